@@ -1,0 +1,1 @@
+"""Remaining solder-joint life from temperature and charging-time streams."""

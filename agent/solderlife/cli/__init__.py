@@ -1,0 +1,12 @@
+"""The `solderlife` command: one module per subcommand, which parses, calls and prints."""
+
+from solderlife.cli.shell import dispatch
+
+COMMANDS = (
+    "demo", "replay", "run", "status", "report", "publish",
+    "init", "doctor", "backup", "reset", "models",
+)  # fmt: skip
+
+
+def main() -> None:
+    dispatch("solderlife", __name__, COMMANDS, "How much solder-joint life is left.")

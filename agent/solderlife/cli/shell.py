@@ -1,0 +1,64 @@
+"""What both command lines share: dispatch, exit statuses and JSON output."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import msgspec
+import typer
+
+from solderlife.errors import InputError, SolderlifeError
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def print_json(document: object) -> None:
+    """Write one JSON document to stdout. NaN and infinities become null."""
+    print(msgspec.json.format(msgspec.json.encode(document)).decode())
+
+
+def dispatch(program: str, package: str, commands: Sequence[str], summary: str) -> None:
+    """Run the `command` function of the module in `package` that the arguments name.
+
+    Only that module is imported, which keeps the service small and every command quick to start.
+    """
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+
+    @app.callback(help=summary)
+    def options(
+        version: Annotated[
+            bool,
+            typer.Option("--version", help="Print the version.", callback=_version, is_eager=True),
+        ] = False,
+    ) -> None:
+        """Options that come before the command."""
+
+    for name in [name for name in commands if [name] == sys.argv[1:2]] or commands:
+        app.command(name)(importlib.import_module(f"{package}.{name}").command)
+    try:
+        app(prog_name=program)
+    except SolderlifeError as error:
+        print(f"{program}: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"{program}: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(2 if error.filename else 1)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("solderlife"))
+        raise typer.Exit

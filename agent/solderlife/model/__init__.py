@@ -1,0 +1,1 @@
+"""A model folder: `model.onnx`, the creep network, and `card.json`, what is known about it."""

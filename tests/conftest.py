@@ -1,0 +1,44 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real files that lies beside the checkout; they are not ours to ship."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the folder of third-party reference data is absent")
+    return folder
+
+
+def _runner(program):
+    def run(*arguments, status=0, **options):
+        command = [Path(sys.executable).parent / program, *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def solderlife():
+    """Runs the installed command and checks its exit status."""
+    return _runner("solderlife")
+
+
+@pytest.fixture(scope="session")
+def solderlife_train():
+    return _runner("solderlife-train")

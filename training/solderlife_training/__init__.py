@@ -1,0 +1,1 @@
+"""Offline tools that build and calibrate the models. The commands are the interface."""
