@@ -1,0 +1,1 @@
+"""Measured lives: Weibull fits, and the calibration of a model to life tests."""
