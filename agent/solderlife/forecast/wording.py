@@ -1,0 +1,30 @@
+"""How a forecast is put into words, wherever it is shown."""
+
+CENTURY_DAYS = 36_525.0
+
+#: What each entry of a summary's `forecast_caveats` means.
+CAVEATS = {
+    "too_short": "The history is too short for a forecast, which needs 3 observed days.",
+    "past_b10": "The B10 life has passed: over 10 % of such joints are expected to have failed. "
+    "The forecast holds only if this one still works.",
+    "short_history": "The history is short: under four weeks set the pace of the forecast.",
+    "few_half_cycles": "Fewer than 10 half-cycles were seen, so the pace of damage is barely known.",
+    "under_a_year": "The history covers less than a year's seasons; the bounds are widened for that.",
+    "usage_changed": "The pace of damage has changed; the bounds cover both the old and the new.",
+}
+
+
+def span_words(days: float) -> str:
+    """A forecast span, with no more digits than it deserves: "5 months", "over 100 years"."""
+    years = days / 365.25
+    if days > CENTURY_DAYS:
+        return "over 100 years"
+    if days < 1:
+        return "under a day"
+    if days < 1.5:
+        return "1 day"
+    if days < 90:
+        return f"{days:.0f} days"
+    if years < 1.96:
+        return f"{years * 12:.0f} months"
+    return f"{years:.1f} years" if years < 9.95 else f"{years:.0f} years"
