@@ -1,0 +1,1 @@
+"""The temperature stream: half-cycles, their creep, and the damage that it does."""

@@ -1,0 +1,38 @@
+"""Thermal-cycling profiles, and the damage that one cycle does once the joint has settled."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from solderlife.series import Floats
+from solderlife.temperature.creep import CreepSource
+from solderlife.temperature.features import STRESS_FREE_C
+from solderlife.temperature.half_cycles import Cutter
+from solderlife.temperature.ledger import Ledger
+
+
+def chamber_cycles(
+    cycles: int,
+    low_c: float = -40.0,
+    high_c: float = 125.0,
+    ramp_s: float = 1980.0,
+    dwell_s: float = 1800.0,
+) -> tuple[Floats, Floats]:
+    """The corners of a trapezoid that starts from 25 °C, as seconds and °C.
+
+    The defaults are the test of Bhat et al. (2025): −40/125 °C, 5 K/min, 30-minute dwells.
+    """
+    steps_s = np.tile([ramp_s, dwell_s], 2 * cycles)
+    steps_s[0] *= abs(high_c - STRESS_FREE_C) / (high_c - low_c)
+    corners_c = np.tile([high_c, high_c, low_c, low_c], cycles)
+    return np.append(0.0, np.cumsum(steps_s)), np.append(STRESS_FREE_C, corners_c)
+
+
+@lru_cache(maxsize=64)
+def reference_cycle_damage(source: CreepSource) -> float:
+    """The damage of one −40/125 °C cycle: the mean of the sixth to the tenth."""
+    cut = Cutter().feed(*chamber_cycles(11), gate_k=1.0)
+    creep, _ = source.close(cut, [])
+    inside = np.zeros(cut.closed.size, bool)
+    damages, _ = Ledger().enter(cut.closed, creep, inside, source.card.damage)
+    return float(damages[20] - damages[10]) / 5

@@ -1,0 +1,215 @@
+"""A temperature channel: screen, half-cycles, creep, damage and forecast in one stage."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import msgspec
+import numpy as np
+
+from solderlife import forecast
+from solderlife.channel import Channel, Trace
+from solderlife.errors import InputError
+from solderlife.screen import TemperatureScreen
+from solderlife.series import Floats, iso_time
+from solderlife.state import pack, unpack
+from solderlife.temperature.chamber import reference_cycle_damage
+from solderlife.temperature.creep import Creep, CreepSource, outside_training
+from solderlife.temperature.damage import Counted
+from solderlife.temperature.half_cycles import Cutter, HalfCycles
+from solderlife.temperature.ledger import Ledger
+from solderlife.temperature.spectrum import Spectrum
+from solderlife.temperature.swap import ModelChange, Totals, identity, reprice, warm_up
+
+GATES_K = (0.01, 50.0)
+CHANGES_KEPT = 20
+
+#: Called with the half-cycles that a batch closed, their creep, and the damage after each.
+Recorder = Callable[[HalfCycles, Creep, Floats], None]
+
+
+class _Path(msgspec.Struct):
+    """The part of the state that moves with every sample."""
+
+    screen: TemperatureScreen = msgspec.field(default_factory=TemperatureScreen)
+    cutter: Cutter = msgspec.field(default_factory=Cutter)
+    min_c: float | None = None
+    max_c: float | None = None
+
+
+class _Joint(msgspec.Struct):
+    """The part that moves when a half-cycle closes."""
+
+    model: str
+    identity: tuple[str, float, float]
+    memory: list[float] = []
+    ledger: Ledger = msgspec.field(default_factory=Ledger)
+    changes: list[ModelChange] = []
+
+
+class TemperatureChannel(Channel):
+    """Takes °C. The open half-cycle counts provisionally in every figure but `half_cycles`."""
+
+    kind = "temperature"
+
+    def __init__(
+        self,
+        name: str,
+        model: CreepSource,
+        gate_k: float = 1.0,
+        initial_damage: float = 0.0,
+        gap_seconds: float | None = None,
+        horizon_days: float = 365,
+        spikes: bool = True,
+    ) -> None:
+        super().__init__(name, gap_seconds)
+        if not GATES_K[0] <= gate_k <= GATES_K[1]:
+            raise InputError(
+                f"the gate must be from {GATES_K[0]} to {GATES_K[1]:g} K, not {gate_k}"
+            )
+        if not 0 <= initial_damage <= 100:
+            raise InputError(f"the initial damage must be from 0 to 100, not {initial_damage}")
+        if not 0 < horizon_days <= 36_525:
+            raise InputError(
+                f"the horizon must be above 0 and within 100 years, not {horizon_days}"
+            )
+        self.model = model
+        self.gate_k = gate_k
+        self.initial_damage = initial_damage
+        self.horizon_days = horizon_days
+        self.spikes = spikes
+        self.recorder: Recorder | None = None
+        self._cycle_damage = reference_cycle_damage(model)
+        self._path = _Path()
+        self._joint = _Joint(model.card.name, identity(model.card))
+        self._spectrum = Spectrum()
+        self._usage = forecast.Usage()
+        self._with_open: tuple[Ledger, list[Counted]] | None = None
+
+    def _screen(self, times: Floats, values: Floats, final: bool) -> tuple[Floats, Floats]:
+        return self._path.screen.feed(times, values, self.rejected, self.spikes, final)
+
+    def _consume(self, times: Floats, values: Floats, observed_s: Floats) -> Trace:
+        path, joint, card = self._path, self._joint, self.model.card
+        self._with_open = None
+        low, high = float(values.min()), float(values.max())
+        path.min_c = low if path.min_c is None else min(path.min_c, low)
+        path.max_c = high if path.max_c is None else max(path.max_c, high)
+
+        cut = path.cutter.feed(times, values, self.gate_k)
+        creep, joint.memory = self.model.close(cut, joint.memory)
+        damages = np.empty(0)
+        if cut.closed.size:
+            outside = outside_training(cut.closed, card.training_ranges, closed=True)
+            damages, counted = joint.ledger.enter(cut.closed, creep, outside, card.damage)
+            self._spectrum.add(counted)
+            if self.recorder:
+                self.recorder(cut.closed, creep, damages + self.initial_damage)
+        self._usage.feed(times, observed_s, cut.closed.end_time, damages)
+        return Trace(times, values, cut.closed.end_time, damages + self.initial_damage)
+
+    def _provisional(self) -> tuple[Ledger, list[Counted]]:
+        """The ledger as if the open half-cycle closed now, and the cycles that this would close."""
+        if self._with_open is None:
+            ledger, cycle, card = (
+                self._joint.ledger.fork(),
+                self._path.cutter.open(),
+                self.model.card,
+            )
+            counted: list[Counted] = []
+            if cycle is not None and (
+                self._path.cutter.direction or cycle.end_time > cycle.start_time
+            ):
+                creep = self.model.peek(cycle, self._joint.memory)
+                outside = outside_training(cycle, card.training_ranges, closed=False)
+                _, counted = ledger.enter(cycle, creep, outside, card.damage)
+            self._with_open = ledger, counted
+        return self._with_open
+
+    def _summary(self) -> dict[str, Any]:
+        ledger, _ = self._provisional()
+        card, outlook = self.model.card, self._outlook_arguments()
+        damage = outlook["damage"]
+        beyond = (
+            ledger.extrapolated_sequential / ledger.sequential if ledger.sequential > 0 else 0.0
+        )
+        return {
+            "pending": len(self._path.screen.held),
+            "min": self._path.min_c,
+            "max": self._path.max_c,
+            "half_cycles": self._joint.ledger.half_cycles,
+            "creep_strain": ledger.creep,
+            "damage": damage,
+            "damage_sequential": self.initial_damage + ledger.sequential,
+            "initial_damage": self.initial_damage,
+            "equivalent_cycles": damage / self._cycle_damage if self._cycle_damage > 0 else None,
+            "rul": max(0.0, 1.0 - damage),
+            **forecast.outlook(self._usage, **outlook),
+            "extrapolated": ledger.extrapolated,
+            "extrapolated_share": min(beyond, 1.0),
+            "gate": self.gate_k,
+            "model": card.name,
+            "calibrated": card.calibrated,
+            "model_changes": [
+                {"time": iso_time(c.time), "from": c.old, "to": c.new, "damage": c.damage}
+                for c in self._joint.changes
+            ],
+        }
+
+    def _details(self) -> dict[str, Any]:
+        ledger, counted = self._provisional()
+        unfinished = counted + [(leg, 1) for leg in ledger.rainflow.stack]
+        fan = forecast.fan(self._usage, **self._outlook_arguments())
+        return {**self._spectrum.describe(unfinished), "fan": fan}
+
+    def _outlook_arguments(self) -> dict[str, Any]:
+        return {
+            "damage": self.initial_damage + self._provisional()[0].rainflow.damage,
+            "initial_damage": self.initial_damage,
+            "now": self.coverage.last_time or 0.0,
+            "weibull_shape": self.model.card.weibull_shape,
+            "model_error": self.model.card.model_error,
+            "horizon_days": self.horizon_days,
+        }
+
+    def _save(self) -> dict[str, bytes]:
+        return {
+            # The totals let another model take over even when this one is no longer on disk.
+            "path": pack((self._path, Totals.of(self._provisional()[0]))),
+            "joint": pack(self._joint),
+            "spectrum": pack(self._spectrum),
+            **self._usage.save(),
+        }
+
+    def _restore(self, parts: Mapping[str, bytes]) -> None:
+        self._path, totals = unpack(parts, "path", tuple[_Path, Totals])
+        self._joint = unpack(parts, "joint", _Joint)
+        self._spectrum = unpack(parts, "spectrum", Spectrum)
+        self._usage = forecast.Usage()
+        self._usage.restore(dict(parts))
+        self._with_open = None
+        if (self._joint.model, self._joint.identity) != (
+            self.model.card.name,
+            identity(self.model.card),
+        ):
+            self._swap_model(totals)
+
+    def _swap_model(self, totals: Totals) -> None:
+        joint, card, cutter = self._joint, self.model.card, self._path.cutter
+        if joint.identity[0] != card.sha256:
+            joint.memory = warm_up(self.model, joint.ledger, cutter, self.gate_k)
+        reprice(joint.ledger, card.damage)
+        totals.impose(joint.ledger, shown=Totals.of(self._provisional()[0]))
+        self._with_open = None
+        if cutter.last_time is not None:
+            damage = self.initial_damage + totals.damage
+            joint.changes.append(ModelChange(cutter.last_time, joint.model, card.name, damage))
+            del joint.changes[:-CHANGES_KEPT]
+        joint.model, joint.identity = card.name, identity(card)
+
+    def _waiting(self) -> bool:
+        return super()._waiting() or bool(self._path.screen.held)
+
+    def _copy(self) -> Self:
+        other = super()._copy()
+        other.recorder = None
+        return other
