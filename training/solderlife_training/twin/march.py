@@ -1,0 +1,159 @@
+"""The time loop: error-controlled steps along a piecewise-linear temperature path."""
+
+import math
+from typing import NamedTuple
+
+from solderlife.series import Floats
+from solderlife_training.twin.compiled import inline, kernel
+from solderlife_training.twin.condense import System
+from solderlife_training.twin.rates import ACCUMULATED, Law, Work, evaluate
+from solderlife_training.twin.steps import (
+    CHEBYSHEV_REACH,
+    PAIR_REACH,
+    Stages,
+    chebyshev_step,
+    pair_step,
+)
+
+#: Places in the array of running values that carries over from one call to the next.
+TEMPERATURE, STEP, DECAY, CREEP, NET, SHEAR, ACCEPTED, CUT, EVALUATIONS = range(9)
+RUNNING_VALUES = 9
+
+_MOST_STAGES = 100
+#: An error in creep strain below this is no error, however little creep the step holds.
+_NEGLIGIBLE_STRAIN = 1e-16
+
+
+class Control(NamedTuple):
+    #: The largest estimated error of a step, as a share of the creep in that step.
+    tolerance: float
+    max_step_s: float
+    #: Trial steps between two points of the path, before giving up.
+    max_trials: int
+
+
+@kernel
+def march(
+    system: System,
+    law: Law,
+    control: Control,
+    work: Work,
+    at: Stages,
+    running: Floats,
+    durations_s: Floats,
+    temperatures_c: Floats,
+    out: Floats,
+) -> int:
+    """Fill `out` with creep, net and shear at each point; return how many points were reached."""
+    for i in range(len(durations_s)):
+        if durations_s[i] == 0:
+            evaluate(system, law, at.state, temperatures_c[i], work, at.rates)
+            running[DECAY] = _fastest_decay(work)
+            running[SHEAR] = _mean_shear(system, work)
+        elif not _ramp(system, law, control, work, at, running, durations_s[i], temperatures_c[i]):
+            return i
+        running[TEMPERATURE] = temperatures_c[i]
+        out[0, i], out[1, i], out[2, i] = running[CREEP], running[NET], running[SHEAR]
+    return len(durations_s)
+
+
+@inline
+def _ramp(
+    system: System,
+    law: Law,
+    control: Control,
+    work: Work,
+    at: Stages,
+    running: Floats,
+    duration_s: float,
+    end_c: float,
+) -> bool:
+    start_c = running[TEMPERATURE]
+    slope = (end_c - start_c) / duration_s
+    done_s, decay = 0.0, running[DECAY]
+    for _ in range(control.max_trials):
+        left_s = duration_s - done_s
+        stable_s = CHEBYSHEV_REACH * _MOST_STAGES**2 / running[DECAY]
+        wanted_s = min(running[STEP], control.max_step_s, stable_s)
+        last = left_s <= 1.1 * wanted_s
+        step_s = left_s if last else min(wanted_s, 0.5 * left_s)
+        from_c, to_c = start_c + slope * done_s, start_c + slope * (done_s + step_s)
+        stiffness = 1.2 * step_s * decay
+        if stiffness <= PAIR_REACH:
+            stages = 3
+            pair_step(system, law, work, at, step_s, from_c, to_c)
+        else:
+            stages = min(int(math.sqrt(1 + stiffness / CHEBYSHEV_REACH)) + 1, 2 * _MOST_STAGES)
+            chebyshev_step(system, law, work, at, step_s, from_c, to_c, stages)
+        running[EVALUATIONS] += stages
+        excess = _relative_error(system, at) / control.tolerance
+        end_decay = _fastest_decay(work)
+        if not excess <= 1:
+            running[CUT] += 1
+            running[STEP] = step_s * (max(0.8 / math.sqrt(excess), 0.2) if excess < 1e3 else 0.2)
+            continue
+        # Stages for the next step allow for the decay to go on growing as it just did.
+        decay = end_decay * min(max(end_decay / running[DECAY], 1.0), 2.0)
+        running[DECAY] = end_decay
+        _accept(system, work, at, running)
+        growth = min(0.8 / math.sqrt(excess + 1e-9), 4.0)
+        # A step shortened to land on a point says nothing against the longer one that was wanted.
+        running[STEP] = max(step_s * growth, wanted_s if growth == 4.0 else 0.0)
+        if last:
+            return True
+        done_s += step_s
+    return False
+
+
+@inline
+def _relative_error(system: System, at: Stages) -> float:
+    """The step's error over its creep, in the gauge or in all solder, whichever is worse."""
+    error, change, gauge, solder = at.error, at.change, system.gauge_share, system.solder_share
+    gauge_error = gauge_creep = solder_error = solder_creep = 0.0
+    for p in range(len(gauge)):
+        size = math.sqrt((error[0, p] ** 2 + error[1, p] ** 2 + error[2, p] ** 2) * (2 / 3))
+        size = 0.5 * (size + abs(error[ACCUMULATED, p]))
+        gauge_error += gauge[p] * size
+        gauge_creep += gauge[p] * change[ACCUMULATED, p]
+        solder_error += solder[p] * size
+        solder_creep += solder[p] * change[ACCUMULATED, p]
+    if not (gauge_creep >= 0 and solder_creep >= 0 and solder_error < math.inf):
+        return math.inf
+    floor = 1e3 * _NEGLIGIBLE_STRAIN
+    return max(gauge_error / (gauge_creep + floor), solder_error / (solder_creep + floor))
+
+
+@inline
+def _accept(system: System, work: Work, at: Stages, running: Floats) -> None:
+    state, rates, end_state, end_rates = at.state, at.rates, at.end_state, at.end_rates
+    for k in range(len(state)):
+        for p in range(state.shape[1]):
+            state[k, p] = end_state[k, p]
+            rates[k, p] = end_rates[k, p]
+    creep = 0.0
+    for p in range(state.shape[1]):
+        creep += system.gauge_share[p] * at.change[ACCUMULATED, p]
+    before, after = running[SHEAR], _mean_shear(system, work)
+    running[CREEP] += creep
+    # ±1, or where the shear changes sign within the step, the balance of time on either side.
+    running[NET] += creep * (before + after) / (abs(before) + abs(after) + 1e-300)
+    running[SHEAR] = after
+    running[ACCEPTED] += 1
+
+
+@inline
+def _mean_shear(system: System, work: Work) -> float:
+    """Positive when the part below the gauge pulls it toward +x, as a board does on heating."""
+    total = 0.0
+    for p in range(len(system.gauge_share)):
+        total += system.gauge_share[p] * work.stress[2, p]
+    return -total / math.sqrt(2)
+
+
+@inline
+def _fastest_decay(work: Work) -> float:
+    """A bound on the Jacobian's spectral radius: no point relaxes faster than if it were clamped."""
+    fastest = 1e-300
+    for p in range(len(work.decay)):
+        fastest = max(fastest, work.decay[p])
+    return fastest

@@ -1,0 +1,70 @@
+"""A cross-section for the solver: four-node elements, each with a material and a width."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solderlife.series import Floats
+from solderlife_training.twin.alloys import Alloy
+
+Indices = NDArray[np.int64]
+
+#: The tag of the elements that creep.
+SOLDER = "solder"
+
+
+@dataclass(frozen=True)
+class Elastic:
+    """A part that does not creep, in plane stress. `y` is the through-thickness direction."""
+
+    modulus_mpa: float
+    poisson: float
+    cte_ppm_per_k: float
+    through_modulus_mpa: float | None = None
+    through_shear_modulus_mpa: float | None = None
+
+    @property
+    def moduli_mpa(self) -> tuple[float, float, float]:
+        """E along x, E along y, and the shear modulus between them."""
+        shear = self.through_shear_modulus_mpa or self.modulus_mpa / (2 * (1 + self.poisson))
+        return self.modulus_mpa, self.through_modulus_mpa or self.modulus_mpa, shear
+
+    def stiffness_mpa(self) -> Floats:
+        """The matrix from (εxx, εyy, γxy) to (σxx, σyy, τxy)."""
+        along, through, shear = self.moduli_mpa
+        coupling = -self.poisson / along
+        compliance = [[1 / along, coupling, 0], [coupling, 1 / through, 0], [0, 0, 1 / shear]]
+        return np.asarray(np.linalg.inv(compliance), dtype=np.float64)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    """Everything that defines a 2D problem.
+
+    Solder is a thin layer bonded to stiff neighbours, so out of the plane it cannot choose its
+    own strain: it follows theirs, `out_of_plane_cte_ppm_per_k`. Zero is classical plane strain.
+    """
+
+    #: (nodes, 2).
+    nodes_mm: Floats
+    #: (elements, 4) node numbers, anticlockwise. Nodes that no element uses are ignored.
+    quads: Indices
+    #: Per element: `SOLDER` or a key of `materials`.
+    tags: NDArray[np.str_]
+    #: Per element: its extent out of the plane.
+    widths_mm: Floats
+    #: Per element: whether it is part of the solder over which results are averaged.
+    gauge: NDArray[np.bool_]
+    materials: Mapping[str, Elastic]
+    alloy: Alloy
+    out_of_plane_cte_ppm_per_k: float
+    #: Nodes held in x, and in y.
+    fixed_x: Indices
+    fixed_y: Indices
+
+    @property
+    def solder(self) -> Indices:
+        """The numbers of the solder elements; per-element results come in this order."""
+        return np.flatnonzero(self.tags == SOLDER)
