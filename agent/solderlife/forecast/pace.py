@@ -15,6 +15,9 @@ SEASON_SPREAD = 0.35
 #: Assumed on top of what the record shows, since a few like days do not prove that all are alike:
 #: the standard deviation of one day's damage over its mean.
 DAY_SPREAD = 0.5
+#: Also assumed: the standard deviation of ln(rate to come / rate so far), from drift too slow to
+#: show in the record.
+DRIFT_SPREAD = 0.1
 #: A change of usage is a step in weekly damage of at least this factor, and of this many standard
 #: deviations of the weeks on either side.
 CHANGE_FACTOR, CHANGE_DEVIATIONS = 2.0, 3.0
@@ -22,6 +25,8 @@ CHANGE_FACTOR, CHANGE_DEVIATIONS = 2.0, 3.0
 #: fall, which may be a holiday.
 RISE_DAYS, FALL_DAYS = 7.0, 90.0
 
+#: Six blocks give a variance about 7 degrees of freedom, and Student's t then has 7/5 of it.
+_FEW_BLOCKS = 1.4
 _LEAST_RATE = 1e-18
 
 
@@ -42,7 +47,7 @@ class Pace(NamedTuple):
         half_turn = np.pi / YEAR_DAYS * days
         ahead = np.exp(1j * (2 * np.pi * season + half_turn)) * (np.sin(half_turn) / half_turn)
         to_come = np.log1p(self.variance / np.maximum(days, 1.0))
-        spread = to_come + np.log1p((self.variance + DAY_SPREAD**2) / self.days)
+        spread = to_come + np.log1p((self.variance + DAY_SPREAD**2) / self.days) + DRIFT_SPREAD**2
         # The mean of what is to come is known, so its median lies lower; the rate's does not.
         median = self.rate * days * np.exp(-to_come / 2)
         if self.harmonic is None:
@@ -102,7 +107,7 @@ def _fit(days: Days, whole_year: bool) -> tuple[Pace, Floats]:
         rate = max(float(days.damage.sum()) / count, _LEAST_RATE)
         expected = np.full(count, rate)
     # One day with all the damage gives `count`; more can only come of sums that cancel.
-    variance = min(block_variance((days.damage - expected) / rate), count)
+    variance = min(_FEW_BLOCKS * block_variance((days.damage - expected) / rate), count)
     return Pace(rate, variance, count, harmonic, complex(turn.sum()) / count), expected
 
 

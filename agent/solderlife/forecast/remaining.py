@@ -25,11 +25,12 @@ _B10_HAZARD = -np.log(0.9)
 _DAYS = np.geomspace(1e-2, MOST_DAYS, 11 * 12 + 1)
 _LOG_DAYS = np.log(_DAYS)
 #: Equally likely futures: normal quantiles of usage, and for each the share of the gaps during
-#: which the equipment was in use. The stride of 13 keeps the two nearly uncorrelated.
+#: which the equipment was in use. That is mostly none (a power cut) or all (a lost link). The
+#: shares are mirrored, so that the two are uncorrelated.
 _COUNT = 32
 _NORMAL = np.array([NormalDist().inv_cdf((k + 0.5) / _COUNT) for k in range(_COUNT)])
 _NORMAL /= _NORMAL.std()
-_IN_USE = ((np.arange(_COUNT) * 13 + 6) % _COUNT + 0.5) / _COUNT
+_IN_USE = np.pad([1, 0, 0.4, 1, 0, 1, 0.8, 0, 1, 0.2, 1, 0, 1, 0.6, 0, 1], (0, 16), "symmetric")
 #: The last day that a date can be written for, 9999-12-31.
 _LAST_TIME = 253_402_214_400.0
 
@@ -39,13 +40,15 @@ class _Futures(NamedTuple):
 
     paces: list[tuple[float, Pace]]
     season: float
-    #: For each future, the damage by now, with what the gaps may have hidden.
+    #: For each future of a pace, the damage by now, with what the gaps may have hidden.
     start: Floats
+    #: The share of the days to come that are like observed days, and not rests.
+    active: Floats
     weights: Floats
 
     def damage(self, days: Floats) -> Floats:
         added = [pace.project(days, self.season, _NORMAL) for _, pace in self.paces]
-        return self.start[:, None] + np.concatenate(added)
+        return np.concatenate(self.start[:, None] + self.active[:, None] * np.array(added))
 
 
 class _Survival(NamedTuple):
@@ -150,13 +153,14 @@ def _futures(
     unseen_days = min(max(usage.elapsed_days - usage.observed_days, 0), usage.observed_days)
     start = damage + _IN_USE * (unseen_days * found[0][1].rate)
     weights = np.repeat([weight / _COUNT for weight, _ in found], _COUNT)
-    return _Futures(found, now % YEAR_S / YEAR_S, np.concatenate([start] * len(found)), weights)
+    active = 1 - (1 - _IN_USE) * usage.routine_gap_share
+    return _Futures(found, now % YEAR_S / YEAR_S, start, active, weights)
 
 
 def _survival(futures: _Futures, law: Scatter) -> _Survival:
     if futures.start.min() >= law.most_damage / 1.01:
         return _Survival(np.inf, np.full(len(_DAYS), 10.0))
-    until_now = law.hazard(futures.start)
+    until_now = np.tile(law.hazard(futures.start), len(futures.paces))
     alive = futures.weights * np.exp(-until_now)
     ahead = law.hazard(futures.damage(_DAYS)) - until_now[:, None]
     failed = alive @ -np.expm1(-ahead) / alive.sum()

@@ -13,9 +13,13 @@ import numpy as np
 
 from solderlife.errors import InputError
 from solderlife.series import DAY_S, YEAR_S, Floats
+from solderlife.state import pack, unpack
 
-FORMAT_VERSION = 1
 KEPT_DAYS = 730
+#: The clock runs on through a gap up to this long: the half-cycle across it has most of its damage.
+BRIEF_GAP_S = 3600.0
+#: Gaps up to a long weekend may be the equipment's routine, and so come again.
+ROUTINE_GAP_S = 4 * DAY_S
 #: A day's place in the year is stored as a 16-bit share of a turn.
 _TURN = 2**16
 
@@ -23,10 +27,10 @@ _TURN = 2**16
 class _Clock(msgspec.Struct, array_like=True):
     """The part of the state that changes with every sample."""
 
-    version: int = FORMAT_VERSION
     first_time: float | None = None
     last_time: float = 0.0
     observed_s: float = 0.0
+    routine_gaps_s: int = 0
     half_cycles: int = 0
     #: The clock and the damage at the last closed half-cycle.
     close_s: float = 0.0
@@ -34,14 +38,6 @@ class _Clock(msgspec.Struct, array_like=True):
     #: How many days have their damage booked, and the damage at the end of the last of them.
     booked_days: int = 0
     booked_damage: float = 0.0
-
-
-class _Record(msgspec.Struct, array_like=True):
-    """The part that changes once a day."""
-
-    version: int
-    damage: bytes
-    season: bytes
 
 
 class Days(NamedTuple):
@@ -70,6 +66,12 @@ class Usage:
         first = self._clock.first_time
         return 0.0 if first is None else (self._clock.last_time - first) / DAY_S
 
+    @property
+    def routine_gap_share(self) -> float:
+        """The share of an ordinary week that is not observed."""
+        gaps_s = self._clock.routine_gaps_s
+        return gaps_s / (gaps_s + self._clock.observed_s) if gaps_s else 0.0
+
     def feed(self, times: Floats, observed_s: Floats, damage_times: Floats, damage: Floats) -> None:
         """Take accepted samples, and the total damage after each half-cycle that they closed.
 
@@ -82,6 +84,11 @@ class Usage:
                 return
             state.first_time = state.last_time = float(times[0])
         times = np.concatenate(([state.last_time], times))
+        if not observed_s.all():
+            gaps_s = np.where(observed_s > 0, 0.0, times[1:] - times[:-1])
+            observed_s = observed_s + gaps_s * (gaps_s <= BRIEF_GAP_S)
+            routine = (gaps_s > BRIEF_GAP_S) & (gaps_s <= ROUTINE_GAP_S)
+            state.routine_gaps_s += int(gaps_s[routine].round().sum())
         # A running sum that starts from the carry adds in the same order for any batch split.
         clock_s = np.concatenate(([state.observed_s], observed_s)).cumsum()
         state.last_time, state.observed_s = float(times[-1]), float(clock_s[-1])
@@ -107,26 +114,18 @@ class Usage:
         return Days(daily[-KEPT_DAYS:], self._season / _TURN)
 
     def save(self) -> dict[str, bytes]:
-        record = _Record(FORMAT_VERSION, self._damage.tobytes(), self._season.tobytes())
-        return {
-            "usage": msgspec.msgpack.encode(self._clock),
-            "usage_days": msgspec.msgpack.encode(record),
-        }
+        """Two parts: a few numbers that move with each sample, and the days."""
+        days = (self._damage.tobytes(), self._season.tobytes())
+        return {"usage": pack(self._clock), "usage_days": pack(days)}
 
     def restore(self, parts: Mapping[str, bytes]) -> None:
-        try:
-            for name in ("usage", "usage_days"):
-                if (version := msgspec.msgpack.decode(parts[name])[0]) > FORMAT_VERSION:
-                    raise ValueError(f"format {version} needs a newer solderlife")
-            clock = msgspec.msgpack.decode(parts["usage"], type=_Clock)
-            record = msgspec.msgpack.decode(parts["usage_days"], type=_Record)
-            damage, season = (
-                np.frombuffer(record.damage, "<f4"),
-                np.frombuffer(record.season, "<u2"),
-            )
-        except (LookupError, TypeError, ValueError, msgspec.DecodeError) as error:
-            raise InputError(f"the saved record of usage cannot be read: {error}") from error
-        self._clock, self._damage, self._season = clock, damage, season
+        clock = unpack(parts, "usage", _Clock)
+        damage, season = unpack(parts, "usage_days", tuple[bytes, bytes])
+        kept = (min(clock.booked_days, KEPT_DAYS), min(clock.observed_s // DAY_S, KEPT_DAYS))
+        if (len(damage) / 4, len(season) / 2) != kept:
+            raise InputError("the saved state is damaged: its days of usage do not add up")
+        self._clock = clock
+        self._damage, self._season = np.frombuffer(damage, "<f4"), np.frombuffer(season, "<u2")
 
     def _date_days(self, times: Floats, clock_s: Floats) -> None:
         first, last = int(clock_s[0] // DAY_S) + 1, int(clock_s[-1] // DAY_S)

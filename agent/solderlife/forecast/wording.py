@@ -8,8 +8,8 @@ CAVEATS = {
     "past_b10": "The B10 life has passed: over 10 % of such joints are expected to have failed. "
     "The forecast holds only if this one still works.",
     "short_history": "The history is short: under four weeks set the pace of the forecast.",
-    "few_half_cycles": "Fewer than 10 half-cycles were seen, so the pace of damage is barely known.",
-    "under_a_year": "The history covers less than a year's seasons; the bounds are widened for that.",
+    "few_half_cycles": "Under 10 half-cycles were seen, so the pace of damage is barely known.",
+    "under_a_year": "The history covers less than a year's seasons, which widens the bounds.",
     "usage_changed": "The pace of damage has changed; the bounds cover both the old and the new.",
 }
 
