@@ -1,0 +1,57 @@
+"""Plain sentences on whatever limits the trust that a channel's stage deserves."""
+
+from solderlife.charge_time.features import PERIOD
+from solderlife.charge_time.monitor import Monitor
+from solderlife.charge_time.pairing import Pairing
+
+#: Readings are worth a warning once they have waited this long for a temperature.
+_LONG_WAIT_S = 900.0
+#: Temperature is worth one once it could hide a change of this many scatters.
+_BLIND_SCATTERS = 3.0
+#: A crack recognised within this many periods of loading a baseline was there from the start.
+_FROM_THE_START = 20
+
+
+def warnings(monitor: Monitor, pairing: Pairing, paired: bool, loaded: bool) -> list[str]:
+    found = list(monitor.baseline.warnings) if monitor.baseline else []
+    progress, crack = monitor.progress, monitor.progress.stages.crack
+    if progress.skipped and not (monitor.baseline or len(monitor.healthy) or crack):
+        found.append(
+            "Timeouts, zeros or empty readings from the start: the joint is open, or the circuit "
+            "is not connected. Learning begins when it works."
+        )
+    if crack and crack.evidence == "fall":
+        found.append(
+            "The charging time fell, whereas a crack lengthens it. Check the capacitor, the supply "
+            "and the temperature before you blame the joint."
+        )
+    if crack and loaded and progress.periods - crack.periods <= _FROM_THE_START:
+        found.append(
+            "The readings differed from the loaded baseline from the start. The joint was cracked "
+            "already, or the baseline is from another circuit or in another unit."
+        )
+    waiting = pairing.readings.rows[:, 0]
+    if len(waiting) > PERIOD and waiting[-1] - waiting[0] > _LONG_WAIT_S:
+        found.append(f"{len(waiting)} readings wait for their temperature and are not judged yet.")
+    return found + _about_temperature(monitor, paired)
+
+
+def _about_temperature(monitor: Monitor, paired: bool) -> list[str]:
+    baseline, progress = monitor.baseline, monitor.progress
+    if baseline is None or not progress.periods:
+        return []
+    fit, celsius = baseline.compensation, progress.temperature_c
+    if fit is None:
+        return [
+            "The baseline was learnt without temperature, so a change of temperature can pass for "
+            "a crack. Relearn once the temperature channel works."
+        ] * paired
+    if celsius is None:
+        return ["The latest readings have no temperature, so a small crack could be missed."]
+    outside_k = max(fit.low_c - celsius, celsius - fit.high_c)
+    if outside_k * fit.doubt_per_k > _BLIND_SCATTERS * baseline.scale.scatter:
+        return [
+            f"The temperature is outside the {fit.low_c:.1f} to {fit.high_c:.1f} °C of the "
+            "baseline, so a small crack could be missed. Learn a baseline over the whole range."
+        ]
+    return []

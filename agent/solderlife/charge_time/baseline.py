@@ -1,0 +1,150 @@
+"""The frozen picture of a healthy joint, and the signs that it reads from later periods."""
+
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from solderlife.charge_time.compensation import Compensation, fit_compensation
+from solderlife.charge_time.components import Components, fit_components, unseen_distances
+from solderlife.charge_time.features import LAGS, PERIOD, WINDOW_PERIODS, features, lagged, medians
+from solderlife.charge_time.scale import Scale, fit_scale, tick_of
+from solderlife.charge_time.wander import trend
+from solderlife.charge_time.watches import Watch, fit_spike_watch, fit_watch
+from solderlife.series import Floats
+
+#: The least lasting change of level that is a crack, in scatters of single readings.
+_LEVEL_ALLOWANCE = 0.75
+#: The same for the log of the second distance, in its own healthy spreads.
+_PATTERN_ALLOWANCE = 1.0
+#: A spike lies at least this many scatters from its period's median.
+_LEAST_FENCE = 4.5
+
+
+class Recent(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """What the next period's window and lags reach back to."""
+
+    periods: Floats
+    features: Floats
+
+
+class Signs(NamedTuple):
+    """One row for each period."""
+
+    pcmd: Floats
+    #: The Mahalanobis distance in what the first component misses.
+    residual: Floats
+    #: The scores of the three watches.
+    scores: Floats
+    #: The standardised readings, NaN for an open.
+    sizes: Floats
+
+
+class Baseline(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """Everything learnt from healthy readings."""
+
+    periods: int
+    scale: Scale
+    compensation: Compensation | None
+    fence: float
+    ceemd: bool
+    components: Components
+    #: On the first component, the second distance, and spikes.
+    watches: tuple[Watch, Watch, Watch]
+    #: The last healthy periods, which fill the first windows.
+    recent: Recent
+    warnings: tuple[str, ...]
+
+    def read(
+        self, values: Floats, temperatures_c: Floats, position: int, recent: Recent
+    ) -> tuple[Signs, Recent]:
+        """The signs of whole periods of readings (NaN for an open), after `position` others."""
+        sizes = _standardise(values, temperatures_c, position, self.scale, self.compensation)
+        filled = np.where(np.isnan(sizes), self.scale.open_size, sizes)
+        periods = np.concatenate([recent.periods, filled])
+        rows = np.concatenate([recent.features, features(periods, self.fence, self.ceemd)])
+        first, residual = self.components.distances(lagged(rows))
+        raw = (first, np.log(residual + 1e-9), _spikes(filled, self.fence))
+        scores = np.stack([w.scores(sign) for w, sign in zip(self.watches, raw, strict=True)], 1)
+        return Signs(np.abs(first), residual, scores, sizes), _recent(periods, rows)
+
+
+def learn(values: Floats, temperatures_c: Floats | None = None, ceemd: bool = True) -> Baseline:
+    """Fit a baseline to whole periods of healthy readings, NaN for an open."""
+    values = fit_scale(values, tick_of(values)).mark_opens(values)
+    tick = tick_of(values)
+    compensation, celsius = None, np.full(len(values), np.nan)
+    if temperatures_c is not None:
+        compensation, celsius = fit_compensation(values, temperatures_c, tick), temperatures_c
+    if compensation:
+        scale = fit_scale((values - compensation.effect(celsius))[~np.isnan(celsius)], tick)
+    else:
+        scale = fit_scale(values, tick)
+    sizes = _standardise(values, celsius, 0, scale, compensation)
+
+    closed = np.nan_to_num(sizes)
+    peaks = np.abs(closed - medians(closed)[:, None]).max(axis=1)
+    fence = max(_LEAST_FENCE, 1.25 * float(np.quantile(peaks, 0.95, method="lower")))
+    filled = np.where(np.isnan(sizes), scale.open_size, sizes)
+    # The series is closed into a ring, so that the first periods have windows and lags too.
+    periods = np.concatenate([closed[1 - WINDOW_PERIODS :], closed])
+    rows = features(periods, fence, ceemd)
+    healthy = lagged(np.concatenate([rows[-LAGS:], rows]))
+    components = fit_components(healthy)
+    watches = (
+        fit_watch(components.distances(healthy)[0], _LEVEL_ALLOWANCE, components.gain),
+        fit_watch(np.log(unseen_distances(healthy) + 1e-9), _PATTERN_ALLOWANCE),
+        fit_spike_watch(_spikes(filled, fence)),
+    )
+    return Baseline(
+        len(sizes), scale, compensation, fence, ceemd, components, watches,
+        _recent(periods, rows), tuple(_doubts(values, closed)),
+    )  # fmt: skip
+
+
+def _standardise(
+    values: Floats, celsius: Floats, position: int, scale: Scale, compensation: Compensation | None
+) -> Floats:
+    periods = scale.mark_opens(values).reshape(-1, PERIOD)
+    if compensation:
+        periods = compensation.remove(periods, celsius.reshape(-1, PERIOD), scale.level)
+    return scale.standardise(periods, position)
+
+
+def _spikes(periods: Floats, fence: float) -> Floats:
+    wild = np.abs(periods - medians(periods)[:, None]).max(axis=1) > fence
+    return np.asarray(wild, dtype=np.float64)
+
+
+def _recent(periods: Floats, rows: Floats) -> Recent:
+    return Recent(periods[1 - WINDOW_PERIODS :].copy(), rows[-LAGS:].copy())
+
+
+def _doubts(values: Floats, sizes: Floats) -> list[str]:
+    """Reasons to think that the joint was not healthy and steady."""
+    found = []
+    tame = np.clip(sizes, -4, 4)
+    for what, series, least in (
+        ("charging time", tame.mean(axis=1), _LEVEL_ALLOWANCE),
+        ("scatter", np.log(tame.std(axis=1) + 0.01), 0.35),
+    ):
+        change, error = trend(series)
+        if abs(change) > max(least, 4 * error):
+            found.append(
+                f"The baseline drifted while it was learnt: the {what} "
+                f"{'rose' if change > 0 else 'fell'}. The joint may have been degrading already, "
+                "or warming up; relearn once it is steady."
+            )
+            break
+    opens = int(np.isnan(values).sum())
+    if opens >= 3:
+        found.append(
+            f"The baseline holds {opens} timeouts or opens, and that rate now counts as healthy. "
+            "The joint may be cracked already."
+        )
+    if np.nanmin(values) == np.nanmax(values):
+        found.append(
+            "Every baseline reading was the same. Either the timer is too coarse to show a small "
+            "crack, or this is its timeout value and the joint is open."
+        )
+    return found

@@ -1,0 +1,78 @@
+"""The healthy level and scatter, which make readings in any unit comparable."""
+
+import msgspec
+import numpy as np
+
+from solderlife.charge_time.ceemd import seeded_noise
+from solderlife.series import Floats
+
+#: Readings are true durations when their level is this many scatters above zero. Only then does
+#: a zero mean a timeout, and a percentage mean anything.
+_CLEAR_OF_ZERO = 6.0
+#: A duration this many times the healthy one is a timer that ran out.
+_OPEN_RATIO = 10.0
+_OPEN_SCATTERS = 1000.0
+#: A baseline that never changes hides the timer's tick; this share of its level stands in.
+_ASSUMED_TICK = 0.005
+#: Standardised readings are rounded to this, so that the unit leaves no trace in the last bits.
+_GRID = 2.0**-12
+
+
+class Scale(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """`level` and `scatter` are in the readings' unit.
+
+    The scatter is at least half a timer tick. Where the readings have less, seeded noise of
+    `dither` scatters makes up the difference, so no feature is left with zero variance.
+    """
+
+    level: float
+    scatter: float
+    dither: float
+
+    @property
+    def is_duration(self) -> bool:
+        return self.level > _CLEAR_OF_ZERO * self.scatter
+
+    @property
+    def open_size(self) -> float:
+        """What an open circuit counts as, in scatters; no reading counts as more."""
+        ratio = (_OPEN_RATIO - 1) * self.level / self.scatter
+        return float(np.float32(max(_OPEN_SCATTERS, ratio)))
+
+    def mark_opens(self, values: Floats) -> Floats:
+        """The values, with NaN for those that no closed circuit of this kind could give."""
+        if not self.is_duration:
+            return values
+        return np.where((values <= 0) | (values >= _OPEN_RATIO * self.level), np.nan, values)
+
+    def standardise(self, values: Floats, position: int) -> Floats:
+        """Scatters above the level; NaN stays NaN. `position` counts the readings before these."""
+        with np.errstate(over="ignore"):
+            sizes = (values - self.level) / self.scatter
+        if self.dither:
+            sizes += self.dither * seeded_noise(sizes.size, position).reshape(sizes.shape)
+        return np.rint(np.clip(sizes, -self.open_size, self.open_size) / _GRID) * _GRID
+
+
+def tick_of(values: Floats) -> float:
+    """The step between neighbouring readings. NaN is ignored."""
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    level = abs(float(distinct[counts.argmax()]))
+    assumed = _ASSUMED_TICK * (level or float(np.abs(distinct).max()) or 1.0)
+    if counts.sum() - counts.max() < 3:
+        return assumed
+    step = float(np.diff(distinct).min())
+    only_glitches = counts.max() > 0.95 * counts.sum() and step > 0.101 * level > 0
+    return assumed if only_glitches else step
+
+
+def fit_scale(values: Floats, tick: float) -> Scale:
+    """Level and scatter, with wild readings pulled in to four scatters. NaN is ignored."""
+    closed = values[~np.isnan(values)]
+    middle = float(np.median(closed))
+    # Nine in ten Gaussian values lie within 1.645 standard deviations.
+    rough = max(float(np.quantile(np.abs(closed - middle), 0.9)) / 1.645, tick / 2)
+    tame = np.clip(closed - middle, -4 * rough, 4 * rough) / rough
+    own = float(tame.std()) * rough
+    scatter = max(own, tick / 2)
+    return Scale(middle + float(tame.mean()) * rough, scatter, (1 - (own / scatter) ** 2) ** 0.5)

@@ -1,0 +1,30 @@
+"""How far a healthy series wanders when its values are not independent."""
+
+import numpy as np
+
+from solderlife.series import Floats
+
+
+def long_run_variance(series: Floats) -> float:
+    """The variance of a long sum of the series, per term; never below the plain variance.
+
+    Autocovariances are added two at a time for as long as such a pair is positive (Geyer's
+    initial positive sequence).
+    """
+    centred = series - series.mean()
+    count = len(centred)
+    variance = float(centred @ centred) / count
+    total = -variance
+    for lag in range(0, count // 3, 2):
+        pair = sum(float(centred[k:] @ centred[: count - k]) for k in (lag, lag + 1)) / count
+        if pair <= 0:
+            break
+        total += 2 * pair
+    return max(total, variance)
+
+
+def trend(series: Floats) -> tuple[float, float]:
+    """The change of a fitted line from the first value to the last, and its standard error."""
+    place = np.linspace(-0.5, 0.5, len(series))
+    change = float(place @ series) / float(place @ place)
+    return change, (long_run_variance(series - change * place) / float(place @ place)) ** 0.5
