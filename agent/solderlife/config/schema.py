@@ -23,7 +23,7 @@ KEYS_OF_KIND = {
     ),
     "charge-time": (
         "temperature_channel", "baseline_periods", "baseline_file", "timeout",
-        "stage_calibration", "failure_mode",
+        "failure_rise", "stage_calibration", "failure_mode",
     ),
 }  # fmt: skip
 
@@ -109,6 +109,7 @@ class ChannelConfig(Table, frozen=True):
     baseline_periods: Annotated[int, Meta(ge=10, le=5000)] = 200
     baseline_file: Path | None = None
     timeout: Annotated[float, Meta(gt=0, le=1e30)] | None = None
+    failure_rise: Annotated[float, Meta(gt=0, le=9)] = 0.5
     stage_calibration: Path | None = None
     failure_mode: Literal["FM1", "FM2", "FM3"] | None = None
 

@@ -14,7 +14,7 @@ from solderlife.payloads.times import LARGEST_SECONDS, read_time
 
 
 class _Native(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    time: float
+    time: float | str
     value: float
 
 
@@ -32,8 +32,8 @@ class Decoder:
         self._zone = ZoneInfo(channel.timezone) if channel.timezone else None
         self._native = (
             field in (None, "value")
-            and channel.time_field in (True, "time")
-            and channel.time_unit in (None, "s")
+            and channel.time_field is True
+            and channel.time_unit is None
             and channel.unit in (None, "C")
             and not (channel.select or channel.unit_field)
         )
@@ -47,17 +47,21 @@ class Decoder:
         if self._native and len(payload) <= MAX_BYTES:
             try:
                 native = _decode_native(payload)
-            except ValueError:
-                pass
-            else:
-                if type(native) is _Native:
-                    if 0 <= native.time < LARGEST_SECONDS:
-                        return [(native.time, native.value)]
-                elif type(native) is list:
-                    if native and all(0 <= one.time < LARGEST_SECONDS for one in native):
-                        return [(one.time, one.value) for one in native]
-                elif type(native) is float and self._channel.time_field is True:
+                if isinstance(native, float):
                     return [(None, native)]
+                samples: list[Sample] = []
+                time = last_time
+                for one in native if isinstance(native, list) else (native,):
+                    stamp = one.time
+                    if isinstance(stamp, float) and 0 <= stamp < LARGEST_SECONDS:
+                        time = stamp
+                    else:
+                        time = read_time(stamp, None, self._zone, now, time)
+                    samples.append((time, one.value))
+                if samples:
+                    return samples
+            except (ValueError, Rejected):
+                pass  # the general path says what is wrong, and keeps what is not
         return self._decode_any(payload, now, last_time)
 
     def sources(self, payload: bytes, now: float) -> list[dict[str, object]]:
@@ -91,8 +95,8 @@ class Decoder:
             except Rejected as fault:
                 faults, refused = faults or [fault], refused + 1
                 continue
+            source = _same_source(source, record, later=time is not None and time != last_time)
             last_time = last_time if time is None else time
-            source = _same_source(source, record)
         if faults:
             faults[0].count, faults[0].samples = refused, samples
             raise faults.pop()
@@ -187,14 +191,16 @@ def _as_text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _same_source(source: dict[str, object] | None, record: Record) -> dict[str, object]:
+def _same_source(
+    source: dict[str, object] | None, record: Record, later: bool
+) -> dict[str, object]:
     """Readings of two sensors, taken as one series, would count as temperature swings."""
     marks = paths.identity(record)
-    if not paths.is_metric(record) and "model" not in marks:
-        marks.pop("id", None)  # in a plain array this is as likely the number of the row
-    if source is not None and marks != source:
-        raise Rejected(
-            "ambiguous",
-            f"several sensors ({quoted(source)}, {quoted(marks)}): pick one with `select`",
-        )
-    return marks
+    if source is None or marks == source:
+        return marks
+    numbered_rows = later and type(marks.get("id")) is int and "model" not in marks
+    if numbered_rows and marks | {"id": source.get("id")} == source:
+        return marks
+    raise Rejected(
+        "ambiguous", f"several sensors ({quoted(source)}, {quoted(marks)}): pick one with `select`"
+    )

@@ -16,7 +16,7 @@ IDENTITY_KEYS = ("name", "model", "id", "channel", "sensor", "sensor_id", "devic
 #: Numbers that travel with temperatures and must never be taken for one.
 OTHER_QUANTITY = re.compile(
     r"hum|batt|volt|current|power|energy|press|rssi|snr|linkq|uptime|lux|illumin|co2|dew|"
-    r"setpoint|target|count|^seq|^(rh|id|channel)$|_id$",
+    r"setpoint|target|count|version|error|status|signal|heap|^seq|^(rh|id|channel|code)$|_id$",
     re.IGNORECASE,
 )
 _NOT_READINGS = frozenset({*TIME_KEYS, *UNIT_KEYS, "tags"})

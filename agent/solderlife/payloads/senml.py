@@ -15,8 +15,8 @@ _KEYS = frozenset({*_BASES, "bs", "bver", "n", "u", "v", "vs", "vb", "vd", "s", 
 def is_pack(entries: list[Any]) -> bool:
     if not all(isinstance(entry, dict) for entry in entries):
         return False
-    first = entries[0]
-    return any(key in first for key in _BASES) or ("n" in first and first.keys() <= _KEYS)
+    keys = {key for key in entries[0] if not key.endswith("_")}
+    return not keys.isdisjoint(_BASES) or ("n" in keys and keys <= _KEYS)
 
 
 def records(pack: list[dict[str, Any]], now: float) -> list[dict[str, Any]]:

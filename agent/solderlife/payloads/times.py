@@ -43,7 +43,7 @@ def read_time(
 
 def _epoch(ticks: float, unit: str | None) -> float:
     for per_second in [TICKS_PER_SECOND[unit]] if unit else TICKS_PER_SECOND.values():
-        if 0 <= ticks / per_second < LARGEST_SECONDS:
+        if abs(ticks / per_second) < LARGEST_SECONDS:
             return ticks / per_second
     raise ValueError
 
@@ -51,18 +51,11 @@ def _epoch(ticks: float, unit: str | None) -> float:
 def _calendar(text: str, zone: tzinfo | None, now: float, last_time: float | None) -> float:
     moment = datetime.fromisoformat(text.upper().replace("/", "-").replace(" UTC", "Z"))
     if moment.tzinfo:
-        return _epoch_or_1970(moment.timestamp())
+        return moment.timestamp()
     first = moment.replace(tzinfo=zone).timestamp()
     second = moment.replace(tzinfo=zone, fold=1).timestamp()
     # In the hour that spring skips, `first` is the later: a device that has not changed over yet.
-    return _epoch_or_1970(first if second <= first else _repeated(first, second, now, last_time))
-
-
-def _epoch_or_1970(seconds: float) -> float:
-    """An unsynchronised device east of Greenwich stamps a few hours before 1970."""
-    if not -86_400 <= seconds < LARGEST_SECONDS:
-        raise ValueError
-    return seconds
+    return first if second <= first else _repeated(first, second, now, last_time)
 
 
 def _repeated(first: float, second: float, now: float, last_time: float | None) -> float:

@@ -19,9 +19,9 @@ _UNIT_IN_NAME = re.compile(
 )
 
 #: What firmware prints when the measurement itself failed.
-FAULT_WORDS = frozenset(
-    {"nan", "-nan", "null", "none", "inf", "-inf", "infinity", "-infinity", "timeout", "open"}
-)
+FAULT_WORDS = frozenset({"", "nan", "-nan", "null", "none", "-inf", "-infinity"})
+#: What it prints when a measurement never ended, as an open circuit's does.
+ENDLESS_WORDS = frozenset({"inf", "infinity", "timeout", "open", "ol", "overflow"})
 #: What a hub says when it has lost the device, which tells nothing about the sensor.
 ABSENT_WORDS = frozenset({"unavailable", "unknown", "offline"})
 
@@ -34,14 +34,18 @@ def number_in(text: str) -> tuple[float, str | None] | None:
 
 def read_value(value: object) -> tuple[float, str | None]:
     """The reading and any unit written with it. A failed measurement is NaN."""
-    if type(value) is float or type(value) is int:
+    if type(value) is float:
+        return value, None
+    if type(value) is int:
         return (float(value) if abs(value) < 1e300 else math.nan), None
     if value is None:
         return math.nan, None
     if isinstance(value, str):
         word = value.strip().lower()
-        if word in FAULT_WORDS or not word:
+        if word in FAULT_WORDS:
             return math.nan, None
+        if word in ENDLESS_WORDS:
+            return math.inf, None
         if word in ABSENT_WORDS:
             raise Rejected("unavailable", f"the source says {word!r}")
         if number := number_in(value):

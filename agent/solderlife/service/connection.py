@@ -17,6 +17,9 @@ from solderlife.errors import InputError
 
 #: MQTT 5, section 3.1.2.11.2: this session never expires.
 SESSION_FOR_EVER_S = 0xFFFF_FFFF
+#: The broker withholds larger messages, which paho would buffer whole. Those between the
+#: decoder's limit and this one arrive, and so are counted as rejected.
+MAX_PACKET_BYTES = 32 << 20
 CONNECT_TIMEOUT_S = 10.0
 MAX_PASSWORD_BYTES = 65_535
 
@@ -56,6 +59,7 @@ def connect(client: Client, mqtt: Mqtt, *, durable: bool = True, window: int = 1
         return
     properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
     properties.ReceiveMaximum = window
+    properties.MaximumPacketSize = MAX_PACKET_BYTES
     if durable:
         properties.SessionExpiryInterval = SESSION_FOR_EVER_S
     client.connect(
@@ -65,6 +69,10 @@ def connect(client: Client, mqtt: Mqtt, *, durable: bool = True, window: int = 1
 
 def wants_older_protocol(reason: ReasonCode) -> bool:
     return reason.value == _UNSUPPORTED_PROTOCOL
+
+
+def refuses_login(reason: ReasonCode) -> bool:
+    return reason.value in (_BAD_LOGIN, _NOT_AUTHORISED)
 
 
 def explain(failure: BaseException | ReasonCode, mqtt: Mqtt) -> str:
@@ -89,7 +97,7 @@ def explain(failure: BaseException | ReasonCode, mqtt: Mqtt) -> str:
 
 
 def _explain_answer(reason: ReasonCode, broker: str, mqtt: Mqtt) -> str:
-    if reason.value in (_BAD_LOGIN, _NOT_AUTHORISED):
+    if refuses_login(reason):
         if mqtt.username:
             return f"{broker} refused the login of {mqtt.username!r}; check username and password"
         return f"{broker} wants a login; set username, and password_file or password_env"

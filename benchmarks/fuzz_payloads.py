@@ -1,0 +1,82 @@
+"""Fuzzes the payload decoders for a bounded time, then times them against the standard library.
+
+    python benchmarks/fuzz_payloads.py [--seconds 60] [--seed 2]
+
+Exits with status 1 if anything but a rejection is raised.
+"""
+
+import argparse
+import json
+import sys
+import time
+import timeit
+from collections import Counter
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from solderlife.payloads import MAX_BYTES
+from support.fuzzing import DECODERS, mutants, outcome
+
+NATIVE = b'{"time": 1772619330.5, "value": 41.3}'
+
+
+def filled(head: bytes, unit: bytes, tail: bytes = b"") -> bytes:
+    return head + unit * ((MAX_BYTES - len(head) - len(tail)) // len(unit)) + tail
+
+
+#: The most awkward messages at or past the limits.
+AWKWARD = {
+    "100 MiB": bytes(100 << 20),
+    "only brackets": filled(b"", b"["),
+    "escaped quotes": filled(b"[" * 40 + b'"', b'\\"'),
+    "empty objects": filled(b"[", b"{},", b"{}]"),
+    "many numbers": filled(b'{"a":[', b"1,", b"1]}"),
+    "many texts": filled(b'{"a":[', b'"x",', b"1]}"),
+    "many records": b"[" + b'{"x":"y"},' * 65_000 + b"{}]",
+    "many tags": filled(b"m", b",a=b", b" v=1"),
+    "many lines": b"m,a=b v=1 1772619330\n" * 32_000,
+    "unclosed text": filled(b'm v="', b"a="),
+    "digits": filled(b"", b"9"),
+    "native array": filled(b"[", NATIVE + b",", NATIVE + b"]"),
+}
+
+
+def fuzz(seconds: float, seed: int) -> int:
+    verdicts: Counter[str] = Counter()
+    deadline = time.process_time() + seconds
+    for payload in mutants(seed):
+        for decoder in DECODERS:
+            try:
+                verdicts[outcome(decoder, payload)] += 1
+            except Exception as error:
+                verdicts["FAULT"] += 1
+                print(f"{error!r:.200} on {payload!r:.300}")
+        if time.process_time() > deadline or verdicts["FAULT"] > 20:
+            break
+    print(f"{verdicts.total():,} decodings, {verdicts['FAULT']} uncaught: {dict(verdicts)}")
+    return verdicts["FAULT"]
+
+
+def cpu_s(work, number: int) -> float:
+    return min(timeit.repeat(work, timer=time.process_time, number=number, repeat=3)) / number
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=2)
+    arguments = parser.parse_args()
+    faults = fuzz(arguments.seconds, arguments.seed)
+    plain = DECODERS[0]
+    ours = cpu_s(lambda: plain.decode(NATIVE, 0.0), 50_000)
+    peer = cpu_s(lambda: json.loads(NATIVE), 50_000)
+    print(f"native payload: {ours * 1e6:.2f} µs, {peer / ours:.1f} times the speed of json.loads")
+    for name, payload in AWKWARD.items():
+        spent_s = cpu_s(lambda payload=payload: outcome(plain, payload), 1)
+        print(f"{name:>15}: {spent_s * 1e3:7.1f} ms, {outcome(plain, payload)}")
+    sys.exit(1 if faults else 0)
+
+
+if __name__ == "__main__":
+    main()
