@@ -121,7 +121,7 @@ def _days_since_change(damage: Floats, rate: float, seasonal: Floats | None) -> 
         """Newest first, on a log scale that is floored so that idle weeks stay finite."""
         sums = daily[-7 * weeks :].reshape(weeks, 7).sum(axis=1)[::-1]
         levels: Floats = np.log(np.maximum(sums, 0) / (7 * rate) + 0.05)
-        return levels - levels.sum() / weeks
+        return levels - float(levels.sum()) / weeks
 
     levels = weekly(damage)
     after = np.arange(2, weeks - 1)

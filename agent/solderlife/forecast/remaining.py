@@ -58,7 +58,8 @@ class _Survival(NamedTuple):
     log_ahead: Floats
 
     def days(self, log_hazard: Floats) -> Floats:
-        return np.exp(np.interp(log_hazard, self.log_ahead, _LOG_DAYS, left=-np.inf))
+        days: Floats = np.exp(np.interp(log_hazard, self.log_ahead, _LOG_DAYS, left=-np.inf))
+        return days
 
     def failed(self, days: Floats) -> Floats:
         log_days = np.log(np.maximum(days, _DAYS[0]))

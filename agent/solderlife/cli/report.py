@@ -1,0 +1,25 @@
+"""`solderlife report`: the agent's database as one HTML file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    config: Annotated[Path, typer.Option(metavar="FILE", help="The agent's TOML file.")],
+    out: Annotated[
+        Path, typer.Option("--out", "--output", "-o", metavar="FILE", help="Where to write.")
+    ] = Path("report.html"),
+    channel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this channel; may be repeated.")
+    ] = None,
+) -> None:
+    """Write a self-contained HTML report of the agent's channels, even while it runs."""
+    from solderlife.config import load_config
+    from solderlife.service.tracking.reader import Reader
+    from solderlife.views.report import write_stored_report
+
+    database = load_config(config).database
+    write_stored_report(out, Reader(database), channel or (), [f"From {database.name}."])
+    print(f"Wrote {out}")

@@ -1,0 +1,100 @@
+"""Channels and the agent's health in the Prometheus text format, version 0.0.4."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from solderlife.series import DAY_S
+from solderlife.views.history import Summary
+from solderlife.views.ranking import LEVELS, status
+from solderlife.views.words import seconds_of
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+#: Every name follows `solderlife_`. One that ends in `_total` is a counter, the others gauges.
+HELP = {
+    "urgency": "0 good, 1 unknown, 2 warning, 3 critical.",
+    "samples_total": "Samples accepted.",
+    "rejected_total": "Samples rejected, by reason.",
+    "coverage_ratio": "Share of the elapsed time that was observed.",
+    "last_sample_timestamp_seconds": "Time of the last accepted sample.",
+    "stale": "1 while the channel has been silent for too long.",
+    "temperature_celsius": "The last accepted temperature.",
+    "half_cycles_total": "Closed half-cycles.",
+    "damage_ratio": "Share of the characteristic life that is used.",
+    "extrapolated_ratio": "Share of the damage from outside the model's training range.",
+    "calibrated": "1 if a life test stands behind the model.",
+    "remaining_life_seconds": "Time left from the last sample, at the bounds p10, p50 and p90.",
+    "failure_probability_ratio": "Chance of failure within the channel's horizon.",
+    "pcmd": "The health index of the last period.",
+    "stage": "0 learning, 1 strain accumulation, 2 crack propagation, 3 failure.",
+}
+_FROM_KEY = {
+    "samples": "samples_total",
+    "coverage": "coverage_ratio",
+    "stale": "stale",
+    "temperature": "temperature_celsius",
+    "half_cycles": "half_cycles_total",
+    "damage": "damage_ratio",
+    "extrapolated_share": "extrapolated_ratio",
+    "calibrated": "calibrated",
+    "failure_probability": "failure_probability_ratio",
+    "pcmd": "pcmd",
+}
+_STAGES = ("learning", "strain_accumulation", "crack_propagation", "failure")
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
+
+
+def channel_metrics(summaries: Iterable[Summary]) -> bytes:
+    """A value that is not known has no line."""
+    families = {name: bytearray() for name in HELP}
+    for summary in summaries:
+        channel = f'channel="{summary["channel"].translate(_ESCAPES)}"'
+        for name, labels, value in _samples(summary):
+            if value is not None:
+                line = f"solderlife_{name}{{{channel}{labels}}} {_value(value)}\n"
+                families[name] += line.encode()
+    return b"".join(
+        part
+        for name, lines in families.items()
+        if lines
+        for part in (_head(name, HELP[name]), lines)
+    )
+
+
+def health_metrics(health: Mapping[str, object]) -> bytes:
+    """Each number of `/healthz`, as `solderlife_agent_<key>`."""
+    lines = []
+    for key, value in health.items():
+        if isinstance(value, int | float):
+            name = "agent_" + re.sub(r"\W", "_", key, flags=re.ASCII)
+            lines += [
+                _head(name, "As in /healthz."),
+                f"solderlife_{name} {_value(value)}\n".encode(),
+            ]
+    return b"".join(lines)
+
+
+def _samples(summary: Summary) -> Iterator[tuple[str, str, float | None]]:
+    yield "urgency", "", LEVELS[::-1].index(status(summary)[0])
+    for key, name in _FROM_KEY.items():
+        yield name, "", summary.get(key)
+    for reason, count in summary["rejected"].items():
+        yield "rejected_total", f',reason="{reason.translate(_ESCAPES)}"', count
+    if summary["last_time"]:
+        yield "last_sample_timestamp_seconds", "", seconds_of(summary["last_time"])
+    for bound, days in (summary.get("rul_days") or {}).items():
+        yield "remaining_life_seconds", f',bound="{bound}"', round(days * DAY_S)
+    if "stage" in summary:
+        yield "stage", "", _STAGES.index(summary["stage"])
+
+
+def _head(name: str, meaning: str) -> bytes:
+    kind = "counter" if name.endswith("_total") else "gauge"
+    return f"# HELP solderlife_{name} {meaning}\n# TYPE solderlife_{name} {kind}\n".encode()
+
+
+def _value(value: float) -> str:
+    if math.isfinite(value):
+        return f"{value:.15g}"
+    return "NaN" if math.isnan(value) else "+Inf" if value > 0 else "-Inf"

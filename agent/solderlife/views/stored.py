@@ -1,0 +1,91 @@
+"""The agent's channels, as the report and the live page read them."""
+
+import time
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import msgspec
+
+from solderlife.views.history import ChannelView, History, Summary
+from solderlife.views.metrics import channel_metrics
+from solderlife.views.ranking import LEVELS, urgency, worst_joints
+
+if TYPE_CHECKING:
+    from solderlife.service.tracking.reader import Reader
+
+
+class Entry(NamedTuple):
+    """A summary kept as JSON, which takes a quarter of the memory."""
+
+    urgency: tuple[int, float, float, str]
+    json: bytes
+
+    @property
+    def level(self) -> str:
+        return LEVELS[self.urgency[0]]
+
+    @property
+    def name(self) -> str:
+        return self.urgency[-1]
+
+
+class Snapshot:
+    """Every channel's summary at one moment, most urgent first."""
+
+    def __init__(self, reader: "Reader") -> None:
+        self.taken = time.monotonic()
+        entries, joints = [], []
+        for summary in reader.summaries():
+            entries.append(Entry(urgency(summary), msgspec.json.encode(summary)))
+            if summary.get("joint"):
+                joints.append(summary["joint"])
+        self._joints = worst_joints(joints)
+        self.entries = sorted(
+            entry._replace(urgency=urgency(self.summary(entry)))
+            if entry.name in self._joints
+            else entry
+            for entry in entries
+        )
+
+    def summary(self, entry: Entry) -> Summary:
+        return self.linked(msgspec.json.decode(entry.json))
+
+    def linked(self, summary: Summary) -> Summary:
+        """A temperature channel's summary gains what was seen on its joint."""
+        joint = self._joints.get(summary["channel"])
+        return summary | {"joint": joint} if joint else summary
+
+    @cached_property
+    def json(self) -> bytes:
+        return b'{"channels":[%b]}' % b",".join(entry.json for entry in self.entries)
+
+    @cached_property
+    def metrics(self) -> bytes:
+        return channel_metrics(map(self.summary, self.entries))
+
+
+class StoredChannels:
+    """Only `health` may be called from more than one thread."""
+
+    #: Requests within this many seconds share one snapshot.
+    fresh_s = 1.0
+
+    def __init__(self, reader: "Reader", health: Callable[[], dict[str, Any]] = dict) -> None:
+        self.health = health
+        self._reader = reader
+        self._snapshot: Snapshot | None = None
+
+    def snapshot(self) -> Snapshot:
+        if self._snapshot is None or time.monotonic() - self._snapshot.taken >= self.fresh_s:
+            self._snapshot = None  # two at once would double the memory
+            self._snapshot = Snapshot(self._reader)
+        return self._snapshot
+
+    def view(self, name: str) -> ChannelView | None:
+        record = self._reader.channel(name)
+        if record is None:
+            return None
+        history = History()
+        history.add(record.history)
+        return ChannelView(record.summary, record.details, history, record.card)

@@ -1,0 +1,193 @@
+"""A channel's summary in plain words: its verdict, the main figures, and what to doubt."""
+
+from typing import NamedTuple
+
+from solderlife.forecast import CAVEATS, span_words
+from solderlife.series import DAY_S
+from solderlife.views.history import Summary
+from solderlife.views.ranking import cracked, status
+from solderlife.views.readings import rejections
+from solderlife.views.words import (
+    chance,
+    counted,
+    date_of,
+    is_dated,
+    moment,
+    number,
+    percent,
+    seconds_of,
+)
+
+#: Less observed time than this, or more damage from outside training than that, gets a caveat.
+_LEAST_COVERAGE, _MOST_EXTRAPOLATED = 0.99, 0.005
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+
+
+class Verdict(NamedTuple):
+    level: str
+    label: str
+    headline: str
+    #: Set when what is seen on a joint contradicts what is predicted for it.
+    warning: str | None
+    figures: list[Figure]
+    caveats: list[str]
+
+
+def verdict(summary: Summary) -> Verdict:
+    if not summary["samples"]:
+        headline, figures, caveats = "No sample has been accepted yet.", [], []
+    elif summary["kind"] == "temperature":
+        headline, figures = _life_headline(summary), _life_figures(summary)
+        caveats = _life_caveats(summary)
+    else:
+        headline, figures = _stage_headline(summary), _stage_figures(summary)
+        caveats = summary["warnings"]
+    warning = (summary.get("joint") or {}).get("warning")
+    return Verdict(*status(summary), headline, warning, figures, caveats + _data_caveats(summary))
+
+
+def bounds_words(days: dict[str, float]) -> str:
+    """p10 to p90, with a shared unit said once."""
+    low, high = span_words(days["p10"]), span_words(days["p90"])
+    if low == high:
+        return low
+    count, _, unit = low.partition(" ")
+    return f"{count if high.endswith(unit) and high[0].isdigit() else low} to {high}"
+
+
+def _life_headline(summary: Summary) -> str:
+    used, days = f"{percent(summary['damage'])} of life used", summary["rul_days"]
+    if cracked(summary):
+        joint = summary["joint"]
+        seen = "has failed" if joint["stage"] == "failure" else "is cracked"
+        return (
+            f"{used} by the model, but {joint['charge_time_channel']} shows that the joint {seen}."
+        )
+    if summary["damage"] >= 1:
+        return f"{used}: most such joints have failed by this point."
+    if days is None:
+        return f"{used}; the history is too short to say how long the rest will last."
+    left = span_words(days["p50"])
+    left = f"about {left}" if left[0].isdigit() else left
+    bounds = bounds_words(days)
+    return f"{used}; {left} left" + ("." if bounds == left else f" (80 % bounds: {bounds}).")
+
+
+def _life_figures(summary: Summary) -> list[Figure]:
+    used = percent(summary["damage"])
+    if summary["initial_damage"]:
+        used += f" ({percent(summary['initial_damage'])} given)"
+    cycles = summary["equivalent_cycles"]
+    like = "" if cycles is None else f"like {number(cycles)} cycles of −40/125 °C"
+    figures = [Figure("Life used", used, like)]
+    if cracked(summary):
+        # The forecast is for a joint of which only survival is known.
+        joint = summary["joint"]
+        stage = joint["stage"].replace("_", " ")
+        return [*figures, Figure("Observed stage", stage, f"from {joint['charge_time_channel']}")]
+    if not (days := summary["rul_days"]):
+        return figures
+    horizon = summary["horizon_days"]
+    within = "a year" if 365 <= horizon <= 366 else f"{horizon:g} day{'s' * (horizon != 1)}"
+    return [
+        *figures,
+        Figure("Time left", span_words(days["p50"]), f"p10 to p90: {bounds_words(days)}"),
+        Figure(
+            f"Failure within {within}", chance(summary["failure_probability"]), "if it works now"
+        ),
+        Figure("B10 date", _b10(summary), "10 % of such joints have failed"),
+    ]
+
+
+def _b10(summary: Summary) -> str:
+    if "past_b10" in summary["forecast_caveats"]:
+        return "passed"
+    date = summary["b10_date"]
+    return _date_words(summary, f"{date}T12:00Z") if date else "over 100 years"
+
+
+def _date_words(summary: Summary, time: str) -> str:
+    """A predicted date: the further off, the coarser."""
+    seconds, dated = seconds_of(time), is_dated(summary["first_time"])
+    days = (seconds - seconds_of(summary["last_time"])) / DAY_S
+    if not dated:
+        return f"in {span_words(days)}" if days > 0 else moment(seconds, dated)
+    pattern = "%Y-%m-%d" if days < 90 else "%b %Y" if days < 3650 else "about %Y"
+    return date_of(seconds).strftime(pattern)
+
+
+def _life_caveats(summary: Summary) -> list[str]:
+    caveats = []
+    if not summary["calibrated"]:
+        caveats.append(
+            f"Model {summary['model']} is not calibrated: no life test stands behind it, "
+            "and its error is assumed."
+        )
+    if summary["extrapolated_share"] > _MOST_EXTRAPOLATED:
+        share = percent(summary["extrapolated_share"])
+        caveats.append(f"{share} of the damage comes from outside the model's training range.")
+    caveats += [CAVEATS[key] for key in summary["forecast_caveats"] if key in CAVEATS]
+    if summary["model_changes"]:
+        change = summary["model_changes"][-1]
+        caveats.append(
+            f"The model changed on {moment(change['time'])}; the {percent(change['damage'])} "
+            f"used by then was counted before, last by {change['from']}."
+        )
+    return caveats
+
+
+def _stage_headline(summary: Summary) -> str:
+    dated = is_dated(summary["first_time"])
+    if summary["stage"] == "failure":
+        doubt = "; that time is provisional" * summary["failure_provisional"]
+        return f"The joint failed at about {moment(summary['failure_time'], dated)}{doubt}."
+    if summary["stage"] == "crack_propagation":
+        return f"A crack has grown since about {moment(summary['crack_initiation_time'], dated)}."
+    if summary["stage"] == "learning":
+        return "Still learning the healthy baseline; no stage can be given yet."
+    return "Charging times match the healthy baseline: strain accumulates, with no sign of a crack."
+
+
+def _stage_figures(summary: Summary) -> list[Figure]:
+    baseline, dated = summary["baseline"], is_dated(summary["first_time"])
+    learning = summary["stage"] == "learning"
+    progress = f"{baseline['periods']} of {baseline['periods_needed']} periods" if learning else ""
+    figures = [Figure("Observed stage", summary["stage"].replace("_", " "), progress)]
+    if summary["pcmd"] is not None:
+        figures.append(Figure("PCMD", number(summary["pcmd"]), "about 1 when sound"))
+    if summary["failure_time"]:
+        figures.append(Figure("Crack began", moment(summary["crack_initiation_time"], dated)))
+    if forecast := summary["failure_forecast"]:
+        low, middle, high = (
+            _date_words(summary, forecast[key]) if forecast[key] else None
+            for key in ("p10", "p50", "p90")
+        )
+        note = f"p10 to p90: {low} to {high or 'over 100 years'}" if low else "bounds unknown"
+        value = "overdue" if forecast["overdue"] else middle or "over 100 years"
+        figures.append(Figure("Failure expected", value, note))
+    if joint := summary.get("joint"):
+        days = joint["rul_days"]
+        left = span_words(days["p50"]) if days else "unknown"
+        note = f"{percent(joint['damage'])} used, from {joint['temperature_channel']}"
+        figures.append(Figure("Predicted time left", left, note))
+    return figures
+
+
+def _data_caveats(summary: Summary) -> list[str]:
+    caveats = []
+    if summary.get("stale") and summary["samples"]:
+        caveats.append("The channel has gone silent: these figures end at its last sample.")
+    if summary["coverage"] < _LEAST_COVERAGE:
+        missed = "; damage in them is not in the life used" * (summary["kind"] == "temperature")
+        caveats.append(
+            f"{percent(summary['coverage'])} of the time was observed "
+            f"({counted(summary['gaps'], 'gap')}{missed})."
+        )
+    if rejected := sum(summary["rejected"].values()):
+        caveats.append(f"{counted(rejected, 'sample')} rejected: {rejections(summary)}.")
+    return caveats

@@ -1,0 +1,74 @@
+"""Numbers, times and names as people read them."""
+
+import math
+from datetime import UTC, datetime, timedelta
+
+from solderlife.series import DAY_S, YEAR_S
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def visible(text: str) -> str:
+    """A user's text with control and direction characters spelt out, so that they do nothing."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def number(value: float, digits: int = 2) -> str:
+    """That many significant digits, but never fewer than the whole part has."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e9:
+        return f"{value + 0.0:.{digits}g}".replace("-", "−", value < 0)
+    power = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    return f"{value:,.{max(digits - 1 - power, 0)}f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """Neither 0 % nor 100 % is printed for a share that only comes near."""
+    if 0 < share < 1e-6:
+        return "under 0.0001 %"
+    if 0.995 <= share < 1:
+        return f"{math.floor(share * 1000) / 10} %"
+    return f"{number(100 * share)} %"
+
+
+def chance(probability: float) -> str:
+    """The tails of a forecast rest on assumptions, so they get no digits."""
+    if probability < 0.001:
+        return "under 0.1 %"
+    return "over 99 %" if probability > 0.99 else f"{number(100 * probability, 1)} %"
+
+
+def degrees(value: float) -> str:
+    return f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """A measured span; `forecast.span_words` is for predicted ones."""
+    for unit, size in (("years", YEAR_S), ("days", DAY_S), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{number(seconds / size).removesuffix('.0')} {unit}"
+    return f"{number(seconds).removesuffix('.0')} s"
+
+
+def seconds_of(iso: str) -> float:
+    return (datetime.fromisoformat(iso) - _EPOCH).total_seconds()
+
+
+def date_of(seconds: float) -> datetime:
+    return _EPOCH + timedelta(seconds=seconds)
+
+
+def is_dated(first_time: str | None) -> bool:
+    """A log of elapsed times starts in 1970, and its dates would mean nothing."""
+    return not (first_time or "").startswith("1970-")
+
+
+def moment(time: float | str, dated: bool = True) -> str:
+    seconds = seconds_of(time) if isinstance(time, str) else time
+    date = date_of(seconds)
+    return f"{date:%Y-%m-%d %H:%M}" if dated else f"day {seconds // DAY_S:.0f}, {date:%H:%M}"

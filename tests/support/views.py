@@ -1,0 +1,62 @@
+"""Generated channels to draw, and a headless browser to look at them with."""
+
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from solderlife.charge_time import ChargeTimeChannel
+from solderlife.charge_time.generator import Scenario, simulate
+from solderlife.model.folder import load_model
+from solderlife.series import DAY_S
+from solderlife.temperature.channel import TemperatureChannel
+from solderlife.views import ChannelView, History
+
+START = 1_767_225_600.0
+DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 360, "height": 740}
+
+
+def cabinet(days, swing_k=25.0, step_s=1800.0, start=START):
+    """Times and °C of a cabinet that warms up every day, by more on some days than on others."""
+    times = np.arange(0, days * DAY_S, step_s)
+    load = np.random.default_rng(0).uniform(0.6, 1.2, int(days) + 1)[(times // DAY_S).astype(int)]
+    season = 8 * np.cos(2 * np.pi * times / (365 * DAY_S))
+    return start + times, 20 - season + swing_k * load * (1 - np.cos(2 * np.pi * times / DAY_S))
+
+
+def view_of(channel, times, values, card=None):
+    history = History()
+    history.add(channel.feed(times, values))
+    history.add(channel.finish())
+    return ChannelView(channel.summary(), channel.details(), history, card)
+
+
+def temperature_view(name, times, values, **options):
+    model = load_model()
+    return view_of(TemperatureChannel(name, model, **options), times, values, model.card)
+
+
+def charge_view(name, share=1.0, partner=None):
+    """The first `share` of a simulated life, which cracks at 0.55 and breaks at 0.9."""
+    run = simulate(Scenario(readings=3000, start_time=START, interval_s=1800), seed=1)
+    rows = slice(int(share * len(run.times)))
+    channel = ChargeTimeChannel(name, baseline_periods=60)
+    view = view_of(channel, run.times[rows], run.values[rows])
+    return view._replace(summary=view.summary | {"temperature_channel": partner})
+
+
+@contextmanager
+def chromium():
+    """The browser on the PATH, which looks up no host and makes no calls of its own."""
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("Chromium is not installed")
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=flags, timeout=180_000)
+        yield browser
+        browser.close()
