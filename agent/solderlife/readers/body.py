@@ -1,0 +1,148 @@
+"""The rows under the header, made even: blank, short, long and repeated header rows."""
+
+import re
+from collections.abc import Sequence
+
+from solderlife.errors import InputError
+from solderlife.readers.grid import BLOCK_CELLS, Block, Piece, Row, is_typed
+from solderlife.readers.layout import is_comment
+from solderlife.readers.names import counted, quoted
+from solderlife.readers.numbers import ENDLESS, MISSING
+
+_WHOLE = re.compile(r" *-?\d+")
+_POINTED = re.compile(r" *-?\d*\.\d+ *")
+_TOTALS = r"(grand )?totals?|sum|summe|average|avg|mean|mittelwert"
+_STATISTICS = r"|min(imum)?|max(imum)?|count|median|st(d|dev|andard deviation)"
+_MAX_FOOTER_ROWS = 30
+
+
+class Skipped:
+    """Rows that were left out, by reason, with the first of each as an example."""
+
+    def __init__(self) -> None:
+        self.counts: dict[str, int] = {}
+        self._examples: dict[str, str] = {}
+
+    def add(self, reason: str, line: int, text: str, count: int = 1) -> None:
+        self.counts[reason] = self.counts.get(reason, 0) + count
+        self._examples.setdefault(reason, f"line {line}: {quoted(text.strip())}")
+
+    def example(self, reason: str) -> str:
+        return self._examples[reason]
+
+    def notes(self) -> list[str]:
+        return [
+            f"Skipped {counted(count, 'row')}: {reason.replace('_', ' ')} "
+            f"({'first at ' if count > 1 else ''}{self._examples[reason]})."
+            for reason, count in self.counts.items()
+        ]
+
+
+class Body:
+    """Turns pieces into blocks as wide as the header."""
+
+    def __init__(self, header: Row, separator: str, skipped: Skipped, notes: list[str]) -> None:
+        self._header = [name.strip() for name in header]
+        self._names = {name for name in self._header if name and not is_typed(name)}
+        self._width = len(header)
+        self._separator, self._skipped, self._notes = separator, skipped, notes
+        self._order: list[int | None] | None = None
+        self._blank_lines: list[int] = []
+        self._joined_commas = False
+        self.keep_blank_lines = False
+        # A repeated header would show by its names; short ones also occur within data.
+        self._suspects = ["#", "```", *sorted(self._names, key=len, reverse=True)[:2]]
+
+    def read(self, piece: Piece) -> Block:
+        plain = self._order is None and not self._blank_lines
+        block = piece.block(self._width, self._suspects) if plain else None
+        return block or self.even(*piece.rows())
+
+    def even(self, rows: list[Row], lines: Sequence[int]) -> Block:
+        cells: list[str] = []
+        kept: list[int] = []
+        for row, line in zip(rows, lines, strict=True):
+            if not "".join(row).strip():
+                if self.keep_blank_lines:
+                    self._blank_lines.append(line)
+                continue
+            if not self._is_data(row, line):
+                continue
+            if self._order:
+                row = [row[at] if at is not None and at < len(row) else "" for at in self._order]
+            if self._blank_lines:
+                cells += [""] * (self._width * len(self._blank_lines))
+                kept += self._blank_lines
+                self._blank_lines = []
+            cells += row if len(row) == self._width else self._fitted(row, line)
+            kept.append(line)
+            if len(cells) > 100 * BLOCK_CELLS:
+                raise InputError(f"line {line}: the rows are far shorter than the header")
+        return Block(cells, self._width, kept)
+
+    def _is_data(self, row: Row, line: int) -> bool:
+        if row[0][:1] in "#/`" and is_comment(row) and not row[0][1:].isdigit():
+            self._skipped.add("comment", line, " ".join(row))
+            return False
+        if self._names.isdisjoint(row) or any(map(is_typed, row)):
+            return True
+        names = [cell.strip() for cell in row]
+        if [name for name in names if name] == [name for name in self._header if name]:
+            self._order = None
+        elif sum(map(bool, names)) > 1 and self._separator:
+            self._order = [names.index(name) if name in names else None for name in self._header]
+            if len(self._notes) < 100:
+                self._notes.append(f"Columns: they change at line {line}; followed by name.")
+        else:
+            return True
+        self._skipped.add("repeated_header", line, " ".join(row))
+        return False
+
+    def _fitted(self, row: Row, line: int) -> Row:
+        width = self._width
+        if not is_split_at_decimal_commas(row, width, self._separator):
+            return row[:width] + [""] * (width - len(row))
+        several = width > 2 and _WHOLE.fullmatch(row[width - 2])
+        if several or any(row[width + 1 :]) or not _WHOLE.fullmatch(row[width - 1]):
+            raise InputError(
+                f"line {line} has more cells than the header, as if commas were both separator "
+                f"and decimal mark: {quoted(','.join(row))}. Save it with semicolons or points"
+            )
+        if not self._joined_commas:
+            self._joined_commas = True
+            self._notes.append(
+                f"Numbers: the last comma of a long row is a decimal comma (line {line})."
+            )
+        return [*row[: width - 1], f"{row[width - 1]},{row[width]}"]
+
+
+def is_split_at_decimal_commas(row: Row, width: int, separator: str) -> bool:
+    """Whether a row overruns the header with bare digits, and has no decimal point anywhere."""
+    overruns = separator == "," and len(row) > width and row[width].rstrip().isdigit()
+    return overruns and not any(map(_POINTED.fullmatch, row))
+
+
+def cut_footer(block: Block, skipped: Skipped, *, statistics: bool) -> None:
+    """Take totals and closing remarks off the end of a file's last block."""
+    summary = re.compile(f"({_TOTALS}{_STATISTICS if statistics else ''}) ?[:=]?", re.I)
+    if not any(map(is_typed, block.cells[:1000])):
+        return
+    end = len(block)
+    while end > max(1, len(block) - _MAX_FOOTER_ROWS):
+        filled = [cell.strip() for cell in block.row(end - 1) if cell.strip()]
+        remark = len(filled) == 1 or statistics
+        remark &= not any(
+            is_typed(c) or MISSING.fullmatch(c) or ENDLESS.fullmatch(c) for c in filled
+        )
+        if not filled or not (remark or _is_summary(block, end - 1, summary)):
+            break
+        end -= 1
+    for at in range(end, len(block)):
+        skipped.add("footer", block.lines[at], " ".join(block.row(at)))
+    block.lines = block.lines[:end]
+
+
+def _is_summary(block: Block, row: int, summary: re.Pattern[str]) -> bool:
+    """Whether a row opens with a word such as Total, which its column holds nowhere else."""
+    at, label = next((at, cell) for at, cell in enumerate(block.row(row)) if cell.strip())
+    return bool(summary.fullmatch(label.strip())) and block.column(at).count(label) == 1
