@@ -60,3 +60,25 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=flags, timeout=180_000)
         yield browser
         browser.close()
+
+
+def layout_faults(page):
+    """What sticks out of the window, and which labels of a chart lie on one another."""
+    return page.evaluate("""() => {
+        const faults = [], box = (element) => element.getBoundingClientRect();
+        if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls");
+        for (const chart of document.querySelectorAll(".plot > svg")) {
+            const frame = box(chart.closest(".panel"));
+            const labels = [...chart.querySelectorAll("text")].filter((text) => box(text).width);
+            labels.forEach((label, i) => {
+                const a = box(label);
+                if (a.left < frame.left || a.right > frame.right) faults.push(label.textContent);
+                for (const other of labels.slice(i + 1)) {
+                    const b = box(other);
+                    if (a.left < b.right && b.left < a.right && Math.abs(a.top - b.top) < 9)
+                        faults.push(`${label.textContent} on ${other.textContent}`);
+                }
+            });
+        }
+        return faults;
+    }""")

@@ -30,7 +30,9 @@ def spectrum_panel(view: ChannelView) -> Html:
         )
         for range_k in reversed(ranges)
     ]
-    edges = (tag("th", tag("span", "<−40" if c == MEAN_EDGES_C[0] else _edge(c))) for c in means)
+    edges = [tag("th", tag("span", _edge(low))) for low in means[:-1]]
+    last = MEAN_EDGES_C[MEAN_EDGES_C.index(means[-1]) + 1]
+    edges.append(tag("th", tag("span", _edge(means[-1])), tag("b", _edge(last))))
     grid = tag(
         "table.heat" + ".dense" * (len(means) > _ROOMY_COLUMNS),
         tag("caption", "range, K"),
@@ -42,7 +44,7 @@ def spectrum_panel(view: ChannelView) -> Html:
 
 
 def events_panel(view: ChannelView) -> Html:
-    title, dated = "Most damaging events", is_dated(view.summary["first_time"])
+    title, dated = "Most damaging events", is_dated(view.summary)
     rows = [
         (
             moment(event["start_time"], dated),
@@ -56,7 +58,7 @@ def events_panel(view: ChannelView) -> Html:
     ]
     if not rows:
         return panel(title, tag("p.empty", "No damage yet."))
-    note = "⇄ is a whole cycle, → a swing not yet paired. Smaller swings within count apart."
+    note = "⇄ is a whole cycle, → a half. Smaller swings within are not included."
     return panel(title, table(("Start", "Swing, °C", "Took", "Life used"), rows), note=note)
 
 
@@ -67,7 +69,8 @@ def _span(edges: tuple[int, ...], lows: Iterable[int]) -> list[int]:
 
 
 def _edge(value: int) -> str:
-    return str(value).replace("-", "−")
+    """The outermost edges of the means are no limits."""
+    return "…" if value in (MEAN_EDGES_C[0], MEAN_EDGES_C[-1]) else str(value).replace("-", "−")
 
 
 def _bin(edges: tuple[int, ...], low: int) -> str:

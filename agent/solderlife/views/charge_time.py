@@ -63,7 +63,7 @@ def _readings_panel(view: ChannelView) -> Html:
 
 def _baseline_panel(view: ChannelView) -> Html:
     summary, fit = view.summary, view.details["temperature"]
-    baseline, dated = summary["baseline"], is_dated(summary["first_time"])
+    baseline, dated = summary["baseline"], is_dated(summary)
     source = "loaded from a file" if baseline["source"] == "file" else "learnt from the start"
     rows = [("Source", f"{source}, {baseline['periods']} of {baseline['periods_needed']} periods")]
     if baseline["level"] is not None:
@@ -88,5 +88,5 @@ def _baseline_panel(view: ChannelView) -> Html:
         for old in summary["relearnt"]
         if old["time"]
     ]
-    note = "The stages take it that the joint was sound while the baseline was learnt."
+    note = "The stages assume that the joint was sound while the baseline was learnt."
     return panel("Baseline", facts(rows), note=note)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from solderlife.views.words import visible
+from solderlife.views.words import NBSP, visible
 
 _VOID = {"br", "input", "link", "meta"}
 
@@ -39,7 +39,7 @@ def tag(element: str, /, *children: Content, **attributes: str | float | None) -
 
 
 def panel(title: str, *children: Content, note: str | None = None, width: str = "half") -> Html:
-    caption = tag("p.note", note) if note else None
+    caption = tag("p.note", note.replace(" %", f"{NBSP}%")) if note else None
     return tag(f"section.panel.{width}", tag("h3", title), *children, caption)
 
 

@@ -36,7 +36,7 @@ def _row(summary: Summary, address: str | None) -> Html:
         state,
         tag(
             "td.last",
-            moment(last, is_dated(summary["first_time"])) if last else "never",
+            moment(last, is_dated(summary)) if last else "never",
             caveats if said.caveats else None,
         ),
     )

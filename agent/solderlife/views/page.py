@@ -62,7 +62,7 @@ def channel_section(view: ChannelView, anchor: str | None = None) -> Html:
 
 def _verdict_card(summary: Summary) -> Html:
     said, last = verdict(summary), summary["last_time"]
-    dated = is_dated(summary["first_time"])
+    dated = is_dated(summary)
     figures = [
         tag("div", tag("dt", f.label), tag("dd", tag("b", f.value), tag("span", f.note)))
         for f in said.figures

@@ -22,6 +22,7 @@ _ALARMS = {
     "ok": ("good", "No action due"),
 }
 _DEFAULT_ALARMS = Alarms()
+_MOST_EXTRAPOLATED, _LEAST_COVERAGE = 0.5, 0.2
 
 
 def status(summary: Summary) -> tuple[str, str]:
@@ -31,7 +32,9 @@ def status(summary: Summary) -> tuple[str, str]:
     found = _predicted(summary) if summary["kind"] == "temperature" else STAGES[summary["stage"]]
     if cracked(summary):
         found = min(STAGES[summary["joint"]["stage"]], found, key=lambda s: LEVELS.index(s[0]))
-    return ("unknown", "No recent data") if found[0] == "good" and summary.get("stale") else found
+    if found[0] == "good" and summary.get("stale"):
+        return "unknown", "No recent data"
+    return ("unknown", "Uncertain") if found[0] == "good" and _ill_founded(summary) else found
 
 
 def cracked(summary: Summary) -> bool:
@@ -65,6 +68,14 @@ def ranked(summaries: Iterable[Summary]) -> list[Summary]:
         if name in by_name:
             by_name[name]["joint"] = joint
     return sorted(by_name.values(), key=urgency)
+
+
+def _ill_founded(summary: Summary) -> bool:
+    """Whether too little is known to give the all-clear."""
+    return bool(
+        summary.get("extrapolated_share", 0) > _MOST_EXTRAPOLATED
+        or summary["coverage"] < _LEAST_COVERAGE
+    )
 
 
 def _predicted(summary: Summary) -> tuple[str, str]:

@@ -17,7 +17,7 @@ _REASONS = {
 
 def whole_time(summary: Summary) -> Axis:
     first, last = summary["first_time"], summary["last_time"]
-    return time_axis(seconds_of(first), seconds_of(last), is_dated(first))
+    return time_axis(seconds_of(first), seconds_of(last), is_dated(summary))
 
 
 def readings_chart(view: ChannelView, description: str, scale: float = 1.0) -> Chart:
@@ -39,7 +39,7 @@ def readings_chart(view: ChannelView, description: str, scale: float = 1.0) -> C
 def rejections(summary: Summary) -> str:
     """The counts by reason, the commonest first."""
     counts = sorted(summary["rejected"].items(), key=lambda item: -item[1])
-    return ", ".join(f"{n:,} {_REASONS.get(why, why.replace('_', ' '))}" for why, n in counts)
+    return ", ".join(f"{n:,} ({_REASONS.get(why, why.replace('_', ' '))})" for why, n in counts)
 
 
 def quality_panel(view: ChannelView) -> Html:
@@ -47,7 +47,7 @@ def quality_panel(view: ChannelView) -> Html:
     first, last, dated = (
         summary["first_time"],
         summary["last_time"],
-        is_dated(summary["first_time"]),
+        is_dated(summary),
     )
     rows: list[tuple[str, str | None]] = [
         ("Samples accepted", f"{summary['samples']:,}"),

@@ -10,6 +10,7 @@ from solderlife.views.axes import linear_axis, time_axis
 from solderlife.views.chart import Chart
 from solderlife.views.history import ChannelView
 from solderlife.views.markup import Html, panel, tag
+from solderlife.views.ranking import cracked
 from solderlife.views.readings import readings_chart
 from solderlife.views.words import counted, degrees, is_dated, moment, percent, seconds_of
 
@@ -17,7 +18,7 @@ _MARKED_EVENTS = 5
 
 
 def temperature_panel(view: ChannelView) -> Html:
-    summary, dated = view.summary, is_dated(view.summary["first_time"])
+    summary, dated = view.summary, is_dated(view.summary)
     chart = readings_chart(view, "Temperature over time")
     for rank, event in enumerate(view.details["events"][:_MARKED_EVENTS], 1):
         if event["damage"] > 0 and event["to_c"] != event["from_c"]:
@@ -35,7 +36,7 @@ def temperature_panel(view: ChannelView) -> Html:
 def half_cycles_panel(view: ChannelView) -> Html:
     """The last turning points, each swing between them shaded by its direction."""
     summary, turns = view.summary, view.details["turns"][-13:]
-    title, dated = "Latest half-cycles", is_dated(summary["first_time"])
+    title, dated = "Latest half-cycles", is_dated(summary)
     note = f"A swing ends once the temperature has come back by {summary['gate']:g} K."
     if not turns:
         return panel(title, tag("p.empty", "None has closed yet."), note=note, width="narrow")
@@ -55,7 +56,7 @@ def half_cycles_panel(view: ChannelView) -> Html:
 def consumed_panel(view: ChannelView) -> Html:
     summary = view.summary
     times, used = _consumed(view)
-    x = time_axis(times[0], times[-1], is_dated(summary["first_time"]))
+    x = time_axis(times[0], times[-1], is_dated(summary))
     floor = 100 * summary["initial_damage"]
     chart = Chart("Life consumed so far", x, linear_axis(floor, max(used.max(), floor + 1e-4)), 240)
     chart.area(times, np.zeros_like(used), used, "used")
@@ -72,14 +73,16 @@ def forecast_panel(view: ChannelView) -> Html:
     now, days = times[-1], summary["rul_days"]
     ahead = now + np.array(fan["days"]) * DAY_S
     low, middle, high, failed = (100 * np.array(fan[k]) for k in ("p10", "p50", "p90", "failed"))
-    top = max(110.0, used.max(), min(high[-1], 1.25 * middle[-1]))
-    x = time_axis(times[0], ahead[-1], is_dated(summary["first_time"]))
+    top = max(125.0, used.max(), 1.25 * np.interp(days["p50"], fan["days"], middle))
+    x = time_axis(times[0], ahead[-1], is_dated(summary))
     chart = Chart(title, x, linear_axis(0, top), 240)
     window = (now + days["p10"] * DAY_S, now + days["p90"] * DAY_S)
     chart.band(*window, "window", "8 in 10 such joints fail here")
     chart.area(ahead, low, high, "fan", "spread of usage (p10 to p90)")
     chart.line(times, used, "used", "life consumed")
-    chart.line(ahead, middle, "expected")
+    # The expected path ends where it leaves the chart.
+    within = np.minimum(ahead, np.interp(chart.y.high, middle, ahead, right=np.inf))
+    chart.line(within, middle, "expected")
     chart.line(ahead, failed, "risk", "chance of failure")
     chart.level(100, "characteristic life")
     if days["p50"] < fan["days"][-1]:
@@ -87,8 +90,10 @@ def forecast_panel(view: ChannelView) -> Html:
     chart.dot(now, used[-1], "used", f"{percent(summary['damage'])} at the last sample")
     note = (
         "Joints differ and the model errs, so failure can come well before or after 100 %. "
-        "The forecast takes it that the joint still works and that use goes on as recorded."
+        "The forecast assumes that the joint still works and that use goes on as recorded."
     )
+    if cracked(summary):
+        note = "This forecast knows nothing of the crack that has been seen. Do not rely on it."
     return panel(title, chart.html("%"), note=note, width="wide")
 
 

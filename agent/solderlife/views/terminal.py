@@ -11,7 +11,7 @@ from rich.text import Text
 from solderlife.views.history import Summary
 from solderlife.views.ranking import ranked
 from solderlife.views.verdict import verdict
-from solderlife.views.words import counted, degrees, is_dated, moment, visible
+from solderlife.views.words import counted, degrees, is_dated, moment, number, visible
 
 #: More channels than this get one line each.
 MOST_IN_FULL = 8
@@ -77,12 +77,16 @@ def _in_brief(summaries: list[Summary], width: int) -> Iterator[Text]:
 def _record(summary: Summary) -> list[tuple[str, str]]:
     if not summary["samples"]:
         return []
-    dated = is_dated(summary["first_time"])
+    dated = is_dated(summary)
     first, last = (moment(summary[key], dated) for key in ("first_time", "last_time"))
     rows = [("Samples", f"{summary['samples']:,}, {first} to {last}{' UTC' * dated}")]
     if summary["kind"] == "temperature":
         span = f"{degrees(summary['min'])} to {degrees(summary['max'])} °C"
         rows.append(("Temperature", f"{span}, {counted(summary['half_cycles'], 'half-cycle')}"))
+        paired, unpaired, creep = (
+            number(summary[key], 3) for key in ("damage", "damage_sequential", "creep_strain")
+        )
+        rows.append(("Damage", f"{paired} (sequential sum {unpaired}), creep strain {creep}"))
         rows.append(("Model", summary["model"]))
     return rows
 

@@ -100,7 +100,7 @@ def _life_figures(summary: Summary) -> list[Figure]:
         Figure(
             f"Failure within {within}", chance(summary["failure_probability"]), "if it works now"
         ),
-        Figure("B10 date", _b10(summary), "10 % of such joints have failed"),
+        Figure("B10 date", _b10(summary), "when 10 % have failed"),
     ]
 
 
@@ -113,7 +113,7 @@ def _b10(summary: Summary) -> str:
 
 def _date_words(summary: Summary, time: str) -> str:
     """A predicted date: the further off, the coarser."""
-    seconds, dated = seconds_of(time), is_dated(summary["first_time"])
+    seconds, dated = seconds_of(time), is_dated(summary)
     days = (seconds - seconds_of(summary["last_time"])) / DAY_S
     if not dated:
         return f"in {span_words(days)}" if days > 0 else moment(seconds, dated)
@@ -131,7 +131,8 @@ def _life_caveats(summary: Summary) -> list[str]:
     if summary["extrapolated_share"] > _MOST_EXTRAPOLATED:
         share = percent(summary["extrapolated_share"])
         caveats.append(f"{share} of the damage comes from outside the model's training range.")
-    caveats += [CAVEATS[key] for key in summary["forecast_caveats"] if key in CAVEATS]
+    if not cracked(summary):
+        caveats += [CAVEATS[key] for key in summary["forecast_caveats"] if key in CAVEATS]
     if summary["model_changes"]:
         change = summary["model_changes"][-1]
         caveats.append(
@@ -142,7 +143,7 @@ def _life_caveats(summary: Summary) -> list[str]:
 
 
 def _stage_headline(summary: Summary) -> str:
-    dated = is_dated(summary["first_time"])
+    dated = is_dated(summary)
     if summary["stage"] == "failure":
         doubt = "; that time is provisional" * summary["failure_provisional"]
         return f"The joint failed at about {moment(summary['failure_time'], dated)}{doubt}."
@@ -154,7 +155,7 @@ def _stage_headline(summary: Summary) -> str:
 
 
 def _stage_figures(summary: Summary) -> list[Figure]:
-    baseline, dated = summary["baseline"], is_dated(summary["first_time"])
+    baseline, dated = summary["baseline"], is_dated(summary)
     learning = summary["stage"] == "learning"
     progress = f"{baseline['periods']} of {baseline['periods_needed']} periods" if learning else ""
     figures = [Figure("Observed stage", summary["stage"].replace("_", " "), progress)]
@@ -172,9 +173,9 @@ def _stage_figures(summary: Summary) -> list[Figure]:
         figures.append(Figure("Failure expected", value, note))
     if joint := summary.get("joint"):
         days = joint["rul_days"]
-        left = span_words(days["p50"]) if days else "unknown"
+        label = "Time left by the model alone" if cracked(summary) else "Predicted time left"
         note = f"{percent(joint['damage'])} used, from {joint['temperature_channel']}"
-        figures.append(Figure("Predicted time left", left, note))
+        figures.append(Figure(label, span_words(days["p50"]) if days else "unknown", note))
     return figures
 
 
@@ -183,11 +184,11 @@ def _data_caveats(summary: Summary) -> list[str]:
     if summary.get("stale") and summary["samples"]:
         caveats.append("The channel has gone silent: these figures end at its last sample.")
     if summary["coverage"] < _LEAST_COVERAGE:
-        missed = "; damage in them is not in the life used" * (summary["kind"] == "temperature")
+        missed = "; the life used counts only what was seen" * (summary["kind"] == "temperature")
         caveats.append(
             f"{percent(summary['coverage'])} of the time was observed "
             f"({counted(summary['gaps'], 'gap')}{missed})."
         )
-    if rejected := sum(summary["rejected"].values()):
-        caveats.append(f"{counted(rejected, 'sample')} rejected: {rejections(summary)}.")
+    if summary["rejected"]:
+        caveats.append(f"Samples rejected: {rejections(summary)}.")
     return caveats

@@ -1,10 +1,13 @@
 """Numbers, times and names as people read them."""
 
 import math
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from solderlife.series import DAY_S, YEAR_S
 
+NBSP = "\N{NO-BREAK SPACE}"
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -12,7 +15,9 @@ def visible(text: str) -> str:
     """A user's text with control and direction characters spelt out, so that they do nothing."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return "".join(
+        c if c.isprintable() or c == NBSP else c.encode("unicode_escape").decode() for c in text
+    )
 
 
 def number(value: float, digits: int = 2) -> str:
@@ -63,9 +68,12 @@ def date_of(seconds: float) -> datetime:
     return _EPOCH + timedelta(seconds=seconds)
 
 
-def is_dated(first_time: str | None) -> bool:
-    """A log of elapsed times starts in 1970, and its dates would mean nothing."""
-    return not (first_time or "").startswith("1970-")
+def is_dated(summary: Mapping[str, Any]) -> bool:
+    """A log of elapsed times starts in 1970, and its dates would mean nothing.
+
+    One that reaches this century is from a clock that was set late.
+    """
+    return not (summary["first_time"] or "").startswith("1970-") or summary["last_time"] >= "2000"
 
 
 def moment(time: float | str, dated: bool = True) -> str:

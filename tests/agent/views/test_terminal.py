@@ -1,0 +1,130 @@
+import io
+import sys
+
+import pytest
+
+from solderlife.views.ranking import ranked, status
+from solderlife.views.terminal import print_channels
+from solderlife.views.verdict import bounds_words
+from support.views import cabinet, charge_view, temperature_view
+
+
+@pytest.fixture(scope="module")
+def sound():
+    """A real summary with its figures set, so that no test depends on the network's outputs."""
+    return temperature_view("board", *cabinet(30)).summary | {
+        "damage": 0.12,
+        "rul": 0.88,
+        "rul_days": {"p10": 1000, "p50": 2200, "p90": 4400},
+        "extrapolated_share": 0,
+        "calibrated": False,
+    }
+
+
+@pytest.fixture(scope="module")
+def cracked():
+    return charge_view("rc", 0.8, partner="board").summary
+
+
+@pytest.fixture
+def printed(capsys):
+    def run(*summaries):
+        print_channels(summaries)
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_the_verdict_comes_first_and_the_caveats_follow(sound, printed):
+    doubts = {"extrapolated_share": 0.31, "coverage": 0.8, "gaps": 2, "rejected": {"spike": 1200}}
+    lines = printed(sound | doubts).splitlines()
+    assert lines[:2] == [
+        "board: No action due",
+        "  12 % of life used; about 6.0 years left (80 % bounds: 2.7 to 12 years).",
+    ]
+    caveats = " ".join(line for line in lines if line.startswith("  !"))
+    for words in ("not calibrated", "31 % of the damage", "80 % of the time", "1,200 (lone spike)"):
+        assert words in caveats
+    assert "less than a year's seasons" in caveats
+    assert "calibrated" not in printed(sound | {"calibrated": True})
+
+
+def test_a_long_life_gets_no_digits(sound, printed):
+    far = {"rul_days": {"p10": 4e4, "p50": 9e4, "p90": 1e9}, "b10_date": None}
+    assert "12 % of life used; over 100 years left.\n" in printed(sound | far)
+    assert bounds_words({"p10": 20_000, "p90": 9e4}) == "55 years to over 100 years"
+    assert bounds_words({"p10": 40, "p90": 400}) == "40 days to 13 months"
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({}, ("good", "No action due")),
+        ({"samples": 0}, ("unknown", "No data")),
+        ({"rul_days": None}, ("unknown", "Too early to tell")),
+        ({"stale": True}, ("unknown", "No recent data")),
+        ({"extrapolated_share": 0.6}, ("unknown", "Uncertain")),
+        ({"coverage": 0.1}, ("unknown", "Uncertain")),
+        ({"rul": 0.5, "stale": True}, ("warning", "Plan replacement")),
+        ({"rul_days": {"p10": 20, "p50": 90, "p90": 200}}, ("critical", "Replace soon")),
+        ({"rul": 0.1, "rul_days": None}, ("critical", "Replace soon")),
+        ({"rul": 0.4, "alarm": "ok"}, ("good", "No action due")),
+        ({"damage": 1.2, "rul": 0, "alarm": "ok"}, ("critical", "Life used up")),
+    ],
+)
+def test_the_all_clear_needs_evidence(sound, change, expected):
+    assert status(sound | change) == expected
+
+
+def test_a_crack_overrules_the_forecast_on_both_channels(sound, cracked, printed):
+    healthy = charge_view("rc-2", 0.4, partner="board").summary
+    worn = sound | {"channel": "a-worn", "rul": 0.4, "damage": 0.6}
+    listed = ranked([worn, sound, cracked, healthy])
+    assert [(s["channel"], status(s)[1]) for s in listed] == [
+        ("board", "Crack growing"),
+        ("rc", "Crack growing"),
+        ("a-worn", "Plan replacement"),
+        ("rc-2", "No crack seen"),
+    ]
+    assert "joint" not in sound
+    board, rc = printed(sound, cracked).split("\n\n")
+    assert "6.0 years" not in board
+    assert "A crack shows" in board
+    assert "A crack shows" in rc
+
+
+def test_a_stage_forecast_is_shown_with_what_is_known_of_its_bounds(cracked, printed):
+    forecast = {"p10": None, "p50": "2026-03-05T07:00:00Z", "p90": None, "overdue": False}
+    assert "2026-03-05 (bounds unknown)" in printed(cracked | {"failure_forecast": forecast})
+    assert "overdue" in printed(cracked | {"failure_forecast": forecast | {"overdue": True}})
+
+
+@pytest.mark.parametrize("copies", [1, 20])
+def test_names_stay_text(sound, printed, copies):
+    name = "[red]x[/] :smile: \x1b]0;t\x07"
+    text = printed(*(sound | {"channel": f"{name}{n}", "model": name} for n in range(copies)))
+    assert text.count("[red]x[/] :smile: \\x1b]0;t\\x07") > copies
+    assert "\x1b" not in text
+
+
+def test_many_channels_get_a_line_each_most_urgent_first(sound, printed):
+    many = [sound | {"channel": f"c{n}"} for n in range(1000)]
+    many[700] |= {"damage": 1.5, "rul": 0, "rejected": {"spike": 3}}
+    lines = printed(*many).splitlines()
+    assert lines[0] == "1,000 channels: 1 life used up, 999 no action due."
+    assert lines[1].startswith("c700 ")
+    assert "3 (lone spike)" in lines[2]
+    assert sum("not calibrated" in line for line in lines) == 1
+
+
+def test_a_log_of_elapsed_times_gets_no_dates(printed):
+    text = printed(temperature_view("bench", *cabinet(20, start=0)).summary)
+    assert "day 19, 23:30" in text
+    assert "1970" not in text
+
+
+def test_an_ascii_terminal_is_no_error(sound, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    print_channels([sound | {"channel": "Küche"}])
+    sys.stdout.flush()
+    assert b"-40/125 C" in sys.stdout.buffer.getvalue()
