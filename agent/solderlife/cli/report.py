@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
+from solderlife.cli.run import DEFAULT_CONFIG, ConfigFile
+
 
 def command(
-    config: Annotated[Path, typer.Option(metavar="FILE", help="The agent's TOML file.")],
+    config: ConfigFile = DEFAULT_CONFIG,
     out: Annotated[
-        Path, typer.Option("--out", "--output", "-o", metavar="FILE", help="Where to write.")
+        Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write.")
     ] = Path("report.html"),
     channel: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this channel; may be repeated.")

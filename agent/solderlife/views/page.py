@@ -18,6 +18,7 @@ from solderlife.views.temperature import (
 from solderlife.views.verdict import verdict
 from solderlife.views.words import is_dated, moment
 
+DOCTYPE = Html("<!doctype html>\n")
 #: Nothing is loaded from anywhere, and no script runs unless the caller's policy adds one.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'"
 
@@ -42,7 +43,7 @@ def document(title: str, *body: Content, policy: str = POLICY) -> bytes:
         tag("link", rel="icon", href="data:,"),
         tag("style", asset("style.css")),
     )
-    return join(Html("<!doctype html>\n"), tag("html", head, tag("body", body), lang="en")).encode()
+    return join(DOCTYPE, tag("html", head, tag("body", body), lang="en")).encode()
 
 
 def masthead(title: Content, aside: Content) -> Html:

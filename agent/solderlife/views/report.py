@@ -11,7 +11,7 @@ from solderlife.errors import InputError
 from solderlife.views.history import ChannelView, Summary
 from solderlife.views.markup import tag
 from solderlife.views.overview import overview
-from solderlife.views.page import channel_section, document, masthead
+from solderlife.views.page import DOCTYPE, channel_section, document, masthead
 from solderlife.views.ranking import ranked
 from solderlife.views.stored import StoredChannels
 from solderlife.views.words import counted, moment
@@ -34,8 +34,7 @@ def write_stored_report(
     path: Path, reader: "Reader", names: Collection[str] = (), notes: Sequence[str] = ()
 ) -> None:
     """The report of an agent's channels: those named, or else all."""
-    if path.suffix.lower() not in (".html", ".htm") and path.is_file():
-        raise InputError(f"{path} exists and is not named like a report; it was left as it is")
+    _protect(path)
     listed = ranked(reader.summaries())
     known = [summary["channel"] for summary in listed]
     for name in names:
@@ -46,6 +45,14 @@ def write_stored_report(
             raise InputError(f"there is no channel named {name!r}{hint}")
     listed = [summary for summary in listed if not names or summary["channel"] in names]
     path.write_bytes(_report(listed, StoredChannels(reader).view, notes))
+
+
+def _protect(path: Path) -> None:
+    """A slip of the hand must not replace the database or the config with a report."""
+    if path.suffix.lower() not in (".html", ".htm") and path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(DOCTYPE)) not in (b"", DOCTYPE.encode()):
+                raise InputError(f"{path} exists and is not a report; it was left as it is")
 
 
 def _report(

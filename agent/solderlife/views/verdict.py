@@ -183,6 +183,8 @@ def _data_caveats(summary: Summary) -> list[str]:
     caveats = []
     if summary.get("stale") and summary["samples"]:
         caveats.append("The channel has gone silent: these figures end at its last sample.")
+    if summary.get("queued"):
+        caveats.append("The agent is behind: samples that it has stored are not counted here yet.")
     if summary["coverage"] < _LEAST_COVERAGE:
         missed = "; the life used counts only what was seen" * (summary["kind"] == "temperature")
         caveats.append(
