@@ -5,6 +5,9 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta
 
+from solderlife.errors import InputError
+from solderlife.series import Floats
+
 ZERO_C_K = 273.15
 #: No joint is simulated below this; liquid nitrogen boils at −196 °C.
 COLDEST_C = -200.0
@@ -75,6 +78,17 @@ class Alloy(Table, frozen=True, kw_only=True):
 
     def modulus_mpa(self, temperature_c: float) -> float:
         return 1e3 * (self.modulus_gpa + self.modulus_slope_gpa_per_k * (temperature_c - 25))
+
+    def check_solid(self, times: Floats, temperatures_c: Floats) -> None:
+        """Refuse a path that leaves the range in which the alloy's laws mean anything."""
+        solid = (temperatures_c >= COLDEST_C) & (temperatures_c < self.melting_c)
+        if not solid.all():
+            first = solid.argmin()
+            raise InputError(
+                f"The temperature at time {times[first]:.12g} s is {temperatures_c[first]:g} °C. "
+                f"The twin runs from {COLDEST_C:g} °C up to the alloy's melting point, "
+                f"{self.melting_c:g} °C."
+            )
 
 
 def _sac305(creep: Garofalo | Norton | Anand) -> Alloy:

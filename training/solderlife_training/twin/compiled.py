@@ -4,11 +4,14 @@ The C library's `exp` and `log` take one number at a time, which stops the compi
 vector instructions in any loop that calls them. These are plain arithmetic, good to 1e-11.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from solderlife.series import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +29,14 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile into every caller."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + size].reshape(shape)
 
 
 @inline

@@ -1,41 +1,38 @@
-"""Assembles a section with scikit-fem and reduces it to the solder's own unknowns.
+"""Reduces a section to the solder's own unknowns.
 
 Everything but the solder is linear, so it is condensed onto the solder's nodes once. The solder's
-modulus E changes with temperature, so equilibrium is (K_elastic + E K_solder) u = f. One generalised
+modulus E changes with temperature, so equilibrium is (K_elastic + E K_solder) u = f. A generalised
 eigendecomposition makes that matrix diagonal for every E, and no step ever factorises anything.
-
-Deviatoric tensors have three components here, in an orthonormal basis:
-(xx − yy)/√2, (xx + yy − 2 zz)/√6 and √2 xy.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
-import scipy.sparse
 import scipy.sparse.linalg
-import skfem
 from numpy.typing import NDArray
 
 from solderlife.errors import InputError
 from solderlife.series import Floats
-from solderlife_training.twin.section import SOLDER, Indices, Section
+from solderlife_training.twin.compiled import aligned_zeros
+from solderlife_training.twin.elements import DEVIATOR, NODE_UNKNOWNS, assemble, build_elements
+from solderlife_training.twin.section import SOLDER, Elastic, Indices, Section
 
 STRESS_FREE_C = 25.0
-GAUSS_POINTS = 4
 #: The reduced system is dense: this many unknowns take 200 MB.
 MAX_UNKNOWNS = 5000
+#: The last two slots stand for unknowns that are held at zero, and at an imposed thermal strain.
+HELD_SLOT, IMPOSED_SLOT = -1, -2
 
 
 class System(NamedTuple):
     """The reduced problem. Points are numbered `gauss_point * elements + element`."""
 
-    #: (8, elements): where each element's unknowns lie; held ones share a slot that stays zero.
+    #: (unknowns, elements): where each element's unknowns lie.
     slots: NDArray[np.uint32]
-    #: (3, 4, 8, elements): deviatoric strain per unit of each unknown.
+    #: (components, Gauss points, unknowns, elements): deviatoric strain per unit of each unknown.
     strain: Floats
-    #: (3,): deviatoric strain per kelvin from the out-of-plane mismatch.
-    strain_per_k: Floats
     #: (points,): volume in mm³, and the share of the solder and of the gauge.
     volumes: Floats
     solder_share: Floats
@@ -46,6 +43,7 @@ class System(NamedTuple):
     #: (modes,): thermal load per kelvin of the elastic parts, and of the solder per MPa.
     elastic_load: Floats
     solder_load: Floats
+    imposed_per_k: float
     modulus_mpa: float
     modulus_slope_mpa_per_k: float
     poisson: float
@@ -55,144 +53,82 @@ class Condensed:
     """A section's reduced `system`, and the way back to the displacement of every node."""
 
     def __init__(self, section: Section) -> None:
-        _check(section)
-        strain, volumes, dofs = _strain_operator(section)
-        self._size = 2 * len(section.nodes_mm)
-        solder = section.solder
-        held = np.concatenate([2 * section.fixed_x, 2 * section.fixed_y + 1])
-        self._kept = kept = np.setdiff1d(dofs[solder], held)
-        self._inner = inner = np.setdiff1d(dofs, np.concatenate([kept, held]))
+        elements = build_elements(section)
+        alloy, solder = section.alloy, section.solder
+        held, imposed = _constraints(section)
+        self._kept = kept = np.setdiff1d(elements.unknowns[solder], np.concatenate([held, imposed]))
+        self._inner = np.setdiff1d(elements.unknowns, np.concatenate([kept, held, imposed]))
         if len(kept) > MAX_UNKNOWNS:
             raise InputError(f"The solder has {len(kept)} unknowns; the limit is {MAX_UNKNOWNS}.")
 
-        matrix, self._load = _elastic_parts(section, strain, volumes, dofs)
-        self._coupling = matrix[inner][:, kept]
-        self._solve = scipy.sparse.linalg.splu(matrix[inner][:, inner].tocsc()).solve
-        stiffness = matrix[kept][:, kept].toarray()
-        bonded = np.flatnonzero(self._coupling.getnnz(axis=0))
-        coupling = self._coupling[:, bonded]
-        stiffness[np.ix_(bonded, bonded)] -= coupling.T @ self._solve(coupling.toarray())
-        load = self._load[kept] - self._coupling.T @ self._solve(self._load[inner])
+        self._matrix, self._load = assemble(section, elements, dict(section.materials))
+        unit_solder = Elastic(1.0, alloy.poisson, alloy.cte_ppm_per_k)
+        solder_matrix, solder_load = assemble(section, elements, {SOLDER: unit_solder})
+        imposed_per_k = 1e-6 * (section.out_of_plane_cte_ppm_per_k or 0)
+        solder_load -= solder_matrix[:, imposed] @ np.full(len(imposed), imposed_per_k)
+        modulus_mpa = alloy.modulus_mpa(STRESS_FREE_C)
+        try:
+            stiffness, load = self._condense()
+            modes, values = _modes(solder_matrix[kept][:, kept].toarray(), stiffness, modulus_mpa)
+        except (np.linalg.LinAlgError, RuntimeError):
+            raise InputError("Part of the section is free to move: hold it, or join it.") from None
 
-        slot = np.full(self._size, len(kept))
-        slot[kept] = np.arange(len(kept))
-        self.system = _reduce(
-            section, strain[solder], volumes[solder], slot[dofs[solder]], stiffness, load
+        slot = np.full(len(self._load), modes.shape[1] + HELD_SLOT)
+        slot[kept], slot[imposed] = np.arange(len(kept)), modes.shape[1] + IMPOSED_SLOT
+        volumes = elements.volumes[solder].T.flatten()
+        in_gauge = (elements.volumes * section.gauge[:, None])[solder].T.ravel()
+        self.system = System(
+            slots=np.ascontiguousarray(slot[elements.unknowns[solder]].T, dtype=np.uint32),
+            strain=np.ascontiguousarray((DEVIATOR @ elements.strain[solder]).transpose(2, 1, 3, 0)),
+            volumes=volumes,
+            solder_share=volumes / volumes.sum(),
+            gauge_share=in_gauge / in_gauge.sum(),
+            modes=modes,
+            mode_stiffness=values,
+            elastic_load=modes[:, : len(kept)] @ load,
+            solder_load=modes[:, : len(kept)] @ solder_load[kept],
+            imposed_per_k=imposed_per_k,
+            modulus_mpa=modulus_mpa,
+            modulus_slope_mpa_per_k=1e3 * alloy.modulus_slope_gpa_per_k,
+            poisson=float(alloy.poisson),
         )
 
     def displacements_mm(self, unknowns: Floats, temperature_c: float) -> Floats:
         """(nodes, 2), from the values in the system's slots."""
-        kept = unknowns[: len(self._kept)]
-        thermal = self._load[self._inner] * (temperature_c - STRESS_FREE_C)
-        full = np.zeros(self._size)
-        full[self._kept] = kept
-        full[self._inner] = self._solve(thermal - self._coupling @ kept)
-        return full.reshape(-1, 2)
+        full = np.zeros(len(self._load))
+        full[self._kept] = unknowns[: len(self._kept)]
+        unbalanced = self._load * (temperature_c - STRESS_FREE_C) - self._matrix @ full
+        full[self._inner] = self._solve(unbalanced[self._inner])
+        return full.reshape(-1, NODE_UNKNOWNS)[:, :2]
+
+    def _condense(self) -> tuple[Floats, Floats]:
+        """The elastic parts' stiffness and thermal load, as the solder's nodes feel them."""
+        kept, inner = self._kept, self._inner
+        self._solve = scipy.sparse.linalg.splu(
+            self._matrix[inner][:, inner].tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0
+        ).solve
+        coupling = self._matrix[inner][:, kept]
+        bonded = np.flatnonzero(abs(coupling).sum(axis=0).A1)
+        relief = coupling[:, bonded].T @ self._solve(coupling[:, bonded].toarray())
+        stiffness = self._matrix[kept][:, kept].toarray()
+        stiffness[np.ix_(bonded, bonded)] -= relief
+        return stiffness, self._load[kept] - coupling.T @ self._solve(self._load[inner])
 
 
-def _check(section: Section) -> None:
-    unknown = set(section.tags.tolist()) - {SOLDER, *section.materials}
-    if unknown:
-        raise InputError(f"No material is given for the elements tagged {sorted(unknown)}.")
-    if not section.gauge.any() or (section.tags[section.gauge] != SOLDER).any():
-        raise InputError("The gauge must hold at least one element, and only solder.")
-    corners = section.nodes_mm[section.quads]
-    ahead, behind = np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners
-    turns = ahead[..., 0] * behind[..., 1] - ahead[..., 1] * behind[..., 0]
-    bad = np.flatnonzero(~((turns > 0).all(axis=1) & (section.widths_mm > 0)))
-    if len(bad):
-        raise InputError(f"Element {bad[0]} is not convex and anticlockwise, or has no width.")
+def _constraints(section: Section) -> tuple[Indices, Indices]:
+    """The unknowns that are held at zero, and the strains across the joint that are imposed."""
+    held = np.concatenate([NODE_UNKNOWNS * section.fixed_x, NODE_UNKNOWNS * section.fixed_y + 1])
+    nodes = 0 if section.out_of_plane_cte_ppm_per_k is None else len(section.nodes_mm)
+    return held, NODE_UNKNOWNS * np.arange(nodes) + 2
 
 
-def _strain_operator(section: Section) -> tuple[Floats, Floats, Indices]:
-    """(εxx, εyy, γxy) per unknown as (elements, points, 3, 8); volumes; each element's unknowns."""
-    mesh = skfem.MeshQuad(
-        np.ascontiguousarray(section.nodes_mm.T), np.ascontiguousarray(section.quads.T)
-    )
-    basis = skfem.Basis(mesh, skfem.ElementQuad1(), intorder=2)
-    by_x, by_y = np.stack([shape[0].grad for shape in basis.basis], axis=-1)
-    strain = np.zeros((len(section.quads), GAUSS_POINTS, 3, 8))
-    strain[:, :, 0, 0::2] = strain[:, :, 2, 1::2] = by_x
-    strain[:, :, 1, 1::2] = strain[:, :, 2, 0::2] = by_y
-    dofs = (2 * section.quads[:, :, None] + np.arange(2)).reshape(-1, 8)
-    return strain, basis.dx * section.widths_mm[:, None], dofs
+def _modes(solder: Floats, elastic: Floats, modulus_mpa: float) -> tuple[Floats, Floats]:
+    """Rows that make `elastic + modulus_mpa * solder` the identity, and what they make `solder`.
 
-
-def _assemble(matrices: Floats, loads: Floats, dofs: Indices, size: int) -> tuple[Any, Floats]:
-    rows, columns = np.repeat(dofs, 8, axis=1).ravel(), np.tile(dofs, 8).ravel()
-    matrix = scipy.sparse.csr_matrix((matrices.ravel(), (rows, columns)), shape=(size, size))
-    return matrix, np.bincount(dofs.ravel(), loads.ravel(), size).astype(np.float64)
-
-
-def _elastic_parts(
-    section: Section, strain: Floats, volumes: Floats, dofs: Indices
-) -> tuple[Any, Floats]:
-    """Sparse stiffness, and thermal load per kelvin, of everything but the solder."""
-    matrices, loads = np.zeros((len(dofs), 8, 8)), np.zeros((len(dofs), 8))
-    for tag, material in section.materials.items():
-        part = section.tags == tag
-        stress = material.stiffness_mpa() @ strain[part] * volumes[part][:, :, None, None]
-        matrices[part] = np.einsum("epki,epkj->eij", strain[part], stress)
-        loads[part] = 1e-6 * material.cte_ppm_per_k * stress[:, :, :2].sum(axis=(1, 2))
-    return _assemble(matrices, loads, dofs, 2 * len(section.nodes_mm))
-
-
-def _reduce(
-    section: Section,
-    strain: Floats,
-    volumes: Floats,
-    slots: Indices,
-    elastic_stiffness: Floats,
-    elastic_load: Floats,
-) -> System:
-    alloy, count = section.alloy, len(elastic_load)
-    cte, imposed_cte = 1e-6 * alloy.cte_ppm_per_k, 1e-6 * section.out_of_plane_cte_ppm_per_k
-    # B-bar: every point takes its element's mean dilatation, or creep would lock the mesh.
-    element_volumes = volumes.sum(axis=1)
-    dilatation = np.einsum("ep,epki->ei", volumes / element_volumes[:, None], strain[:, :, :2])
-    deviator = np.stack(
-        [
-            (strain[:, :, 0] - strain[:, :, 1]) / np.sqrt(2),
-            np.repeat(dilatation[:, None], GAUSS_POINTS, axis=1) / np.sqrt(6),
-            strain[:, :, 2] / np.sqrt(2),
-        ]
-    )
-    strain_per_k = np.array([0, -2 * imposed_cte / np.sqrt(6), 0])
-    two_shear, bulk = 1 / (1 + alloy.poisson), 1 / (3 * (1 - 2 * alloy.poisson))
-    pressure = bulk * element_volumes[:, None] * dilatation
-    matrix, load = _assemble(
-        two_shear * np.einsum("kepi,kepj->eij", deviator * volumes[:, :, None], deviator)
-        + pressure[:, :, None] * dilatation[:, None, :],
-        pressure * (3 * cte - imposed_cte)
-        - two_shear * np.einsum("kepi,k,ep->ei", deviator, strain_per_k, volumes),
-        slots,
-        count + 1,
-    )
-    solder_stiffness = matrix[:count, :count].toarray()
-    modulus = alloy.modulus_mpa(STRESS_FREE_C)
-    try:
-        values, vectors = scipy.linalg.eigh(
-            solder_stiffness, elastic_stiffness + modulus * solder_stiffness
-        )
-    except np.linalg.LinAlgError:
-        raise InputError("Part of the section is free to move: hold it, or join it.") from None
-
-    # Padding to whole vector registers; the first spare slot stands for held unknowns.
-    modes = np.zeros((-(-count // 4) * 4, (count // 16 + 1) * 16))
+    Both are padded with zeros to whole vector registers.
+    """
+    values, vectors = scipy.linalg.eigh(solder, elastic + modulus_mpa * solder)
+    count = len(values)
+    modes = aligned_zeros(4 * math.ceil(count / 4), 8 * math.ceil((count + 2) / 8))
     modes[:count, :count] = vectors.T
-    in_gauge = (volumes * section.gauge[section.solder][:, None]).T.ravel()
-    return System(
-        slots=np.ascontiguousarray(slots.T, dtype=np.uint32),
-        strain=np.ascontiguousarray(deviator.transpose(0, 2, 3, 1)),
-        strain_per_k=strain_per_k,
-        volumes=volumes.T.flatten(),
-        solder_share=volumes.T.ravel() / volumes.sum(),
-        gauge_share=in_gauge / in_gauge.sum(),
-        modes=modes,
-        mode_stiffness=np.pad(values, (0, len(modes) - count)),
-        elastic_load=modes[:, :count] @ elastic_load,
-        solder_load=modes[:, :count] @ load[:count],
-        modulus_mpa=modulus,
-        modulus_slope_mpa_per_k=1e3 * alloy.modulus_slope_gpa_per_k,
-        poisson=float(alloy.poisson),
-    )
+    return modes, np.pad(values, (0, len(modes) - count))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from solderlife.series import Floats
 from solderlife_training.twin.compiled import inline, kernel
 from solderlife_training.twin.condense import System
+from solderlife_training.twin.elements import COMPONENTS
 from solderlife_training.twin.rates import ACCUMULATED, Law, Work, evaluate
 from solderlife_training.twin.steps import (
     CHEBYSHEV_REACH,
@@ -111,8 +112,10 @@ def _relative_error(system: System, at: Stages) -> float:
     error, change, gauge, solder = at.error, at.change, system.gauge_share, system.solder_share
     gauge_error = gauge_creep = solder_error = solder_creep = 0.0
     for p in range(len(gauge)):
-        size = math.sqrt((error[0, p] ** 2 + error[1, p] ** 2 + error[2, p] ** 2) * (2 / 3))
-        size = 0.5 * (size + abs(error[ACCUMULATED, p]))
+        square = 0.0
+        for k in range(COMPONENTS):
+            square += error[k, p] ** 2
+        size = 0.5 * (math.sqrt(square * (2 / 3)) + abs(error[ACCUMULATED, p]))
         gauge_error += gauge[p] * size
         gauge_creep += gauge[p] * change[ACCUMULATED, p]
         solder_error += solder[p] * size

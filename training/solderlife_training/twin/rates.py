@@ -1,6 +1,6 @@
 """The right-hand side of the creep equations: state and temperature in, stress and rates out.
 
-A state has one column per integration point. Its rows are the three components of creep strain,
+A state has one column per integration point. Its rows are the five components of creep strain,
 the accumulated equivalent creep, and for Anand's law the deformation resistance.
 """
 
@@ -11,10 +11,11 @@ import numpy as np
 
 from solderlife.series import Floats
 from solderlife_training.twin.alloys import ZERO_C_K, Anand, Garofalo, Norton
-from solderlife_training.twin.compiled import exp, inline, kernel, log
-from solderlife_training.twin.condense import GAUSS_POINTS, STRESS_FREE_C, System
+from solderlife_training.twin.compiled import aligned_zeros, exp, inline, kernel, log
+from solderlife_training.twin.condense import IMPOSED_SLOT, STRESS_FREE_C, System
+from solderlife_training.twin.elements import COMPONENTS, ELEMENT_UNKNOWNS, GAUSS_POINTS
 
-ACCUMULATED, RESISTANCE = 3, 4
+ACCUMULATED, RESISTANCE = COMPONENTS, COMPONENTS + 1
 _NORTON, _GAROFALO, _ANAND = range(3)
 # Rates are held between e^−200 and e^20 per second. Only an instant jump in temperature reaches
 # the upper limit, and the stress then still relaxes within nanoseconds.
@@ -40,10 +41,13 @@ class Work(NamedTuple):
 
     #: Displacement in each slot.
     unknowns: Floats
-    #: (3, points): deviatoric stress.
+    #: (components, points): deviatoric stress.
     stress: Floats
     forces: Floats
     by_element: Floats
+    #: Of each mode, at the present temperature.
+    load: Floats
+    compliance: Floats
     mises: Floats
     #: How fast a disturbance decays at each point, per second.
     decay: Floats
@@ -60,9 +64,17 @@ def compile_law(creep: Garofalo | Norton | Anand) -> Law:
 
 
 def new_work(system: System) -> Work:
-    slots, points = system.modes.shape[1], len(system.volumes)
-    shapes = slots, (3, points), slots, system.slots.shape, points, points
-    return Work(*map(np.zeros, shapes))
+    (modes, slots), points = system.modes.shape, len(system.volumes)
+    return Work(
+        unknowns=aligned_zeros(slots),
+        stress=aligned_zeros(COMPONENTS, points),
+        forces=aligned_zeros(slots),
+        by_element=aligned_zeros(*system.slots.shape),
+        load=aligned_zeros(modes),
+        compliance=aligned_zeros(modes),
+        mises=aligned_zeros(points),
+        decay=aligned_zeros(points),
+    )
 
 
 @kernel
@@ -75,7 +87,7 @@ def evaluate(
     two_shear = modulus / (1 + system.poisson)
     _creep_forces(system, state, two_shear, work)
     _equilibrium(system, modulus, warming_k, work)
-    _stress(system, state, two_shear, warming_k, work)
+    _stress(system, state, two_shear, work)
     log_a = law.log_a - law.q_over_r_k / (temperature_c + ZERO_C_K)
     if law.kind == _NORTON:
         _norton(law, log_a, 1.5 * two_shear, work, rates)
@@ -84,7 +96,7 @@ def evaluate(
     else:
         _anand(law, log_a, 1.5 * two_shear, state, work, rates)
     stress, mises = work.stress, work.mises
-    for k in range(3):
+    for k in range(COMPONENTS):
         for p in range(len(mises)):
             rates[k, p] = 1.5 * rates[ACCUMULATED, p] / mises[p] * stress[k, p]
 
@@ -96,46 +108,39 @@ def _creep_forces(system: System, state: Floats, two_shear: float, work: Work) -
     elements = slots.shape[1]
     for slot in range(len(forces)):
         forces[slot] = 0.0
-    for i in range(8):
+    for i in range(ELEMENT_UNKNOWNS):
         for e in range(elements):
             force = 0.0
             for g in range(GAUSS_POINTS):
                 p = np.uint64(g * elements + e)
-                force += volumes[p] * (
-                    strain[0, g, i, e] * state[0, p]
-                    + strain[1, g, i, e] * state[1, p]
-                    + strain[2, g, i, e] * state[2, p]
-                )
+                for k in range(COMPONENTS):
+                    force += volumes[p] * state[k, p] * strain[k, g, i, e]
             by_element[i, e] = two_shear * force
         for e in range(elements):
             forces[slots[i, e]] += by_element[i, e]
 
 
 @inline
-def _amplitude(system: System, mode: int, force: float, modulus: float, warming_k: float) -> float:
-    load = force + warming_k * (system.elastic_load[mode] + modulus * system.solder_load[mode])
-    amplitude: float = load / (1 + (modulus - system.modulus_mpa) * system.mode_stiffness[mode])
-    return amplitude
-
-
-@inline
 def _equilibrium(system: System, modulus: float, warming_k: float, work: Work) -> None:
     """Sum the modes' responses, four at a time so that each is read from memory only once."""
     modes, forces, unknowns = system.modes, work.forces, work.unknowns
+    load, compliance = work.load, work.compliance
+    for m in range(len(modes)):
+        load[m] = warming_k * (system.elastic_load[m] + modulus * system.solder_load[m])
+        compliance[m] = 1 / (1 + (modulus - system.modulus_mpa) * system.mode_stiffness[m])
     for i in range(len(unknowns)):
         unknowns[i] = 0.0
+    unknowns[IMPOSED_SLOT] = system.imposed_per_k * warming_k
     for group in range(len(modes) // 4):
         m = 4 * group
-        a = b = c = d = 0.0
+        a, b, c, d = load[m], load[m + 1], load[m + 2], load[m + 3]
         for i in range(len(forces)):
             a += modes[m, i] * forces[i]
             b += modes[m + 1, i] * forces[i]
             c += modes[m + 2, i] * forces[i]
             d += modes[m + 3, i] * forces[i]
-        a = _amplitude(system, m, a, modulus, warming_k)
-        b = _amplitude(system, m + 1, b, modulus, warming_k)
-        c = _amplitude(system, m + 2, c, modulus, warming_k)
-        d = _amplitude(system, m + 3, d, modulus, warming_k)
+        a, b = a * compliance[m], b * compliance[m + 1]
+        c, d = c * compliance[m + 2], d * compliance[m + 3]
         for i in range(len(unknowns)):
             unknowns[i] += (
                 a * modes[m, i] + b * modes[m + 1, i] + c * modes[m + 2, i] + d * modes[m + 3, i]
@@ -143,26 +148,26 @@ def _equilibrium(system: System, modulus: float, warming_k: float, work: Work) -
 
 
 @inline
-def _stress(system: System, state: Floats, two_shear: float, warming_k: float, work: Work) -> None:
+def _stress(system: System, state: Floats, two_shear: float, work: Work) -> None:
     strain, slots = system.strain, system.slots
     by_element, unknowns, stress, mises = work.by_element, work.unknowns, work.stress, work.mises
     elements = slots.shape[1]
-    for i in range(8):
+    for i in range(ELEMENT_UNKNOWNS):
         for e in range(elements):
             by_element[i, e] = unknowns[slots[i, e]]
-    for k in range(3):
-        thermal = system.strain_per_k[k] * warming_k
+    for k in range(COMPONENTS):
         for g in range(GAUSS_POINTS):
             for e in range(elements):
                 p = np.uint64(g * elements + e)
-                total = thermal
-                for i in range(8):
+                total = 0.0
+                for i in range(ELEMENT_UNKNOWNS):
                     total += strain[k, g, i, e] * by_element[i, e]
                 stress[k, p] = two_shear * (total - state[k, p])
     for q in range(len(mises)):
-        mises[q] = math.sqrt(
-            1.5 * (stress[0, q] ** 2 + stress[1, q] ** 2 + stress[2, q] ** 2) + 1e-40
-        )
+        square = 1e-40
+        for k in range(COMPONENTS):
+            square += stress[k, q] ** 2
+        mises[q] = math.sqrt(1.5 * square)
 
 
 @inline

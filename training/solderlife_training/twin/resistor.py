@@ -10,19 +10,16 @@ from solderlife_training.twin.section import SOLDER, Elastic, Section
 
 #: The fillet ends in a blunt tip, this share of the toe thick.
 FILLET_TIP = 0.05
-#: The board's width grows by this much on each side per unit of distance from the pad.
-SPREAD = 1.0
 
 Block = tuple[str, Floats, Floats]
 
 
-def resistor_section(joint: Joint, refine: int = 1, coarsen: float = 1.0) -> Section:
-    """The joint's cross-section. `refine` divides every element into refine × refine.
+def resistor_section(joint: Joint, refine: float = 1, growth: float = 1.15) -> Section:
+    """The joint's cross-section, with `refine` times the default number of elements each way.
 
-    `coarsen` above 1 grows the elements faster away from the joint, which makes a cheaper model
-    for a solver that cannot condense the elastic parts.
+    Away from the joint each element is `growth` times as long as the one before.
     """
-    blocks = _blocks(joint, refine, coarsen)
+    blocks = _blocks(joint, refine, growth)
     corners = np.concatenate([_quad_corners(x, y) for _, x, y in blocks])
     parts = np.concatenate([np.full(x[1:, 1:].size, part) for part, x, _ in blocks])
     points = corners.reshape(-1, 2)
@@ -43,7 +40,6 @@ def resistor_section(joint: Joint, refine: int = 1, coarsen: float = 1.0) -> Sec
             "board": _laminate(joint.board),
         },
         alloy=joint.alloy,
-        out_of_plane_cte_ppm_per_k=joint.chip.cte_ppm_per_k,
         fixed_x=on_axis,
         fixed_y=on_axis[:1],
     )
@@ -56,7 +52,7 @@ def graded(length_mm: float, first_mm: float, growth: float) -> Floats:
     return np.asarray(length_mm * ends / ends[-1])
 
 
-def _blocks(joint: Joint, refine: int, coarsen: float) -> list[Block]:
+def _blocks(joint: Joint, refine: float, growth: float) -> list[Block]:
     """Each part as a structured grid of x and y, rows from the bottom."""
     chip, solder, toe = joint.chip, joint.solder, joint.pad.toe_mm
     end = chip.length_mm / 2
@@ -64,11 +60,11 @@ def _blocks(joint: Joint, refine: int, coarsen: float) -> list[Block]:
     pad_top = joint.pad.thickness_mm
     chip_bottom = pad_top + solder.standoff_mm
     fillet_top = chip_bottom + solder.fillet_height_mm
-    first, growth = 0.06 * chip.termination_mm * coarsen**2, 1.35 * coarsen
+    first = 0.06 * chip.termination_mm
 
     def divide(*pieces: Floats) -> Floats:
         lines = np.unique(np.concatenate(pieces).round(12))
-        steps = np.arange((len(lines) - 1) * refine + 1) / refine
+        steps = np.linspace(0, len(lines) - 1, math.ceil((len(lines) - 1) * refine) + 1)
         return np.interp(steps, np.arange(len(lines)), lines)
 
     # Elements shrink toward both ends of the standoff, where the strain concentrates.
@@ -111,11 +107,11 @@ def _quad_corners(x: Floats, y: Floats) -> Floats:
 
 
 def _board_width_mm(joint: Joint, centres_mm: Floats) -> Floats:
-    """The width of board that carries the joint's load, which spreads out from the pad."""
+    """The width of board that carries the joint's load, which spreads from the pad at 45°."""
     x, y = centres_mm.T
     end = joint.chip.length_mm / 2
     beside = x - np.clip(x, end - joint.chip.termination_mm, end + joint.pad.toe_mm)
-    return np.asarray(joint.chip.width_mm + 2 * SPREAD * np.hypot(beside, y))
+    return np.asarray(joint.chip.width_mm + 2 * np.hypot(beside, y))
 
 
 def _isotropic(part: Chip | Pad) -> Elastic:

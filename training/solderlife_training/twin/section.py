@@ -17,7 +17,7 @@ SOLDER = "solder"
 
 @dataclass(frozen=True)
 class Elastic:
-    """A part that does not creep, in plane stress. `y` is the through-thickness direction."""
+    """A part that does not creep. It may be softer along y, as a laminate is."""
 
     modulus_mpa: float
     poisson: float
@@ -32,10 +32,11 @@ class Elastic:
         return self.modulus_mpa, self.through_modulus_mpa or self.modulus_mpa, shear
 
     def stiffness_mpa(self) -> Floats:
-        """The matrix from (εxx, εyy, γxy) to (σxx, σyy, τxy)."""
+        """The matrix from strain (xx, yy, zz, then engineering xy, xz, yz) to stress."""
         along, through, shear = self.moduli_mpa
-        coupling = -self.poisson / along
-        compliance = [[1 / along, coupling, 0], [coupling, 1 / through, 0], [0, 0, 1 / shear]]
+        in_plane_shear = along / (2 * (1 + self.poisson))
+        compliance = np.diag(1 / np.array([along, through, along, shear, in_plane_shear, shear]))
+        compliance[:3, :3] -= (1 - np.eye(3)) * self.poisson / along
         return np.asarray(np.linalg.inv(compliance), dtype=np.float64)
 
 
@@ -43,8 +44,8 @@ class Elastic:
 class Section:
     """Everything that defines a 2D problem.
 
-    Solder is a thin layer bonded to stiff neighbours, so out of the plane it cannot choose its
-    own strain: it follows theirs, `out_of_plane_cte_ppm_per_k`. Zero is classical plane strain.
+    Widths are real lengths, not only weights. The parts also expand differently across the joint,
+    which shears the solder in proportion to the gauge's width. A narrow section is in plane stress.
     """
 
     #: (nodes, 2).
@@ -59,12 +60,18 @@ class Section:
     gauge: NDArray[np.bool_]
     materials: Mapping[str, Elastic]
     alloy: Alloy
-    out_of_plane_cte_ppm_per_k: float
     #: Nodes held in x, and in y.
     fixed_x: Indices
     fixed_y: Indices
+    #: Given this, the strain across the joint is not solved for: the solder is made to expand
+    #: across at this rate, the other parts are in plane stress, and widths are only weights.
+    out_of_plane_cte_ppm_per_k: float | None = None
 
     @property
     def solder(self) -> Indices:
         """The numbers of the solder elements; per-element results come in this order."""
         return np.flatnonzero(self.tags == SOLDER)
+
+    @property
+    def joint_width_mm(self) -> float:
+        return float(self.widths_mm[self.gauge].mean())

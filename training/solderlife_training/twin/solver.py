@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from solderlife.errors import InputError, SolderlifeError
 from solderlife.series import Floats
 from solderlife_training.twin import march
-from solderlife_training.twin.alloys import COLDEST_C, Anand
-from solderlife_training.twin.condense import GAUSS_POINTS, STRESS_FREE_C, Condensed
+from solderlife_training.twin.alloys import Anand
+from solderlife_training.twin.compiled import aligned_zeros
+from solderlife_training.twin.condense import STRESS_FREE_C, Condensed
+from solderlife_training.twin.elements import COMPONENTS, DEVIATOR, GAUSS_POINTS
 from solderlife_training.twin.joint import Joint
 from solderlife_training.twin.rates import ACCUMULATED, RESISTANCE, compile_law, new_work
 from solderlife_training.twin.resistor import resistor_section
@@ -21,8 +23,6 @@ TOLERANCE = 0.01
 MAX_TRIALS = 1_000_000
 # Points per compiled call; Ctrl-C is only noticed between calls.
 _CHUNK = 1024
-# From the solver's three deviatoric components to xx, yy, zz and xy.
-_TO_TENSOR = np.array([[1, -1, 0, 0], [1, 1, -2, 0], [0, 0, 0, 1]]) / np.sqrt([[2], [6], [2]])
 
 
 class ConvergenceError(SolderlifeError):
@@ -45,7 +45,7 @@ class Fields(NamedTuple):
 
     #: Accumulated equivalent creep strain.
     creep: Floats
-    #: (elements, 4): the tensor components xx, yy, zz, xy (half the engineering shear).
+    #: (elements, 6): the tensor components xx, yy, zz, xy, xz, yz (half the engineering shears).
     creep_strain: Floats
     deviatoric_stress_mpa: Floats
     mises_mpa: Floats
@@ -84,7 +84,7 @@ class Solver:
         """Return to a new, stress-free joint."""
         creep = self.section.alloy.creep
         rows = 1 + (RESISTANCE if isinstance(creep, Anand) else ACCUMULATED)
-        self._at = Stages(*np.zeros((len(Stages._fields), rows, len(self._system.volumes))))
+        self._at = Stages(*aligned_zeros(len(Stages._fields), rows, len(self._system.volumes)))
         if isinstance(creep, Anand):
             self._at.state[RESISTANCE] = creep.s0_mpa
         self._work = new_work(self._system)
@@ -125,8 +125,8 @@ class Solver:
 
         return Fields(
             creep=mean(self._at.state[ACCUMULATED]),
-            creep_strain=mean(self._at.state[:3]).T @ _TO_TENSOR,
-            deviatoric_stress_mpa=mean(self._work.stress).T @ _TO_TENSOR,
+            creep_strain=mean(self._at.state[:COMPONENTS]).T @ DEVIATOR,
+            deviatoric_stress_mpa=mean(self._work.stress).T @ DEVIATOR,
             mises_mpa=mean(self._work.mises),
             volume_mm3=volumes.sum(axis=0),
         )
@@ -150,14 +150,7 @@ class Solver:
         durations_s = np.diff(times, prepend=times[:1] if self._time is None else self._time)
         if (durations_s < 0).any():
             raise InputError(f"Time goes backwards at {times[np.argmax(durations_s < 0)]:.12g} s.")
-        melting_c = self.section.alloy.melting_c
-        solid = (path_c >= COLDEST_C) & (path_c < melting_c)
-        if not solid.all():
-            first = np.argmin(solid)
-            raise InputError(
-                f"The temperature at time {times[first]:.12g} s is {path_c[first]:g} °C. The twin "
-                f"runs from {COLDEST_C:g} °C up to the alloy's melting point, {melting_c:g} °C."
-            )
+        self.section.alloy.check_solid(times, path_c)
         return np.asarray(durations_s)
 
 
