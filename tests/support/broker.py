@@ -37,6 +37,18 @@ def wait_for(condition, seconds=120, every=0.02):
     return value
 
 
+def _text(words):
+    return len(words.encode()).to_bytes(2) + words.encode()
+
+
+def _packet(kind, body):
+    head, size = [kind], len(body)
+    while size > 127:
+        head.append(size & 127 | 128)
+        size >>= 7
+    return bytes([*head, size]) + body
+
+
 class Broker:
     """`settings` are more lines of mosquitto.conf; they follow the listener, so TLS options apply.
 
@@ -84,6 +96,20 @@ class Broker:
 
     def client(self, *filters):
         return Client(self.port, filters)
+
+    def flood(self, messages):
+        """Like `Client.send_all` at a tenth of the cost, by writing MQTT 3.1.1 packets by hand."""
+        with socket.create_connection((HOST, self.port)) as sock, sock.makefile("rb") as answers:
+            sock.sendall(_packet(0x10, _text("MQTT") + b"\x04\x02\x00\x00" + _text("")))
+            assert answers.read(4) == b"\x20\x02\x00\x00"
+            for start in range(0, len(messages), 2000):
+                packets = [
+                    _packet(0x32, _text(topic) + number.to_bytes(2) + payload.encode())
+                    for number, (topic, payload) in enumerate(messages[start : start + 2000], 1)
+                ]
+                sock.sendall(b"".join(packets))
+                assert len(answers.read(4 * len(packets))) == 4 * len(packets)
+            sock.sendall(_packet(0xE0, b""))
 
     def _listening(self):
         assert self.process.poll() is None, self.log.read_text()

@@ -1,0 +1,41 @@
+"""`solderlife reset`: start channels anew, put them away, or have them relearn."""
+
+from typing import Annotated
+
+import typer
+
+from solderlife.cli.run import DEFAULT_CONFIG, ConfigFile
+from solderlife.errors import InputError
+
+
+def command(
+    channels: Annotated[list[str], typer.Argument(metavar="CHANNEL...")],
+    config: ConfigFile = DEFAULT_CONFIG,
+    damage: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Life that the new board has already used, 0 to 1."),
+    ] = None,
+    relearn: Annotated[
+        bool, typer.Option("--relearn", help="Only learn a new charge-time baseline.")
+    ] = False,
+    retire: Annotated[
+        bool, typer.Option("--retire", help="Put the channel away, with no new one in its place.")
+    ] = False,
+) -> None:
+    """Start a channel anew after its board was replaced. The old record is kept."""
+    from solderlife.config import load_config
+    from solderlife.service import orders
+
+    if relearn + retire + (damage is not None) > 1:
+        raise InputError("give only one of --damage, --relearn and --retire")
+    database, names = load_config(config).database, ", ".join(map(repr, channels))
+    if relearn:
+        orders.relearn(database, channels)
+        print(f"Learning a new baseline for {names}.")
+        return
+    if retire:
+        orders.retire(database, channels)
+    else:
+        orders.start_anew(database, channels, damage)
+    done = "Put away" if retire else "Started anew"
+    print(f"{done}: {names}. `solderlife status --retired` shows the old record.")

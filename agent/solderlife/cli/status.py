@@ -1,0 +1,44 @@
+"""`solderlife status`: the committed figures, with or without a running agent."""
+
+from typing import Annotated
+
+import typer
+
+from solderlife.cli.run import DEFAULT_CONFIG, ConfigFile
+from solderlife.cli.shell import JsonFlag, print_json
+
+
+def command(
+    config: ConfigFile = DEFAULT_CONFIG,
+    retired: Annotated[
+        bool, typer.Option("--retired", help="Show the records that `reset` has kept instead.")
+    ] = False,
+    json: JsonFlag = False,
+) -> None:
+    """Show every channel's life or stage, from the agent's database."""
+    from solderlife.config import load_config
+    from solderlife.service.tracking.reader import Reader
+    from solderlife.store.database import agent_running
+
+    reader = Reader(load_config(config).database)
+    channels = list(reader.summaries(retired=retired))
+    running, unrouted = agent_running(reader.database), reader.unrouted()
+    if json:
+        print_json({"channels": channels, "running": running, "rejected": unrouted})
+        return
+
+    from solderlife.views.terminal import print_channels
+
+    if not channels:
+        print("No channel has been reset." if retired else "No channel has had a sample yet.")
+    elif retired:
+        for channel in channels:
+            print(f"Retired {channel['retired']}:")
+            print_channels([channel])
+    else:
+        print_channels(channels)
+    if unrouted:
+        counts = ", ".join(f"{count:,} {reason}" for reason, count in unrouted.items())
+        print(f"Rejected outside any channel: {counts}.")
+    if not running:
+        print("The agent is not running.")

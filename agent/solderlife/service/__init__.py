@@ -1,0 +1,1 @@
+"""The long-running agent: from the broker to the database, and figures back to the broker."""

@@ -1,0 +1,226 @@
+"""The loop of `solderlife run`: read, commit, acknowledge, count, publish.
+
+It all runs in one thread, so the watchdog is fed only while each of those still happens.
+"""
+
+import logging
+import signal
+import threading
+import time
+from contextlib import ExitStack, closing
+from functools import partial
+
+import msgspec
+
+from solderlife.config.schema import Config
+from solderlife.service import connection, discovery
+from solderlife.service.board import Board, BoardReader
+from solderlife.service.intake import Intake
+from solderlife.service.link import Link
+from solderlife.service.notices import Throttle, notify, watchdog_interval_s
+from solderlife.service.outbox import Outbox
+from solderlife.service.pacing import MOST_ENTRIES, PAUSED_S, Pacer, Waiting
+from solderlife.service.routes import Router
+from solderlife.service.startup import Opened, start
+from solderlife.service.storage import RETRY_S, Storage
+from solderlife.service.tracking.arrivals import CLUMP_S
+from solderlife.service.tracking.settings import CHARGE_TIME, TEMPERATURE
+from solderlife.service.tracking.tracked import stored_settings
+from solderlife.service.worker import Worker
+from solderlife.store import catalog, journal
+from solderlife.store.database import owning
+
+log = logging.getLogger("solderlife")
+
+IDLE_S, CHORES_S = 0.1, 0.5
+#: Each kind's share of a turn. Temperatures never wait for more than one charge-time slice.
+SLICES_S = {TEMPERATURE: 0.03, CHARGE_TIME: 0.01}
+#: While nothing can be stored, the agent leaves the broker once it holds this much.
+MOST_UNSTORED = 3 * MOST_ENTRIES
+STUCK_S = 180.0
+LONG_QUEUE = 1_000_000
+
+
+def run(config: Config) -> None:
+    """Serve until SIGTERM or SIGINT. Whatever is wrong with the config shows before any write."""
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+    router, throttle = Router(config), Throttle()
+    connection.make_client(config.mqtt, "check")
+    storage = Storage(config.database, throttle)
+    with owning(config.database), ExitStack() as stack:
+        opened: list[Opened] = []
+        for _ in storage.insist("start", lambda: opened.append(start(config, router))):
+            notify(f"STATUS=cannot write the database\nEXTEND_TIMEOUT_USEC={STUCK_S * 1e6:.0f}")
+            time.sleep(RETRY_S)
+            if stop.is_set():
+                return
+        stack.enter_context(closing(opened[0].db))
+        agent = Agent(config, router, opened[0], storage, throttle)
+        if config.http:
+            from solderlife.views.server import serve
+            from solderlife.views.stored import StoredChannels
+
+            source = StoredChannels(BoardReader(config, agent.board), agent.health)
+            host, port = stack.enter_context(serve(source, config.http.host, config.http.port))
+            log.info("serving the page at http://%s:%d/", host, port)
+        notify("READY=1")
+        while not stop.is_set():
+            agent.turn()
+        notify("STOPPING=1")
+        agent.finish()
+
+
+class Agent:
+    def __init__(
+        self, config: Config, router: Router, opened: Opened, storage: Storage, throttle: Throttle
+    ) -> None:
+        self._config, self._router = config, router
+        self._storage, self._throttle = storage, throttle
+        self._db, self._clock, self._lanes, client_id, self._filters, obsolete = opened
+        self._outbox = Outbox()
+        self._committed_wait_s = journal.last_moment(self._db).waited
+        waiting = self._waiting = Waiting(self._committed_wait_s)
+        self._intake = Intake(self._db, router, self._clock, waiting, throttle)
+        self._link = Link(
+            config.mqtt, client_id, self._filters, obsolete,
+            self._intake, self._outbox, waiting, throttle,
+        )  # fmt: skip
+        self.board = Board(self._db, config, self._outbox, storage, self._clock, throttle)
+        self._workers = [
+            Worker(ln, self.board, storage, self._lanes) for ln in self._lanes.values()
+        ]
+        self._turned = time.monotonic()
+        self._pacer = Pacer(config.commit_seconds, self._turned)
+        self._busy, self._filters_stored = True, not obsolete
+        self._chores_at = self._watchdog_at = 0.0
+        self._commits = self._data_version = 0
+        if config.home_assistant:
+            self._intake.listeners[discovery.birth_topic(config.home_assistant)] = self._on_birth
+
+    def turn(self) -> None:
+        link, intake = self._link, self._intake
+        timeout_s = 0.0 if self._busy else min(IDLE_S, self._config.commit_seconds)
+        if self._storage.ok or max(intake.size, intake.messages) < MOST_UNSTORED:
+            link.turn(timeout_s)
+        else:
+            link.close()
+            time.sleep(IDLE_S)
+        now = self._turned = time.monotonic()
+        quiet_s = now - link.heard
+        acks = len(intake.acks)
+        pending = intake.messages or acks or self._tick_wanted()
+        if pending and self._pacer.due(now, quiet_s, intake.messages, acks, intake.size):
+            self._commit()
+        if now >= self._chores_at:
+            self._chores(now)
+        self._busy = False
+        for worker in self._workers:
+            worker.quiet = quiet_s >= PAUSED_S
+            self._busy |= worker.run(SLICES_S[worker.lane.kind])
+
+    def finish(self) -> None:
+        """Store and save everything, so that the next start has nothing to replay."""
+        self._commit(at_once=True)
+        for worker in self._workers:
+            worker.save_now = worker.stopping = True
+            while worker.run(1.0) or (worker.save_now and self._storage.ok):
+                notify(f"EXTEND_TIMEOUT_USEC={STUCK_S * 1e6:.0f}")
+        self._link.leave()
+        if self._intake.messages:  # the broker will not send QoS 0 messages again
+            self._commit(at_once=True)
+        self._link.close(in_order=True)
+        log.info("stopped")
+
+    def health(self) -> dict[str, object]:
+        """Safe to call from any thread."""
+        link, turning = self._link, time.monotonic() - self._turned < STUCK_S
+        return {
+            "ok": turning and link.online and self._storage.ok and not link.refused,
+            "connected": link.online,
+            "storage_ok": self._storage.ok,
+            "channels": len(self.board.shown),
+            "queued_samples": sum(lane.unread for lane in self._lanes.values()),
+            "messages_total": self._intake.messages_total,
+            "redelivered_total": self._intake.redelivered_total,
+            "unrouted_total": self._intake.unrouted.total(),
+            "commits_total": self._commits,
+        }
+
+    def _tick_wanted(self) -> bool:
+        """Held samples need a commit that tells how long the agent has waited since."""
+        holding = any(lane.holding and not lane.unread for lane in self._lanes.values())
+        return holding and self._waiting.seconds >= self._committed_wait_s + CLUMP_S
+
+    def _commit(self, *, at_once: bool = False) -> bool:
+        if not self._storage.attempt("journal", self._write_journal, at_once=at_once):
+            return False
+        acks, self._intake.acks = self._intake.acks, []
+        self._link.acknowledge(acks)
+        self._pacer.committed(time.monotonic(), len(acks))
+        return True
+
+    def _write_journal(self) -> None:
+        holding = [kind for kind, lane in self._lanes.items() if lane.holding]
+        sizes = self._intake.commit(holding)
+        for kind, size in sizes.items():
+            self._lanes[kind].unread += size
+        self._commits += bool(sizes)
+        self._committed_wait_s = self._waiting.seconds
+
+    def _chores(self, now: float) -> None:
+        self._chores_at = now + min(CHORES_S, watchdog_interval_s())
+        self._clock.check()
+        self._intake.latest_time = self._clock.latest_believable()
+        version = self._db.execute("PRAGMA data_version").fetchone()[0]
+        changed = version != self._data_version
+        if changed and self._commit() and self._storage.attempt("orders", self._follow_orders):
+            self._data_version = version
+        if not (self._filters_stored or self._link.obsolete):
+            store = partial(catalog.put, self._db, "filters", self._filters)
+            self._filters_stored = self._storage.attempt("filters", store)
+        for tracked in self.board.gone_stale():
+            self._lanes[tracked.settings.kind].changed.add(tracked.id)
+        if self._lanes[CHARGE_TIME].unread > LONG_QUEUE:
+            self._throttle.warn("queue", "charge-time readings come faster than they are analysed")
+        self._publish_health()
+        if now >= self._watchdog_at:
+            self._watchdog_at = now + watchdog_interval_s()
+            state = "online" if self._link.online else "waiting for the broker"
+            state = state if self._storage.ok else "cannot write the database"
+            notify(f"WATCHDOG=1\nSTATUS={state}, {len(self.board.shown)} channels")
+
+    def _follow_orders(self) -> None:
+        """Take in what `reset` has written beside the agent."""
+        orders = catalog.get(self._db, "orders", int, 0)
+        rows = catalog.channels(self._db)
+        self._router.adopt(rows)
+        live = {row.name for row in rows}
+        for row in catalog.channels(self._db, retired=True):
+            kind = stored_settings(row).kind
+            if tracked := self._lanes[kind].tracked.get(row.id):
+                tracked.retired = True
+            if row.name not in live:
+                self.board.withdraw(row.name, kind)
+        for row in rows:
+            lane = self._lanes[stored_settings(row).kind]
+            if row.id not in lane.tracked:
+                lane.changed.add(lane.get(row.id).id)
+        for lane in self._lanes.values():
+            lane.unread = journal.size_after(self._db, lane.kind, lane.cursor)
+        catalog.put(self._db, "orders followed", orders)
+
+    def _publish_health(self) -> None:
+        health = {
+            "ok": self._storage.ok and not self._link.refused,
+            "storage": "ok" if self._storage.ok else "failing",
+            "channels": len(self.board.shown),
+            "refused_topics": self._link.refused,
+            "rejected": self._intake.unrouted,
+        }
+        self._outbox.put(f"{self._config.mqtt.prefix}/health", msgspec.json.encode(health))
+
+    def _on_birth(self, payload: bytes) -> None:
+        if payload == b"online":
+            self._outbox.repeat_all()

@@ -1,0 +1,93 @@
+"""Brings the database into line with the config, before the first message is read."""
+
+import logging
+import secrets
+import sqlite3
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from solderlife.config.schema import Config
+from solderlife.service import discovery
+from solderlife.service.clock import Clock
+from solderlife.service.filters import reduced
+from solderlife.service.routes import Router
+from solderlife.service.tracking.lane import Lane
+from solderlife.service.tracking.reader import ENTRIES_PER_ROUND
+from solderlife.service.tracking.settings import KINDS, TEMPERATURE, Settings, card_of
+from solderlife.service.tracking.tracked import stored_settings
+from solderlife.store import catalog, journal
+from solderlife.store.catalog import ChannelRow
+from solderlife.store.database import open_owned, transaction
+
+log = logging.getLogger("solderlife")
+
+
+class Opened(NamedTuple):
+    db: sqlite3.Connection
+    clock: Clock
+    lanes: dict[str, Lane]
+    client_id: str
+    filters: list[str]
+    obsolete_filters: list[str]
+
+
+def start(config: Config, router: Router) -> Opened:
+    db = open_owned(config.database)
+    try:
+        return _prepare(db, config, router)
+    except BaseException:
+        db.close()
+        raise
+
+
+def _prepare(db: sqlite3.Connection, config: Config, router: Router) -> Opened:
+    router.adopt(catalog.channels(db))
+    clock = Clock(journal.last_moment(db).clock)
+    filters = [channel.topic for channel in config.channels]
+    if config.home_assistant:
+        filters.append(discovery.birth_topic(config.home_assistant))
+    filters = reduced(filters)
+    with transaction(db):
+        # Random, and within the 23 letters and digits that every broker must take.
+        client_id = catalog.get(db, "client id", str, f"solderlife{secrets.token_hex(6)}")
+        catalog.put(db, "client id", client_id)
+        obsolete = sorted(set(catalog.get(db, "filters", list[str], [])) - set(filters))
+        catalog.put(db, "filters", filters + obsolete)
+        for content in router.files:
+            catalog.keep_asset(db, content)
+        for new in router.named.values():
+            if not new.channel_id:
+                catalog.create(db, new.name, new.topic, catalog.text(new.settings), clock.now())
+    rows = catalog.channels(db)
+    router.adopt(rows)
+    lanes = {kind: Lane(db, kind) for kind in KINDS}
+    for row in rows:
+        lane = lanes[stored_settings(row).kind]
+        lane.changed.add(lane.get(row.id).id)
+    # What was committed under the old settings is counted under them.
+    while lanes[TEMPERATURE].unread > 0:
+        for _ in lanes[TEMPERATURE].advance(ENTRIES_PER_ROUND[TEMPERATURE]):
+            pass
+    for row in rows:
+        if seat := router.named.get(row.name):
+            lane = lanes[seat.settings.kind]
+            seat.last_time = lane.get(row.id).channel.latest_time
+            _resettle(db, lane, row, seat.settings)
+    return Opened(db, clock, lanes, config.mqtt.client_id or client_id, filters, obsolete)
+
+
+def _resettle(db: sqlite3.Connection, lane: Lane, row: ChannelRow, settings: Settings) -> None:
+    if row.reset_damage is not None:
+        settings = replace(settings, initial_damage=row.reset_damage)
+    tracked = lane.get(row.id)
+    if settings == tracked.settings:
+        return
+    old = card_of(tracked.settings)
+    tracked.resettle(db, settings)
+    lane.unsaved.add(row.id)
+    lane.save([row.id])
+    if old and (new := card_of(settings)) and new != old:
+        log.info(
+            "channel %r goes from model %r to %r, its damage kept", row.name, old.name, new.name
+        )
