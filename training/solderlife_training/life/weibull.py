@@ -162,7 +162,7 @@ class Confidence:
 
 def _exp_without_overflow(z: Floats) -> Floats:
     """exp(z), continued as a straight line far above any maximum, so a search keeps its slope."""
-    return np.exp(np.minimum(z, 50.0)) * (1 + np.maximum(z - 50.0, 0.0))
+    return np.asarray(np.exp(np.minimum(z, 50.0)) * (1 + np.maximum(z - 50.0, 0.0)))
 
 
 def _best_shape(log_likelihood: Callable[[float], float]) -> tuple[float, float]:

@@ -1,0 +1,79 @@
+"""`solderlife-train weibull`: fit a Weibull distribution to lives."""
+
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+import typer
+
+from solderlife.cli.log_options import Decimal, Sheet
+from solderlife.cli.shell import JsonFlag, print_json
+from solderlife.views.words import visible
+
+FailedColumn = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="1 for a failure, 0 for a survivor. Default: failed, if it is there."
+    ),
+]
+LastGoodColumn = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The inspection before the failure. Default: last_good, if there."
+    ),
+]
+CountColumn = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="How many units a row stands for. Default: count, if there."),
+]
+_LABELS = {
+    "shape": "shape",
+    "scale": "scale (N63)",
+    "mttf": "mean life",
+    "b1": "1 % failed",
+    "b10": "10 % failed",
+    "b50": "50 % failed",
+}
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table with one row a unit.")],
+    time_column: Annotated[
+        str, typer.Option(metavar="NAME", help="When it was found failed, or last seen working.")
+    ] = "cycles",
+    failed_column: FailedColumn = None,
+    last_good_column: LastGoodColumn = None,
+    count_column: CountColumn = None,
+    confidence: Annotated[float, typer.Option(help="Of the two-sided bounds.")] = 0.95,
+    shape: Annotated[float | None, typer.Option(help="A known shape: fit only the scale.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Draw the probability plot.")
+    ] = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    json: JsonFlag = False,
+) -> None:
+    """Fit a Weibull distribution to lives, some of them censored."""
+    from solderlife_training.life.analysis import analyse
+    from solderlife_training.life.table import LifeColumns, read_lives
+
+    columns = LifeColumns(time_column, failed_column, last_good_column, count_column)
+    lives, notes = read_lives(file, columns, sheet, decimal)
+    fit = analyse(lives, confidence, shape)
+    if plot:
+        from solderlife_training.life.plots import probability_plot
+
+        probability_plot(plot, lives, fit, time_column)
+    if json:
+        print_json(msgspec.structs.asdict(fit) | {"notes": notes})
+        return
+    between = f" ({fit.interval_failures} between inspections)" if fit.interval_failures else ""
+    print(f"{fit.units} units: {fit.failures} failed{between}, {fit.censored} censored\n")
+    print(f"{'':12}{'estimate':>12}   {100 * confidence:g} % bounds")
+    for name, label in _LABELS.items():
+        bounds = " to ".join(f"{x:.6g}" if x is not None else "unbounded" for x in fit.bounds[name])
+        given = name == "shape" and fit.shape_given
+        print(f"{label:12}{getattr(fit, name):12.6g}   {'given' if given else bounds}")
+    for label, lines in (("Note", notes), ("Warning", fit.warnings)):
+        for line in lines:
+            print(f"{label}: {visible(line)}")
