@@ -1,1 +1,19 @@
 """Remaining solder-joint life from temperature and charging-time streams."""
+
+from typing import TYPE_CHECKING
+
+from solderlife.errors import InputError, SolderlifeError
+
+if TYPE_CHECKING:
+    from solderlife.api import Monitor, replay
+
+__all__ = ["InputError", "Monitor", "SolderlifeError", "replay"]
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that commands which need no network do not load onnxruntime."""
+    if name not in __all__:
+        raise AttributeError(f"module 'solderlife' has no attribute {name!r}")
+    from solderlife import api
+
+    return getattr(api, name)

@@ -26,7 +26,7 @@ class Trace(NamedTuple):
     times: Floats
     values: Floats
     index_times: Floats = NOTHING
-    index: Floats = NOTHING
+    index: Floats = NOTHING  # type: ignore[assignment]  # hides tuple.index
 
 
 class _Intake(msgspec.Struct):

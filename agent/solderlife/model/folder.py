@@ -13,7 +13,7 @@ from solderlife.errors import InputError
 from solderlife.model.card import FORMAT_VERSION, Card
 from solderlife.model.network import Model
 from solderlife.temperature.chamber import chamber_cycles
-from solderlife.temperature.features import FEATURES
+from solderlife.temperature.features import CONDITIONS, FEATURES
 from solderlife.temperature.half_cycles import Cutter
 
 DEFAULT_MODEL = "r1206-sac305"
@@ -36,19 +36,19 @@ def shipped_models() -> list[str]:
     return sorted(card.parent.name for card in shipped_folder().glob(f"*/{CARD}"))
 
 
-def find_model(name_or_folder: str | Path) -> Path:
+def find_model(name_or_folder: str | os.PathLike[str]) -> Path:
     """A shipped name wins over a folder of that name; write `./name` for the folder."""
     shipped = shipped_models()
     if isinstance(name_or_folder, str) and name_or_folder in shipped:
         return shipped_folder() / name_or_folder
     if Path(name_or_folder).is_dir():
         return Path(name_or_folder)
-    close = get_close_matches(str(name_or_folder), shipped, n=1)
+    close = get_close_matches(str(name_or_folder), shipped, n=1, cutoff=0.5)
     hint = f"did you mean {close[0]}?" if close else f"those are {', '.join(shipped)}"
     raise InputError(f"model {name_or_folder} is neither a folder nor a shipped model; {hint}")
 
 
-def load_model(name_or_folder: str | Path = DEFAULT_MODEL) -> Model:
+def load_model(name_or_folder: str | os.PathLike[str] = DEFAULT_MODEL) -> Model:
     """The checked model. Loading the same contents again gives the same object."""
     folder = find_model(name_or_folder)
     try:
@@ -114,4 +114,6 @@ def _parse(card_json: bytes) -> Card:
             "its features are not those that this solderlife computes: "
             f"they differ in {', '.join(odd) or 'order'}"
         )
+    if unknown := sorted(card.training_ranges.keys() - set(CONDITIONS)):
+        raise InputError(f"{CARD} has a training range for {unknown[0]!r}, which is not known here")
     return card

@@ -10,4 +10,4 @@ class Tally(msgspec.Struct):
 
     def add(self, reason: str, count: int = 1) -> None:
         if count:
-            self.counts[reason] = self.counts.get(reason, 0) + int(count)
+            self.counts[reason] = self.counts.get(reason, 0) + count

@@ -39,7 +39,7 @@ class Timeline(msgspec.Struct):
         """The samples that are decided. With `final`, none is left waiting."""
         valid = (times > EARLIEST) & (times < LATEST)
         if not valid.all():
-            rejected.add("bad_time", len(valid) - np.count_nonzero(valid))
+            rejected.add("bad_time", len(valid) - int(valid.sum()))
             times, values = times[valid], values[valid]
         if self.waiting_times:
             times = np.concatenate([self.waiting_times, times])
@@ -102,4 +102,4 @@ def _is_false_start(time: float, ahead: Floats) -> bool:
     if time < UNSET_CLOCK_BEFORE:
         return bool(len(ahead) and ahead[-1] > time + 4 * FAR_S and ahead[-1] < time + 100 * YEAR_S)
     earlier = (ahead < time - JUMP_S) & (ahead > UNSET_CLOCK_BEFORE)
-    return 2 * np.count_nonzero(earlier) > len(ahead)
+    return 2 * int(earlier.sum()) > len(ahead)

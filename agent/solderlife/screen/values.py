@@ -76,7 +76,7 @@ def _possible(times: Floats, values: Floats, rejected: Tally) -> tuple[Floats, F
         return times, values
     bad = values[~possible]
     numbers = bad[np.isfinite(bad)]
-    codes = np.count_nonzero((np.abs(numbers[:, None] - FAULT_CODES_C) < 0.01).any(axis=1))
+    codes = int((np.abs(numbers[:, None] - FAULT_CODES_C) < 0.01).any(axis=1).sum())
     rejected.add("not_a_number", len(bad) - len(numbers))
     rejected.add("fault_value", codes)
     rejected.add("impossible_value", len(numbers) - codes)

@@ -102,6 +102,7 @@ class TemperatureChannel(Channel):
             outside = outside_training(cut.closed, card.training_ranges, closed=True)
             damages, counted = joint.ledger.enter(cut.closed, creep, outside, card.damage)
             self._spectrum.add(counted)
+            self._spectrum.note_turns(cut.closed)
             if self.recorder:
                 self.recorder(cut.closed, creep, damages + self.initial_damage)
         self._usage.feed(times, observed_s, cut.closed.end_time, damages)
@@ -134,6 +135,7 @@ class TemperatureChannel(Channel):
         )
         return {
             "pending": len(self._path.screen.held),
+            "temperature": None if self._path.min_c is None else self._path.cutter.last_c,
             "min": self._path.min_c,
             "max": self._path.max_c,
             "half_cycles": self._joint.ledger.half_cycles,
@@ -165,7 +167,7 @@ class TemperatureChannel(Channel):
         return {
             "damage": self.initial_damage + self._provisional()[0].rainflow.damage,
             "initial_damage": self.initial_damage,
-            "now": self.coverage.last_time or 0.0,
+            "now": self.coverage.last_time,
             "weibull_shape": self.model.card.weibull_shape,
             "model_error": self.model.card.model_error,
             "horizon_days": self.horizon_days,

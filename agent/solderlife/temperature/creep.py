@@ -1,6 +1,6 @@
 """What a channel asks of its source of creep: the network in service, the twin in training."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -22,7 +22,7 @@ class Creep(NamedTuple):
     net: Floats
 
 
-class CreepSource(Protocol):
+class CreepSource(Hashable, Protocol):
     """`memory` is what the joint remembers of its past; a new joint's is empty."""
 
     @property

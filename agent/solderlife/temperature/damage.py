@@ -13,6 +13,10 @@ import msgspec
 #: Legs that wait for a partner. Only a swing that keeps growing or shrinking gets this deep, and
 #: then its oldest leg is counted as the half-cycle that it would be in the residue anyway.
 DEEPEST = 128
+#: A pair is a mere ripple when one of its legs has this share of net creep against its own
+#: direction, and a whole cycle when neither has any. Steady cycles in the twin have 0.3 to 1 of
+#: their creep in their own direction; the legs of a ripple have nearly all of it in one.
+RIPPLE_SHARE = 0.5
 
 #: From a half-cycle's creep to the share of life that it consumes.
 Law = Callable[[float], float]
@@ -53,7 +57,7 @@ class Rainflow(msgspec.Struct):
         stack, closed = self.stack, []
         stack.append(leg)
         while len(stack) >= 3 and stack[-3].range_k >= stack[-2].range_k <= stack[-1].range_k:
-            outer, inner = _pair(*stack[-3:], law=law)  # type: ignore[misc]
+            outer, inner = _pair(stack[-3], stack[-2], stack[-1], law)
             stack[-3:] = [outer]
             closed.append((inner, 2))
         if len(stack) > DEEPEST:
@@ -68,33 +72,33 @@ class Rainflow(msgspec.Struct):
 
 
 def _pair(before: Leg, middle: Leg, after: Leg, law: Law) -> tuple[Leg, Leg]:
-    """Three legs as the one that spans them, and one of the inner pair's two equal halves."""
-    creep = before.creep + middle.creep + after.creep
-    net = before.net + middle.net + after.net
-    taken = _inner_creep(before, middle, after)
-    kept = max(creep - taken, 0.0)
-    net = max(-kept, min(kept, net))
-    outer = Leg(before.start_time, after.end_time, before.from_c, after.to_c, kept, net, law(kept))
+    """Three legs as the one that spans them, and one of the inner pair's two equal halves.
+
+    The pair always takes its loop: the creep that went back in `middle` and came forward again in
+    `after`. That is all that a ripple takes. Where each leg mostly creeps its own way, the pair
+    is a cycle in its own right and takes all of `middle`, as much of `after`, and the rest of
+    `after` too if their ranges are alike. Left to the outer leg, such remainders would pile up
+    over the years under the law's exponent.
+    """
+    forward = 1.0 if after.to_c > after.from_c else -1.0
+    both = middle.creep + after.creep
+    loop = max(0.0, min(middle.creep - forward * middle.net, after.creep + forward * after.net))
+    own_way = min(-forward * _share(middle), forward * _share(after))
+    whole = min(1.0, max(0.0, 1 + own_way / RIPPLE_SHARE))
+    alike = (middle.range_k / after.range_k) ** 4 if after.range_k else 1.0
+    cycle = both - (1 - alike) * max(0.0, after.creep - middle.creep)
+    taken = loop + whole * (cycle - loop)
+
+    left = max(both - taken, 0.0)
+    creep = before.creep + left
+    net = before.net + max(-left, min(left, middle.net + after.net))
+    outer = Leg(
+        before.start_time, after.end_time, before.from_c, after.to_c, creep, net, law(creep)
+    )
     half = taken / 2
     inner = Leg(middle.start_time, middle.end_time, middle.from_c, middle.to_c, half, 0, law(half))
     return outer, inner
 
 
-def _inner_creep(before: Leg, middle: Leg, after: Leg) -> float:
-    """The creep of the loop that `middle` opens and `after` closes.
-
-    The loop is the creep that went back and came forward again. When that is most of the two legs
-    and they span the same range, they are a whole cycle and it takes the rest of them too. Left to
-    the outer leg, that rest would pile up over the years under the law's exponent.
-    """
-    forward = 1.0 if after.to_c > after.from_c else -1.0
-    loop = min(
-        before.creep + forward * before.net,
-        middle.creep - forward * middle.net,
-        after.creep + forward * after.net,
-    )
-    both = middle.creep + after.creep
-    if loop <= 0 or not after.range_k:
-        return 0.0
-    whole = min(1.0, 2 * loop / both) * (middle.range_k / after.range_k) ** 2
-    return loop + whole * (both - loop)
+def _share(leg: Leg) -> float:
+    return leg.net / leg.creep if leg.creep > 0 else 0.0

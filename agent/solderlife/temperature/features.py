@@ -15,6 +15,8 @@ FEATURES = (
     "log_share_from_16k", "log_share_from_4k", "log_share_from_1k",
     "log_arrhenius_to", "log_arrhenius_from",
 )  # fmt: skip
+#: The plain quantities by which a card states its training ranges.
+CONDITIONS = ("low_c", "high_c", "range_k", "duration_s", "gate_k")
 
 #: Activation energy over the gas constant for SAC creep (Schubert et al., ECTC 2003).
 ACTIVATION_K = 6500.0
@@ -81,11 +83,12 @@ def _log_shares(cycles: HalfCycles, duration_s: Floats) -> Floats:
 
 
 def conditions(cycles: HalfCycles) -> dict[str, Floats]:
-    """The plain quantities by which a card states its training ranges."""
-    return {
-        "low_c": np.minimum(cycles.from_c, cycles.to_c),
-        "high_c": np.maximum(cycles.from_c, cycles.to_c),
-        "range_k": np.abs(cycles.to_c - cycles.from_c),
-        "duration_s": cycles.end_time - cycles.start_time,
-        "gate_k": np.abs(cycles.to_c - cycles.end_c),
-    }
+    """The `CONDITIONS` of each half-cycle."""
+    values = (
+        np.minimum(cycles.from_c, cycles.to_c),
+        np.maximum(cycles.from_c, cycles.to_c),
+        np.abs(cycles.to_c - cycles.from_c),
+        cycles.end_time - cycles.start_time,
+        np.abs(cycles.to_c - cycles.end_c),
+    )
+    return dict(zip(CONDITIONS, values, strict=True))

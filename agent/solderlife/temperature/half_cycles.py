@@ -78,7 +78,7 @@ class Cutter(msgspec.Struct):
         self.last_time, self.last_c = float(times[-1]), float(path_c[-1])
 
         rows, crossed = self._walk(times, path_c, gate_k)
-        closed = HalfCycles(*np.array(rows).reshape(-1, 8).T, integrals=np.empty(0))  # type: ignore[misc]
+        closed = HalfCycles._make([*np.array(rows).reshape(-1, 8).T, np.empty(0)])
         ends = np.array(crossed, np.intp) + np.arange(len(crossed))
         if crossed:
             times = np.insert(times, crossed, closed.end_time)
@@ -93,7 +93,7 @@ class Cutter(msgspec.Struct):
         if self.last_time is None:
             return None
         row = np.array([self._row(self.last_time, self.last_c)])
-        return HalfCycles(*row.T, integrals=np.array([self.integrals]))  # type: ignore[misc]
+        return HalfCycles._make([*row.T, np.array([self.integrals])])
 
     def _row(self, end_time: float, end_c: float) -> tuple[float, ...]:
         times = (self.start_time, end_time, self.turn_time)

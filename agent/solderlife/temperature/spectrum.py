@@ -1,4 +1,4 @@
-"""Where the damage came from: by range and mean temperature, and the worst single events."""
+"""Where the damage came from: by range and mean, the worst events, and the latest half-cycles."""
 
 from bisect import bisect_right
 from typing import Any
@@ -6,11 +6,13 @@ from typing import Any
 import msgspec
 
 from solderlife.temperature.damage import Counted, Leg
+from solderlife.temperature.half_cycles import HalfCycles
 
 #: The last bin of each axis is open upwards, and the first bin of the means downwards.
 RANGE_EDGES_K = (0, 2, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 130, 170, 350)
 MEAN_EDGES_C = (-100, *range(-40, 160, 10), 250)
 EVENTS_KEPT = 10
+TURNS_KEPT = 25
 
 
 class Spectrum(msgspec.Struct):
@@ -18,6 +20,15 @@ class Spectrum(msgspec.Struct):
 
     cells: dict[int, tuple[int, float]] = {}
     events: list[Counted] = []
+    #: (time, °C) of the latest turning points; each leg between two is a closed half-cycle.
+    turns: list[tuple[float, float]] = []
+
+    def note_turns(self, closed: HalfCycles) -> None:
+        if not self.turns:
+            self.turns.append((float(closed.start_time[0]), float(closed.from_c[0])))
+        times, turns_c = closed.turn_time[-TURNS_KEPT:], closed.to_c[-TURNS_KEPT:]
+        self.turns += zip(times.tolist(), turns_c.tolist(), strict=True)
+        del self.turns[:-TURNS_KEPT]
 
     def add(self, counted: list[Counted]) -> None:
         for leg, halves in counted:
@@ -41,7 +52,8 @@ class Spectrum(msgspec.Struct):
             cells.append(
                 {"range_k": range_k, "mean_c": mean_c, "half_cycles": count, "damage": damage}
             )
-        return {"spectrum": cells, "events": [_event(*event) for event in whole.events]}
+        events = [_event(*event) for event in whole.events]
+        return {"spectrum": cells, "events": events, "turns": list(self.turns)}
 
 
 def _bin(edges: tuple[int, ...], value: float) -> int:

@@ -1,0 +1,34 @@
+# Everything installs into .venv. `make demo` takes only what the demo needs.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo install test lint
+
+demo: .venv/.base
+	$(BIN)/solderlife demo
+
+install: .venv/.full
+
+test: .venv/.full
+	@.ci/system-packages
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/.full
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "solderlife needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml | $(BIN)/pip
+	@echo "Installing solderlife into .venv"
+	@$(PIP) --no-compile --editable '.[demo]'
+	@touch $@
+
+.venv/.full: pyproject.toml | $(BIN)/pip
+	@echo "Installing solderlife with its training and test tools into .venv"
+	@$(PIP) --editable '.[demo,training,dev]'
+	@touch $@ .venv/.base

@@ -1,0 +1,34 @@
+"""The flags and the output that `replay` and `solderlife-train simulate` share."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from solderlife.cli.shell import print_json
+
+Gate = Annotated[
+    float,
+    typer.Option(metavar="K", help="Ignore reversals up to this size; models cover 0.5 to 5."),
+]
+HalfCyclesFile = Annotated[
+    Path | None, typer.Option(metavar="OUT.csv", help="Write a row for each closed half-cycle.")
+]
+KeepSpikes = Annotated[
+    bool, typer.Option("--keep-spikes", help="Believe lone jumps, which are otherwise rejected.")
+]
+
+
+def print_result(summaries: list[dict[str, Any]], notes: Sequence[str], as_json: bool) -> None:
+    """The notes say how the file was read; beside JSON they go to stderr as well."""
+    if as_json:
+        print_json({"channels": summaries, "notes": notes})
+    else:
+        from solderlife.views.terminal import print_channels
+
+        print_channels(summaries)
+        print(flush=True)
+    for note in notes:
+        print(note, file=sys.stderr if as_json else sys.stdout)

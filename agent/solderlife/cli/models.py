@@ -1,0 +1,36 @@
+"""`solderlife models`."""
+
+from typing import Annotated
+
+import typer
+
+from solderlife.cli.shell import JsonFlag, print_json
+
+
+def command(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME_OR_FOLDER]", help="Check and show this one only.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the shipped models, or check a model folder. --json prints the whole cards."""
+    from solderlife.model.folder import DEFAULT_MODEL, load_model, shipped_models
+    from solderlife.temperature.chamber import reference_cycle_damage
+    from solderlife.views.words import visible
+
+    models = [load_model(each) for each in ([name] if name else shipped_models())]
+    cycles = [1 / reference_cycle_damage(model) for model in models]
+    if as_json:
+        listed = zip(models, cycles, strict=True)
+        print_json({"models": [{"card": m.card, "reference_cycles": n} for m, n in listed]})
+        return
+    width = max(len(visible(model.card.name)) for model in models)
+    print(f"  {'model':{width}}  cycles  calibrated  joint")
+    for model, life in zip(models, cycles, strict=True):
+        card, mark = model.card, "*" if not name and model.card.name == DEFAULT_MODEL else " "
+        calibrated = "yes" if card.calibrated else "no"
+        label, about = visible(card.name), visible(card.description)
+        print(f"{mark} {label:{width}}  {life:6,.0f}  {calibrated:10}  {about}")
+    print("\ncycles: predicted life in -40/125 C cycles (5 K/min, 30 min dwells), to 63 % failed.")
+    if not name:
+        print("* the default")

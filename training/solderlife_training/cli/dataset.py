@@ -1,0 +1,40 @@
+"""`solderlife-train dataset`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solderlife_training.cli import options as shared
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the dataset goes.")],
+    joint: shared.JointName = shared.DEFAULT_JOINT,
+    profiles: shared.Profiles = shared.PROFILES,
+    seed: shared.Seed = 0,
+    worst_of: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="Add a tenth more profiles, like those it fits worst."),
+    ] = None,
+    scheduler: shared.Scheduler = None,
+    workers: shared.Workers = 0,
+) -> None:
+    """Run generated profiles through the twin. Run it again to resume, or to add profiles."""
+    from solderlife.model.folder import load_model
+    from solderlife_training.dataset.build import build, plan
+    from solderlife_training.dataset.folder import read_manifest
+    from solderlife_training.twin import load_joint
+
+    model = load_model(worst_of) if worst_of else None
+    plan(folder, load_joint(joint), seed, profiles)
+    with shared.progress_of("Simulating shards") as progress:
+        build(folder, scheduler, workers, progress)
+    if model:
+        from solderlife_training.network.weak_spots import redraw_worst
+
+        redraw_worst(folder, model)
+        with shared.progress_of("Simulating weak spots") as progress:
+            build(folder, scheduler, workers, progress)
+    manifest = read_manifest(folder)
+    print(f"{folder} holds {manifest.profiles + len(manifest.redrawn):,} profiles.")

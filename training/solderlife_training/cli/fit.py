@@ -1,0 +1,65 @@
+"""`solderlife-train fit`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solderlife.cli.log_options import with_log_options
+from solderlife.cli.shell import JsonFlag, print_json
+from solderlife.errors import InputError
+from solderlife.readers.options import LogOptions
+from solderlife_training.cli import options as shared
+from solderlife_training.cli.evaluate import overview_words
+
+
+@with_log_options
+def command(
+    data: Annotated[
+        list[Path],
+        typer.Argument(metavar="DATASET | FILE...", help="A dataset, or your own FE histories."),
+    ],
+    options: LogOptions,
+    out: shared.Out,
+    steps: shared.Steps = None,
+    seed: shared.Seed = 0,
+    start: shared.Start = None,
+    stateless: Annotated[
+        bool, typer.Option("--stateless", help="The paper's network, which carries no state.")
+    ] = False,
+    creep_column: Annotated[
+        str, typer.Option(metavar="NAME", help="In your histories: accumulated creep strain.")
+    ] = "creep",
+    shear_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="In your histories: shear stress in MPa.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Train the creep network and write a model folder."""
+    from solderlife.model.folder import load_model
+    from solderlife_training.dataset.imported import read_runs
+    from solderlife_training.network import fitting, material
+
+    if stateless and start:
+        raise InputError("--stateless starts from random weights, so leave out --from-model")
+    fitting.check_destination(out)
+    base = load_model(start) if start else None
+    if len(data) == 1 and data[0].is_dir():
+        chosen = material.from_dataset(data[0])
+    else:
+        runs, notes = read_runs(data, options, creep_column, shear_column)
+        print(*notes, sep="\n", file=sys.stderr)
+        chosen = material.from_runs(runs, out.resolve().name, base or load_model(), seed)
+    recipe = fitting.Recipe(steps or fitting.enough_steps(chosen), seed, not stateless, base)
+    with shared.progress_of("Training") as progress:
+        card = fitting.fit(chosen, recipe, out, progress).card
+    warnings = fitting.warnings(card)
+    if as_json:
+        print_json({"folder": str(out), "card": card, "warnings": warnings})
+    else:
+        print(f"Wrote {out}.")
+        if "held_out" in card.accuracy:
+            print(overview_words(card.accuracy["held_out"], "held-out histories"))
+    for warning in warnings:
+        print(f"Warning: {warning}.", file=sys.stderr)

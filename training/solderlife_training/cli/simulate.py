@@ -1,0 +1,39 @@
+"""`solderlife-train simulate`."""
+
+from solderlife.cli.life_options import Gate, HalfCyclesFile, KeepSpikes, print_result
+from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
+from solderlife.cli.shell import JsonFlag
+from solderlife.readers.options import LogOptions
+from solderlife_training.cli.options import DEFAULT_JOINT, JointName
+
+
+@with_log_options
+def command(
+    file: LogFile,
+    options: LogOptions,
+    joint: JointName = DEFAULT_JOINT,
+    gate: Gate = 1.0,
+    keep_spikes: KeepSpikes = False,
+    half_cycles: HalfCyclesFile = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a temperature log through the finite-element twin: `replay` without the network."""
+    from solderlife.playback.half_cycle_file import half_cycle_file
+    from solderlife.playback.outputs import check_outputs
+    from solderlife.playback.player import Player
+    from solderlife.temperature.channel import TemperatureChannel
+    from solderlife_training.dataset.twin_creep import TwinCreep
+    from solderlife_training.twin import load_joint
+
+    check_outputs(file, {"--half-cycles": half_cycles})
+    geometry = load_joint(joint)
+
+    def make(name: str, kind: str) -> TemperatureChannel:
+        channel = TemperatureChannel(name, TwinCreep(geometry), gate, spikes=not keep_spikes)
+        channel.recorder = recorder_for(name)
+        return channel
+
+    player = Player(make)
+    with half_cycle_file(half_cycles) as recorder_for, progress_bar("Simulating") as progress:
+        player.play(file, options, progress)
+    print_result(player.summaries(), player.notes, as_json)

@@ -1,0 +1,110 @@
+"""Histories from a user's own FE runs: time, temperature, accumulated creep, and perhaps shear."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from solderlife.errors import InputError
+from solderlife.model.network import Model
+from solderlife.readers import LogOptions, open_log
+from solderlife.screen.values import HIGHEST_C, LOWEST_C
+from solderlife.series import Floats
+from solderlife_training.dataset.history import History, label
+
+#: Each run is cut with these, so that the model serves every gate that is offered.
+GATES_K = (0.5, 1.0, 2.0, 5.0)
+#: Printed results are rounded, so accumulated creep may fall by this share and still be that.
+ROUNDING = 1e-4
+LARGEST_CREEP_STEP = 1.0
+
+
+class Run(NamedTuple):
+    name: str
+    times: Floats
+    temperatures_c: Floats
+    creep: Floats
+    shear_mpa: Floats | None
+
+
+def read_runs(
+    files: Sequence[Path], options: LogOptions, creep_column: str, shear_column: str | None
+) -> tuple[list[Run], list[str]]:
+    """One run for each file, or for each series of a long file; and how they were read."""
+    extras = (creep_column, *filter(None, [shear_column]))
+    runs, notes = [], []
+    for file in files:
+        columns: dict[str, list[Floats]] = {}
+        with open_log(file, dataclasses.replace(options, extra_columns=extras)) as log:
+            for series, times, values, others in log.rows():
+                columns.setdefault(series, []).append(np.array([times, values, *others.values()]))
+            notes += log.notes
+        for series, blocks in columns.items():
+            times, celsius, creep, *shear = np.hstack(blocks)
+            name = f"{file}: {series}" if len(columns) > 1 else str(file)
+            runs.append(_checked(Run(name, times, celsius, creep, shear[0] if shear else None)))
+    return runs, list(dict.fromkeys(notes))
+
+
+def split_runs(runs: Sequence[Run], random: Generator) -> tuple[list[Run], list[Run]]:
+    """Runs to train on, and a fifth held out whole. Copies of a path stay together."""
+    paths: dict[bytes, list[Run]] = {}
+    for run in runs:
+        paths.setdefault(run.temperatures_c.tobytes() + run.times.tobytes(), []).append(run)
+    groups = list(paths.values())
+    held = set(random.permutation(len(groups))[: min(len(groups) - 1, max(1, len(groups) // 5))])
+    return (
+        [run for i, group in enumerate(groups) if i not in held for run in group],
+        [run for i, group in enumerate(groups) if i in held for run in group],
+    )
+
+
+def histories(run: Run, guide: Model, random: Generator) -> Iterator[History]:
+    """The run cut with each gate. Without shear stress, `guide` says which way the creep went."""
+    shear = np.full(len(run.times), np.nan) if run.shear_mpa is None else _oriented(run)
+    net = np.append(0, np.cumsum(np.sign(shear[1:] + shear[:-1]) * np.diff(run.creep)))
+
+    def respond(times: Floats, _: Floats) -> list[Floats]:
+        return [np.interp(times, run.times, column) for column in (run.creep, net, shear)]
+
+    for gate_k in GATES_K:
+        history = label(run.name, run.times, run.temperatures_c, gate_k, respond, random)
+        if run.shear_mpa is None:
+            history = history.as_lived()
+            guessed = guide.predict(history.cycles, [])[0]
+            history.net[:] = history.creep * guessed.net / guessed.total
+        yield history
+
+
+def _oriented(run: Run) -> Floats:
+    """The shear stress with the twin's sign: rising with temperature."""
+    assert run.shear_mpa is not None
+    rises = np.diff(run.shear_mpa) @ np.diff(run.temperatures_c) >= 0
+    return run.shear_mpa if rises else -run.shear_mpa
+
+
+def _checked(run: Run) -> Run:
+    def refuse(wrong: np.ndarray, cause: str, offset: int = 1) -> None:
+        if wrong.any():
+            raise InputError(f"{run.name}, reading {wrong.argmax() + offset}: {cause}")
+
+    if len(run.times) < 3:
+        raise InputError(f"{run.name}: a history needs at least three readings")
+    for column, name in zip(run[2:], ("temperature", "creep", "shear stress"), strict=True):
+        if column is not None:
+            refuse(~np.isfinite(column), f"the {name} is not a number")
+    impossible = (run.temperatures_c < LOWEST_C) | (run.temperatures_c > HIGHEST_C)
+    refuse(impossible, f"the temperature is outside {LOWEST_C:g} to {HIGHEST_C:g} °C; see --unit")
+    refuse(np.diff(run.times) < 0, "time goes backwards; export total time, not step time", 2)
+    rises = np.diff(run.creep)
+    falls = rises < -ROUNDING * np.abs(run.creep[1:])
+    refuse(falls, "the creep falls; export the accumulated equivalent creep strain", 2)
+    refuse(rises > LARGEST_CREEP_STEP, "the creep rises by over 1; give a strain, not per cent", 2)
+    if run.shear_mpa is not None:
+        refuse(np.abs(run.shear_mpa) > 1000, "the shear stress is over 1000; give it in MPa")
+    if run.creep[-1] <= run.creep[0]:
+        raise InputError(f"{run.name}: the creep never rises")
+    return run._replace(creep=np.maximum.accumulate(run.creep) - run.creep[0])

@@ -1,0 +1,1 @@
+"""The creep network: its definition, training, export to ONNX and evaluation."""
