@@ -35,7 +35,7 @@ def linear_axis(low: float, high: float, unit: str = "") -> Axis:
     if high - low <= 1e-9 * max(abs(low), abs(high), 1e-12):
         margin = abs(high) / 20 or 1.0
         low, high = low - margin * (low != 0), high + margin
-    step = _round_step((high - low) / 5)
+    step = _round_step((high - low) / 6)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     ticks = [(k * step, _label(k * step) + unit) for k in range(first, last + 1)]
     return Axis(first * step, last * step, ticks)

@@ -13,6 +13,8 @@ from solderlife.views.markup import Html, tag
 
 #: Paths are written in whole units of a square this large.
 _UNITS = 2000
+#: A line that travels this many heights of the chart is a smear; its envelope has steps this wide.
+_MOST_SWINGS, _ENVELOPE_STEP = 150, 8
 
 
 class Chart:
@@ -36,6 +38,19 @@ class Chart:
         # The step of no length shows a lone point as a dot.
         outline = "".join(f"M{_pairs(piece)}h0" for piece in pieces if len(piece))
         self._path(outline, f"line.{style}", legend)
+
+    def record(self, xs: Floats, ys: Floats, style: str, breaks: Sequence[float]) -> None:
+        """A line, or its envelope where it swings too often to be followed."""
+        if np.abs(np.diff(self.y.share(ys))).sum() < _MOST_SWINGS:
+            self.line(xs, ys, style, breaks=breaks)
+            return
+        outline = ""
+        for piece in np.split(self._grid(xs, ys), xs.searchsorted(sorted(breaks))):
+            if len(piece):
+                starts = np.unique(piece[:, 0] // _ENVELOPE_STEP, return_index=True)[1]
+                lows, highs = (way.reduceat(piece, starts) for way in (np.minimum, np.maximum))
+                outline += f"M{_pairs(np.concatenate((lows, highs[::-1])))}Z"
+        self._path(outline, f"area.envelope.{style}", None)
 
     def area(
         self, xs: Floats, lows: Floats, highs: Floats, style: str, legend: str | None = None

@@ -50,4 +50,7 @@ def _used(summary: Summary, level: str) -> Content:
 def _left(summary: Summary) -> Content:
     if not (days := summary["rul_days"]):
         return tag("small", "too early to tell")
-    return [span_words(days["p50"]), tag("small", bounds_words(days))]
+    if summary["damage"] >= 1:
+        return ["overdue", tag("small", "most have failed by now")]
+    left, bounds = span_words(days["p50"]), bounds_words(days)
+    return [left, tag("small", bounds) if bounds != left else None]

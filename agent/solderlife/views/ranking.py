@@ -43,10 +43,12 @@ def cracked(summary: Summary) -> bool:
 
 
 def urgency(summary: Summary) -> tuple[int, float, float, str]:
-    """A key that sorts by level, then what is seen before what is predicted, then by p10."""
+    """A key that sorts by level, then cracks seen, then life used up, then by p10."""
     level = LEVELS.index(status(summary)[0])
     days = summary["rul_days"]["p10"] if summary.get("rul_days") else math.inf
     if summary.get("crack_initiation_time") or cracked(summary):
+        days = -2.0
+    elif summary.get("damage", 0) >= 1:
         days = -1.0
     return level, days, -summary.get("damage", 0.0), summary["channel"]
 

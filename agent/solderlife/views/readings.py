@@ -32,7 +32,7 @@ def readings_chart(view: ChannelView, description: str, scale: float = 1.0) -> C
         chart.band(
             start, end, "gap", "gap" if len(gaps) == view.summary["gaps"] else "longest gaps"
         )
-    chart.line(times, values, "reading", breaks=[(start + end) / 2 for start, end in gaps])
+    chart.record(times, values, "reading", [(start + end) / 2 for start, end in gaps])
     return chart
 
 

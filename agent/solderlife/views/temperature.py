@@ -73,12 +73,12 @@ def forecast_panel(view: ChannelView) -> Html:
     now, days = times[-1], summary["rul_days"]
     ahead = now + np.array(fan["days"]) * DAY_S
     low, middle, high, failed = (100 * np.array(fan[k]) for k in ("p10", "p50", "p90", "failed"))
-    top = max(125.0, used.max(), 1.25 * np.interp(days["p50"], fan["days"], middle))
+    top = max(130.0, used.max(), 1.25 * np.interp(days["p50"], fan["days"], middle))
     x = time_axis(times[0], ahead[-1], is_dated(summary))
     chart = Chart(title, x, linear_axis(0, top), 240)
     window = (now + days["p10"] * DAY_S, now + days["p90"] * DAY_S)
     chart.band(*window, "window", "8 in 10 such joints fail here")
-    chart.area(ahead, low, high, "fan", "spread of usage (p10 to p90)")
+    chart.area(ahead, low, high, "fan", "spread of usage")
     chart.line(times, used, "used", "life consumed")
     # The expected path ends where it leaves the chart.
     within = np.minimum(ahead, np.interp(chart.y.high, middle, ahead, right=np.inf))

@@ -75,7 +75,9 @@ def _life_headline(summary: Summary) -> str:
     left = span_words(days["p50"])
     left = f"about {left}" if left[0].isdigit() else left
     bounds = bounds_words(days)
-    return f"{used}; {left} left" + ("." if bounds == left else f" (80 % bounds: {bounds}).")
+    rest = "" if bounds == left else f" (80 % bounds: {bounds})"
+    proviso = "if the joint still works, " * ("past_b10" in summary["forecast_caveats"])
+    return f"{used}; {proviso}{left} left{rest}."
 
 
 def _life_figures(summary: Summary) -> list[Figure]:
@@ -96,12 +98,19 @@ def _life_figures(summary: Summary) -> list[Figure]:
     within = "a year" if 365 <= horizon <= 366 else f"{horizon:g} day{'s' * (horizon != 1)}"
     return [
         *figures,
-        Figure("Time left", span_words(days["p50"]), f"p10 to p90: {bounds_words(days)}"),
+        _time_left(days, spent=summary["damage"] >= 1),
         Figure(
             f"Failure within {within}", chance(summary["failure_probability"]), "if it works now"
         ),
         Figure("B10 date", _b10(summary), "when 10 % have failed"),
     ]
+
+
+def _time_left(days: dict[str, float], spent: bool) -> Figure:
+    left, bounds = span_words(days["p50"]), bounds_words(days)
+    if spent:
+        return Figure("Time left", "overdue", f"a survivor may last {bounds}")
+    return Figure("Time left", left, f"p10 to p90: {bounds}" if bounds != left else "")
 
 
 def _b10(summary: Summary) -> str:

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from solderlife.forecast import CAVEATS, Usage, fan, outlook, span_words
 from solderlife.forecast.pace import DRIFT_SPREAD, block_variance
 from solderlife.forecast.scatter import scatter
+from solderlife.model.folder import load_model
 from solderlife.series import DAY_S
+from solderlife.temperature.channel import TemperatureChannel
 
 START = 1.7e9
 
@@ -165,6 +167,18 @@ def test_every_forecast_is_finite_and_in_order(days, scale, initial, card):
     assert set(keys["forecast_caveats"]) <= set(CAVEATS)
     assert np.all(np.diff([curves[name] for name in ("p10", "p50", "p90")], axis=0) >= 0)
     assert np.all(np.diff(curves["failed"]) >= 0)
+
+
+@pytest.mark.parametrize("period_days", [0.1, 1, 9])
+def test_a_channel_foresees_the_damage_that_it_goes_on_to_count(period_days):
+    times = np.arange(0, 40 * max(period_days, 0.5), period_days / 24) * DAY_S
+    values = 70 + 25 * np.cos(2 * np.pi * times / DAY_S / period_days)
+    channel, cut = TemperatureChannel("hot", load_model()), len(times) // 96 * 24
+    channel.feed(times[:cut], values[:cut])
+    early = channel.summary()
+    channel.feed(times[cut:], values[cut:])
+    rate = (channel.summary()["damage"] - early["damage"]) / (times[-1] - times[cut - 1]) * DAY_S
+    assert early["damage_per_day"] == pytest.approx(rate, rel=0.25)
 
 
 def test_the_fan_agrees_with_the_outlook():

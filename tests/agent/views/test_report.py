@@ -103,6 +103,19 @@ def test_the_pictures_show_the_figures(board, shown):
     assert sum(shares) == pytest.approx(100, abs=4)
 
 
+def test_a_dense_record_is_drawn_as_an_envelope_that_keeps_its_peak(shown):
+    times, values = cabinet(700, step_s=7200)
+    values[4000:4004] = (90, 110, 110, 90)
+    chart = (
+        shown(temperature_view("dense", times, values, spikes=False)).locator(".plot > svg").first
+    )
+    ticks = [float(label) for label in chart.locator("text.end:not(.unit)").all_text_contents()]
+    top = chart.locator(".envelope").evaluate(
+        "path => path.getBBox().y / path.ownerSVGElement.viewBox.baseVal.height"
+    )
+    assert np.interp(top, [0, 1], [ticks[-1], ticks[0]]) == pytest.approx(110, abs=0.2)
+
+
 def test_users_text_stays_text_and_nothing_is_loaded(board, page, shown):
     requests = []
     page.on("request", lambda request: requests.append(request.url))

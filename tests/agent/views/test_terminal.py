@@ -76,6 +76,13 @@ def test_the_all_clear_needs_evidence(sound, change, expected):
     assert status(sound | change) == expected
 
 
+def test_a_spent_joint_is_listed_first_and_promised_no_time(sound, printed):
+    soon = {"channel": "a", "damage": 0.9, "rul": 0.1, "rul_days": {"p10": 1, "p50": 5, "p90": 9}}
+    spent, _ = printed(sound | soon, sound | {"damage": 1.1, "rul": 0}).split("\n\n")
+    assert "overdue" in spent
+    assert "6.0 years" not in spent
+
+
 def test_a_crack_overrules_the_forecast_on_both_channels(sound, cracked, printed):
     healthy = charge_view("rc-2", 0.4, partner="board").summary
     worn = sound | {"channel": "a-worn", "rul": 0.4, "damage": 0.6}
