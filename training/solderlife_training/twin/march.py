@@ -14,6 +14,7 @@ from solderlife_training.twin.steps import (
     Stages,
     chebyshev_step,
     pair_step,
+    trapezoid_step,
 )
 
 #: Places in the array of running values that carries over from one call to the next.
@@ -21,8 +22,12 @@ TEMPERATURE, STEP, DECAY, CREEP, NET, SHEAR, ACCEPTED, CUT, EVALUATIONS = range(
 RUNNING_VALUES = 9
 
 _MOST_STAGES = 100
-#: An error in creep strain below this is no error, however little creep the step holds.
-_NEGLIGIBLE_STRAIN = 1e-16
+#: A trapezoid step is tried below this change in temperature, and this step × decay rate.
+_SMALL_K, _SMALL_STIFFNESS = 0.4, 0.05
+#: A step's error is measured against its creep, or against this strain if that is more.
+_NEGLIGIBLE_STRAIN = 1e-13
+#: Shear below this may be rounding error, whose changes of sign are not worth finding.
+_NEGLIGIBLE_MPA = 1e-6
 
 
 class Control(NamedTuple):
@@ -69,41 +74,71 @@ def _ramp(
     duration_s: float,
     end_c: float,
 ) -> bool:
+    """Cross one straight piece of the path; False if the trials run out or steps vanish."""
     start_c = running[TEMPERATURE]
     slope = (end_c - start_c) / duration_s
-    done_s, decay = 0.0, running[DECAY]
+    done_s, decay, reversal_s = 0.0, running[DECAY], math.inf
     for _ in range(control.max_trials):
         left_s = duration_s - done_s
         stable_s = CHEBYSHEV_REACH * _MOST_STAGES**2 / running[DECAY]
         wanted_s = min(running[STEP], control.max_step_s, stable_s)
-        last = left_s <= 1.1 * wanted_s
-        step_s = left_s if last else min(wanted_s, 0.5 * left_s)
-        from_c, to_c = start_c + slope * done_s, start_c + slope * (done_s + step_s)
-        stiffness = 1.2 * step_s * decay
-        if stiffness <= PAIR_REACH:
-            stages = 3
-            pair_step(system, law, work, at, step_s, from_c, to_c)
-        else:
-            stages = min(int(math.sqrt(1 + stiffness / CHEBYSHEV_REACH)) + 1, 2 * _MOST_STAGES)
-            chebyshev_step(system, law, work, at, step_s, from_c, to_c, stages)
-        running[EVALUATIONS] += stages
-        excess = _relative_error(system, at) / control.tolerance
-        end_decay = _fastest_decay(work)
+        step_s = min(left_s if left_s <= 1.1 * wanted_s else min(wanted_s, left_s / 2), reversal_s)
+        if done_s + step_s == done_s:
+            break
+        span = step_s, start_c + slope * done_s, start_c + slope * (done_s + step_s)
+        excess = _try_step(system, law, control, work, at, running, span, decay)
         if not excess <= 1:
             running[CUT] += 1
             running[STEP] = step_s * (max(0.8 / math.sqrt(excess), 0.2) if excess < 1e3 else 0.2)
             continue
+        # Net creep changes direction with the shear, so a step ends near where that reverses.
+        before, after = running[SHEAR], _mean_shear(system, work)
+        if abs(before - after) > _NEGLIGIBLE_MPA and 0.05 < before / (before - after) < 0.95:
+            reversal_s = step_s * before / (before - after)
+            continue
         # Stages for the next step allow for the decay to go on growing as it just did.
+        end_decay = _fastest_decay(work)
         decay = end_decay * min(max(end_decay / running[DECAY], 1.0), 2.0)
         running[DECAY] = end_decay
-        _accept(system, work, at, running)
-        growth = min(0.8 / math.sqrt(excess + 1e-9), 4.0)
+        _accept(system, at, running, after)
+        growth = 0.8 / math.sqrt(excess + 1e-9)
         # A step shortened to land on a point says nothing against the longer one that was wanted.
-        running[STEP] = max(step_s * growth, wanted_s if growth == 4.0 else 0.0)
-        if last:
+        running[STEP] = min(step_s * growth, max(4 * step_s, wanted_s))
+        if step_s == left_s:
             return True
-        done_s += step_s
+        done_s, reversal_s = done_s + step_s, math.inf
     return False
+
+
+@inline
+def _try_step(
+    system: System,
+    law: Law,
+    control: Control,
+    work: Work,
+    at: Stages,
+    running: Floats,
+    span: tuple[float, float, float],
+    decay: float,
+) -> float:
+    """Take a trial step by the cheapest stable method; return its error over the tolerance."""
+    step_s, from_c, to_c = span
+    stiffness = 1.2 * step_s * decay
+    if stiffness < _SMALL_STIFFNESS and abs(to_c - from_c) < _SMALL_K:
+        trapezoid_step(system, law, work, at, step_s, to_c)
+        running[EVALUATIONS] += 1
+        # This error always has the same sign, so it is held to a sixth of the tolerance.
+        excess = _relative_error(system, at) ** 2 / 2 / control.tolerance
+        if excess <= 1:
+            return excess / 6
+    if stiffness <= PAIR_REACH:
+        stages = 3
+        pair_step(system, law, work, at, step_s, from_c, to_c)
+    else:
+        stages = int(math.sqrt(1 + stiffness / CHEBYSHEV_REACH)) + 1
+        chebyshev_step(system, law, work, at, step_s, from_c, to_c, stages)
+    running[EVALUATIONS] += stages
+    return _relative_error(system, at) / control.tolerance
 
 
 @inline
@@ -122,12 +157,12 @@ def _relative_error(system: System, at: Stages) -> float:
         solder_creep += solder[p] * change[ACCUMULATED, p]
     if not (gauge_creep >= 0 and solder_creep >= 0 and solder_error < math.inf):
         return math.inf
-    floor = 1e3 * _NEGLIGIBLE_STRAIN
+    floor = _NEGLIGIBLE_STRAIN
     return max(gauge_error / (gauge_creep + floor), solder_error / (solder_creep + floor))
 
 
 @inline
-def _accept(system: System, work: Work, at: Stages, running: Floats) -> None:
+def _accept(system: System, at: Stages, running: Floats, after: float) -> None:
     state, rates, end_state, end_rates = at.state, at.rates, at.end_state, at.end_rates
     for k in range(len(state)):
         for p in range(state.shape[1]):
@@ -136,7 +171,7 @@ def _accept(system: System, work: Work, at: Stages, running: Floats) -> None:
     creep = 0.0
     for p in range(state.shape[1]):
         creep += system.gauge_share[p] * at.change[ACCUMULATED, p]
-    before, after = running[SHEAR], _mean_shear(system, work)
+    before = running[SHEAR]
     running[CREEP] += creep
     # ±1, or where the shear changes sign within the step, the balance of time on either side.
     running[NET] += creep * (before + after) / (abs(before) + abs(after) + 1e-300)

@@ -6,7 +6,9 @@ against the fastest decay it is Bogacki and Shampine's third-order pair (Appl. M
 Otherwise it is the second-order Runge-Kutta-Chebyshev method of Sommeijer, Shampine and Verwer
 (J. Comput. Appl. Math. 88, 1998), whose stable length grows with the square of its stages.
 
-Both work on the change of state, so that a tiny change is not lost beside a large state.
+Between the close samples of a dense log the trapezoid rule is enough, at a third of the cost.
+
+All work on the change of state, so that a tiny change is not lost beside a large state.
 """
 
 import math
@@ -32,6 +34,27 @@ class Stages(NamedTuple):
     end_rates: Floats
     first: Floats
     second: Floats
+
+
+@kernel
+def trapezoid_step(
+    system: System, law: Law, work: Work, at: Stages, step_s: float, to_c: float
+) -> None:
+    """One evaluation, for a step that barely relaxes the stress. `error` is the change of rate.
+
+    Where rates change by a small share d, the trapezoid rule is off by d²/12.
+    """
+    state, rates, change, error, trial, end_rates, _, _ = at
+    rows, points = state.shape
+    for k in range(rows):
+        for p in range(points):
+            trial[k, p] = state[k, p] + step_s * rates[k, p]
+    evaluate(system, law, trial, to_c, work, end_rates)
+    for k in range(rows):
+        for p in range(points):
+            change[k, p] = 0.5 * step_s * (rates[k, p] + end_rates[k, p])
+            trial[k, p] = state[k, p] + change[k, p]
+            error[k, p] = step_s * (end_rates[k, p] - rates[k, p])
 
 
 @kernel
