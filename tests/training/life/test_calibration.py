@@ -1,5 +1,8 @@
 import json
 import math
+import re
+import shlex
+from pathlib import Path
 
 import msgspec
 import numpy as np
@@ -77,7 +80,7 @@ def test_from_the_command_to_the_agent(tmp_path, solderlife_train, solderlife):
     fit = fit_weibull(cycles)
     assert found["weibull_shape"] == pytest.approx(fit.shape, rel=1e-5)
     assert found["tests"][0]["cycle_minutes"] == pytest.approx(60, rel=0.01)
-    assert load_model(tmp_path / "ours").card.evidence[-1]["tests"] == found["tests"]
+    assert load_model(tmp_path / "ours").card.evidence[-1]["tests"] == {"1": found["tests"][0]}
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
 
     write_log(tmp_path / "whole.csv", *logged(round(fit.scale), noise_k=0.4))
@@ -220,6 +223,25 @@ def test_the_shipped_models_are_not_overwritten(model, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="shipped"):
         write(tmp_path / model.card.name, model.card, model.onnx)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_is_rewritten_only_with_its_own_network(model, tmp_path):
+    for _ in range(2):
+        assert write(tmp_path, model.card, model.onnx) == load_model(tmp_path).card.name
+    (tmp_path / "model.onnx").write_bytes(b"hours of training")
+    with pytest.raises(InputError, match="would be lost"):
+        write(tmp_path, model.card, model.onnx)
+
+
+def test_the_commands_of_the_manual(tmp_path, solderlife_train):
+    page = (Path(__file__).parents[3] / "docs" / "calibration.md").read_text()
+    for name, text in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", page, re.DOTALL):
+        (tmp_path / name).write_text(text)
+    commands = re.findall(r"^solderlife-train (.*)", page, re.MULTILINE)
+    printed = [solderlife_train(*shlex.split(each), cwd=tmp_path).stdout for each in commands]
+    assert printed[0] in page
+    assert load_model(tmp_path / "our-1206").card.calibrated
+    assert load_model(tmp_path / "syed-1206").card.life_law.name == "syed"
 
 
 def test_nothing_is_written_without_a_test_or_a_law(tmp_path, solderlife_train):

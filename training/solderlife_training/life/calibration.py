@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 
 from solderlife.errors import InputError
 from solderlife.model.card import Card, LifeLaw
-from solderlife.model.folder import shipped_folder, write_model
+from solderlife.model.folder import NETWORK, shipped_folder, write_model
 from solderlife.model.network import Model
 from solderlife.series import Floats
 from solderlife_training.life.cycling import Replay, replay
@@ -129,6 +129,10 @@ def write(folder: Path, card: Card, onnx: bytes) -> str:
     """Write the model under its folder's name, which is returned."""
     if folder.resolve().is_relative_to(shipped_folder().resolve()):
         raise InputError(f"{folder} is among the shipped models; write yours elsewhere")
+    if (folder / NETWORK).is_file() and (folder / NETWORK).read_bytes() != onnx:
+        raise InputError(
+            f"{folder} holds another network, which would be lost; choose a new folder"
+        )
     name = folder.resolve().name
     write_model(folder, msgspec.structs.replace(card, name=name), onnx)
     return name
@@ -183,7 +187,7 @@ def _evidence(
         "base_model": base.name,
         "exponent_fitted": fit_exponent,
         "gate_k": gate_k,
-        "tests": msgspec.to_builtins(outcomes),
+        "tests": {str(n): msgspec.to_builtins(each) for n, each in enumerate(outcomes, 1)},
     }
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogFormatter, LogLocator
 from numpy.typing import ArrayLike
 
 from solderlife.series import Floats
@@ -67,6 +67,10 @@ def calibration_plot(path: Path, outcomes: list[Outcome]) -> None:
         place = (each.n63, each.n63_after)
         axes.annotate(literal(each.name), place, xytext=(6, -10), textcoords="offset points")
     axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
     axes.set(xlabel="measured N63, cycles", ylabel="predicted N63, cycles")
     axes.legend(loc="upper left")
     save(figure, path)
