@@ -1,0 +1,106 @@
+"""`solderlife-train inspect`: joint lives from a folder of ultrasonic C-scans."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from solderlife.cli.shell import JsonFlag, print_json
+from solderlife.errors import InputError
+from solderlife.views.words import visible
+
+_SHOWN_JOINTS = 10
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(help="One chip's C-scans, PNG or TIFF, named by cycle count.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write lives.csv, readings and plots here."),
+    ] = None,
+    pattern: Annotated[
+        str | None,
+        typer.Option(help='Which files, and where their cycle count is: "chip2_{cycle}_*".'),
+    ] = None,
+    cycles: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="A table with columns file and cycles.")
+    ] = None,
+    diameter: Annotated[
+        float | None, typer.Option(metavar="PIXELS", help="A joint's size; found if not given.")
+    ] = None,
+    level_a: Annotated[float, typer.Option(help="Share of the rise at point A, a defect.")] = 0.1,
+    level_b: Annotated[float, typer.Option(help="Share of the rise at point B, failure.")] = 0.9,
+    json: JsonFlag = False,
+) -> None:
+    """Follow the joints of a chip through its ultrasonic scans, and give each a life."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from solderlife_training.scans import results
+    from solderlife_training.scans.folder import list_scans
+    from solderlife_training.scans.inspection import inspect_scans
+
+    notes: list[str] = []
+    scans = list_scans(folder, notes, pattern, cycles)
+    if out:
+        if out.resolve() == folder.resolve():
+            raise InputError("--out must not be the folder of scans; its plots would join them")
+        out.mkdir(parents=True, exist_ok=True)
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("Scans", total=2 * len(scans))
+        inspection = inspect_scans(
+            scans, notes, level_a=level_a, level_b=level_b, diameter_px=diameter,
+            progress=lambda: bar.advance(task),
+        )  # fmt: skip
+    files = []
+    if out:
+        from solderlife_training.scans.plots import write_plots
+
+        files = [out / "lives.csv", out / "readings.csv", *write_plots(out, inspection)]
+        results.write_lives(files[0], inspection)
+        results.write_readings(files[1], inspection)
+    document = results.document(inspection) | {"files": [str(file) for file in files]}
+    if json:
+        print_json(document)
+    else:
+        _show(document)
+
+
+def _show(result: dict[str, Any]) -> None:
+    scans, states = result["scans"], result["states"]
+    print(
+        f"{result['joint_count']} joints, {result['diameter_px']:.0f} pixels across, in "
+        f"{len(scans)} scans from cycle {scans[0]['cycle']:g} to {scans[-1]['cycle']:g}"
+    )
+    print(
+        f"{states['failed']} failed; censored: {states['defective']} defective, "
+        f"{states['healthy']} healthy"
+    )
+    fitted = sorted((j for j in result["joints"] if j["scale"]), key=lambda j: j["point_b"])
+    if fitted:
+        print("\nShortest lives\njoint  state        scale  shape  point A  point B  residual")
+    for j in fitted[:_SHOWN_JOINTS]:
+        print(
+            f"{j['joint']:5}  {j['state']:9} {j['scale']:8.1f} {j['shape']:6.2f} "
+            f"{j['point_a']:8.1f} {j['point_b']:8.1f} {j['max_residual']:9.3f}"
+            + ("" if j["failed"] else "  (projected)")
+        )
+    if result["distributions"]:
+        print("\ndistribution  parameters  Anderson–Darling  best for")
+    for rank in result["distributions"]:
+        print(
+            f"{rank['distribution']:12} {rank['parameters']:11} {rank['anderson_darling']:17.4f} "
+            f"{rank['best_for']:9}"
+        )
+    print()
+    for note in result["notes"]:
+        print("Note:", visible(note))
+    if result["files"]:
+        print("Wrote", ", ".join(result["files"]))
+    else:
+        print("Add --out FOLDER for the table of lives, the life map and the other plots.")

@@ -1,0 +1,70 @@
+"""Writing a study's loss of life, and its scatter, into a model's card."""
+
+import math
+
+import msgspec
+
+from solderlife.errors import InputError
+from solderlife.model.card import Card
+from solderlife_training.voids.study import Study
+
+
+def check_deratable(card: Card) -> None:
+    if card.calibrated:
+        raise InputError(
+            f"model {card.name} is calibrated: its tested joints had voids of their own, which "
+            "would be counted twice. Derate the uncalibrated model, or test the voided joints"
+        )
+
+
+def derate(card: Card, study: Study, notes: list[str]) -> Card:
+    """The card with this study in place of any earlier one; voids never lengthen its life.
+
+    Voids are one cause of scatter among many, so theirs is added to the card's and does not
+    replace it. The variance of ln life goes as 1 / shape², and independent variances add.
+    """
+    check_deratable(card)
+    factor, variance = card.life_factor, card.weibull_shape**-2
+    earlier = [entry for entry in card.evidence if entry.get("kind") == "voids"]
+    if earlier:
+        factor, variance = _without(card, earlier[-1])
+        notes.append(f"The earlier void derating of {card.name} was replaced, not compounded.")
+    own_factor = min(study.life_factor, 1.0)
+    own_shape = study.weibull.shape if study.weibull else None
+    entry = {
+        "kind": "voids",
+        "base_model": card.name,
+        "simulated_joint": "LED flip chip of Fan et al. (2019)",
+        "populations": len(study.voided),
+        "void_rate_percent": sum(o.population.rate_percent for o in study.voided)
+        / len(study.voided),
+        "life_factor": own_factor,
+        "weibull_shape": own_shape,
+    }
+    notes.append(
+        f"The derating was simulated on the LED joint, not on that of {card.name}, and covers the "
+        "start of a crack but not its growth through voids. The model stays uncalibrated."
+    )
+    return msgspec.structs.replace(
+        card,
+        life_factor=factor * own_factor,
+        weibull_shape=max((variance + (own_shape or math.inf) ** -2) ** -0.5, 0.2),
+        evidence=[*card.evidence, entry],
+    )
+
+
+class _Applied(msgspec.Struct):
+    life_factor: float
+    weibull_shape: float | None
+
+
+def _without(card: Card, entry: dict[str, object]) -> tuple[float, float]:
+    """The card's life factor and 1 / shape² before this entry."""
+    try:
+        applied = msgspec.convert(entry, _Applied)
+        factor = card.life_factor / applied.life_factor
+    except (msgspec.ValidationError, ZeroDivisionError) as error:
+        raise InputError(f"model {card.name}: its evidence on voids is damaged: {error}") from None
+    variance = card.weibull_shape**-2 - (applied.weibull_shape or math.inf) ** -2
+    # A shape edited since then may hold less scatter than the entry added.
+    return factor, variance if variance > 0 else card.weibull_shape**-2
