@@ -10,6 +10,7 @@ import argparse
 import sys
 import time
 from collections.abc import Iterator
+from timeit import timeit
 from typing import NamedTuple
 
 import numpy as np
@@ -182,12 +183,11 @@ def speed() -> None:
         np.quantile((left / rates)[left > 0], [0.1, 0.5, 0.9])
 
     ours()
-    spent = []
-    for run in (ours, drawn):
-        started = time.process_time()
-        for _ in range(500):
-            run()
-        spent.append((time.process_time() - started) * 2)
+    turns = [
+        [timeit(run, timer=time.process_time, number=50) for run in (ours, drawn)]
+        for _ in range(11)
+    ]
+    spent = np.median(turns, axis=0) * 1000 / 50
     size = sum(map(len, usage.save().values()))
     print(f"outlook {spent[0]:.2f} ms of CPU, {spent[1] / spent[0]:.1f} times as fast as drawing")
     print(f"state {size} bytes")

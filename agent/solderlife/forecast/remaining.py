@@ -63,7 +63,8 @@ class _Survival(NamedTuple):
 
     def failed(self, days: Floats) -> Floats:
         log_days = np.log(np.maximum(days, _DAYS[0]))
-        return -np.expm1(-np.exp(np.interp(log_days, _LOG_DAYS, self.log_ahead)))
+        hazard: Floats = np.exp(np.interp(log_days, _LOG_DAYS, self.log_ahead))
+        return -np.expm1(-hazard)
 
 
 def outlook(

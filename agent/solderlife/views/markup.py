@@ -1,10 +1,10 @@
 """HTML and SVG in which every string is escaped unless it was built here."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
 
 from solderlife.views.words import NBSP, visible
 
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"})
 _VOID = {"br", "input", "link", "meta"}
 
 
@@ -21,7 +21,7 @@ def join(*children: Content) -> Html:
     parts = []
     for child in children:
         if isinstance(child, str):
-            parts.append(child if isinstance(child, Html) else escape(visible(child)))
+            parts.append(child if isinstance(child, Html) else _escaped(child))
         elif child is not None:
             parts.append(join(*child))
     return Html("".join(parts))
@@ -31,11 +31,15 @@ def tag(element: str, /, *children: Content, **attributes: str | float | None) -
     """`tag("p.note.wide", text, aria_label=...)`: the classes follow the name, as in CSS."""
     name, *classes = element.split(".")
     opening = name + "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escape(visible(str(value)))}"'
+        f' {key.rstrip("_").replace("_", "-")}="{_escaped(str(value))}"'
         for key, value in {"class": " ".join(classes) or None, **attributes}.items()
         if value is not None
     )
     return Html(f"<{opening}>" if name in _VOID else f"<{opening}>{join(*children)}</{name}>")
+
+
+def _escaped(text: str) -> str:
+    return visible(text).translate(_ENTITIES)
 
 
 def panel(title: str, *children: Content, note: str | None = None, width: str = "half") -> Html:

@@ -45,21 +45,16 @@ _STAGES = ("learning", "strain_accumulation", "crack_propagation", "failure")
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
 
 
-def channel_metrics(summaries: Iterable[Summary]) -> bytes:
-    """A value that is not known has no line."""
-    families = {name: bytearray() for name in HELP}
+def channel_metrics(summaries: Iterable[Summary]) -> list[bytearray]:
+    """The text, in one piece for each metric. A value that is not known has no line."""
+    families = {name: bytearray(_head(name, meaning)) for name, meaning in HELP.items()}
     for summary in summaries:
         channel = f'channel="{summary["channel"].translate(_ESCAPES)}"'
         for name, labels, value in _samples(summary):
             if value is not None:
                 line = f"solderlife_{name}{{{channel}{labels}}} {_value(value)}\n"
                 families[name] += line.encode()
-    return b"".join(
-        part
-        for name, lines in families.items()
-        if lines
-        for part in (_head(name, HELP[name]), lines)
-    )
+    return list(families.values())
 
 
 def health_metrics(health: Mapping[str, object]) -> bytes:

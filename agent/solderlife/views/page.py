@@ -1,7 +1,7 @@
 """A whole HTML document, and one channel's part of it."""
 
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from solderlife.views.causes import events_panel, spectrum_panel
 from solderlife.views.charge_time import charge_time_panels
@@ -30,7 +30,7 @@ _TEMPERATURE_PANELS = (
 
 @cache
 def asset(name: str) -> Html:
-    return Html(files(__package__).joinpath(name).read_text("utf-8"))
+    return Html(Path(__file__).with_name(name).read_text("utf-8"))
 
 
 def document(title: str, *body: Content, policy: str = POLICY) -> bytes:

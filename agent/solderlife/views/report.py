@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -58,6 +57,8 @@ def _protect(path: Path) -> None:
 def _report(
     listed: list[Summary], view_of: Callable[[str], ChannelView | None], notes: Sequence[str]
 ) -> bytes:
+    from importlib.metadata import version  # here, since the running agent has no use for it
+
     anchors, sections = {}, []
     for number, summary in enumerate(listed[:MOST_PICTURED], 1):
         if view := view_of(summary["channel"]):

@@ -1,6 +1,6 @@
 """Which address gives what."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import msgspec
@@ -17,38 +17,44 @@ Query = Mapping[str, str]
 class Answer(NamedTuple):
     status: int
     content_type: str
-    #: In pieces, so that a large one that many requests share is not copied for each.
-    body: tuple[bytes, ...]
+    #: In pieces, so that a large one is never copied whole.
+    body: Iterable[bytes | bytearray]
+    size: int
+
+
+def _answer(status: int, content_type: str, *pieces: bytes | bytearray) -> Answer:
+    return Answer(status, content_type, pieces, sum(map(len, pieces)))
 
 
 def plain(status: int, message: str) -> Answer:
-    return Answer(status, "text/plain; charset=utf-8", (f"{message}\n".encode(),))
+    return _answer(status, "text/plain; charset=utf-8", f"{message}\n".encode())
 
 
 def health(source: StoredChannels) -> Answer:
     state = source.health()
-    return Answer(200 if state.get("ok", True) else 503, JSON, (msgspec.json.encode(state),))
+    return _answer(200 if state.get("ok", True) else 503, JSON, msgspec.json.encode(state))
 
 
 def _list(source: StoredChannels, query: Query) -> Answer:
-    return Answer(200, HTML, (list_page(source.snapshot(), source.health(), query),))
+    return _answer(200, HTML, list_page(source.snapshot(), source.health(), query))
 
 
 def _channel(source: StoredChannels, query: Query) -> Answer:
     name = query.get("name", "")
     if (view := source.view(name)) is None:
-        return Answer(404, HTML, (missing_page(name, source.health()),))
+        return _answer(404, HTML, missing_page(name, source.health()))
     view = view._replace(summary=source.snapshot().linked(view.summary))
-    return Answer(200, HTML, (channel_page(view, source.health()),))
+    return _answer(200, HTML, channel_page(view, source.health()))
 
 
 def _api(source: StoredChannels, query: Query) -> Answer:
-    return Answer(200, JSON, (source.snapshot().json,))
+    snapshot = source.snapshot()
+    return Answer(200, JSON, snapshot.json(), sum(map(len, snapshot.json())))
 
 
 def _metrics(source: StoredChannels, query: Query) -> Answer:
-    body = (metrics.health_metrics(source.health()), source.snapshot().metrics)
-    return Answer(200, metrics.CONTENT_TYPE, body)
+    agent = metrics.health_metrics(source.health())
+    return _answer(200, metrics.CONTENT_TYPE, agent, *source.snapshot().metrics)
 
 
 #: The routes that read channels. `/healthz` does not, and so never waits behind them.

@@ -4,8 +4,8 @@ Each connection has a thread that only reads and writes the socket. All answers 
 worker, which rests after each in proportion to the processor time that it took.
 """
 
-import io
 import logging
+import re
 import socket
 import socketserver
 import threading
@@ -13,7 +13,8 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler
+from http import HTTPStatus
+from itertools import chain
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -30,6 +31,11 @@ REQUEST_S, ANSWER_S = 5.0, 30.0
 REST = 4.0
 
 _BUSY = b"HTTP/1.0 503 Service Unavailable\r\nRetry-After: 5\r\nContent-Length: 0\r\n\r\n"
+#: RFC 9112, section 3; a proxy may send the whole address.
+_REQUEST_LINE = re.compile(
+    r"(?P<method>[A-Z]+) (?:https?://[^/ ]*)?(?P<path>/[^ ?]*)(?:\?(?P<query>[^ ]*))?"
+    r" HTTP/1\.\d\r?\n"
+)
 _log = logging.getLogger(__name__)
 
 
@@ -110,50 +116,43 @@ class _Server(socketserver.ThreadingTCPServer):
             self._slots.release()
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(socketserver.BaseRequestHandler):
+    """One request a connection, of which only the first line matters.
+
+    `http.server` would add a megabyte of imports, and take 6 MB of headers from each client.
+    """
+
     server: _Server
-    default_request_version = "HTTP/1.0"
-    disable_nagle_algorithm = True
 
     def handle(self) -> None:
-        head = _read_head(self.connection)
-        self.connection.settimeout(ANSWER_S)
+        head = _read_head(self.request)
+        line = _REQUEST_LINE.match(head.decode(errors="replace"))
         if len(head) > LARGEST_REQUEST_BYTES:
-            self.request_version, self.requestline, self.command = "HTTP/1.0", "", "GET"
-            self._send(plain(431, f"A request may have {LARGEST_REQUEST_BYTES} bytes."))
+            answer = plain(431, f"A request may have {LARGEST_REQUEST_BYTES} bytes.")
+        elif not line:
+            answer = plain(400, "This is not an HTTP/1 request.")
+        elif line["method"] not in ("GET", "HEAD"):
+            answer = plain(405, "This server is read-only.")
         else:
-            self.rfile.close()
-            self.rfile = io.BytesIO(head)
-            self.handle_one_request()
+            answer = self.server.answer(line["path"], dict(parse_qsl(line["query"] or "")))
+        deadline = time.monotonic() + ANSWER_S
+        self.request.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        for piece in chain([_head_of(answer)], () if head.startswith(b"HEAD ") else answer.body):
+            self.request.settimeout(max(deadline - time.monotonic(), 1e-3))
+            self.request.sendall(piece)
 
-    def do_GET(self) -> None:
-        path, _, query = self.path.partition("?")
-        self._send(self.server.answer(path, dict(parse_qsl(query))))
 
-    def _refuse(self) -> None:
-        self._send(plain(405, "This server is read-only."))
-
-    do_HEAD = do_GET
-    do_POST = do_PUT = do_PATCH = do_DELETE = do_OPTIONS = _refuse
-
-    def _send(self, answer: Answer) -> None:
-        self.send_response(answer.status)
-        self.send_header("Content-Type", answer.content_type)
-        self.send_header("Content-Length", str(sum(map(len, answer.body))))
-        self.send_header("Content-Security-Policy", LIVE_POLICY)
-        self.send_header("X-Content-Type-Options", "nosniff")
-        self.send_header("Cache-Control", "no-store")
-        if answer.status == 405:
-            self.send_header("Allow", "GET, HEAD")
-        self.end_headers()
-        for piece in answer.body if self.command != "HEAD" else ():
-            self.wfile.write(piece)
-
-    def version_string(self) -> str:
-        return "solderlife"
-
-    def log_message(self, format: str, *args: Any) -> None:
-        """Requests are not logged: a scraper would wear out the SD card."""
+def _head_of(answer: Answer) -> bytes:
+    return (
+        f"HTTP/1.1 {answer.status} {HTTPStatus(answer.status).phrase}\r\n"
+        f"Content-Type: {answer.content_type}\r\n"
+        f"Content-Length: {answer.size}\r\n"
+        f"Content-Security-Policy: {LIVE_POLICY}\r\n"
+        "X-Content-Type-Options: nosniff\r\n"
+        "Cache-Control: no-store\r\n"
+        "Allow: GET, HEAD\r\n"
+        "Connection: close\r\n\r\n"
+    ).encode()
 
 
 def _read_head(connection: socket.socket) -> bytes:

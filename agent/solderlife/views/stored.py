@@ -1,7 +1,7 @@
 """The agent's channels, as the report and the live page read them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -37,7 +37,8 @@ class Snapshot:
         self.taken = time.monotonic()
         entries, joints = [], []
         for summary in reader.summaries():
-            entries.append(Entry(urgency(summary), msgspec.json.encode(summary)))
+            # The copy leaves the encoder's spare room behind.
+            entries.append(Entry(urgency(summary), bytes(memoryview(msgspec.json.encode(summary)))))
             if summary.get("joint"):
                 joints.append(summary["joint"])
         self._joints = worst_joints(joints)
@@ -56,12 +57,16 @@ class Snapshot:
         joint = self._joints.get(summary["channel"])
         return summary | {"joint": joint} if joint else summary
 
-    @cached_property
-    def json(self) -> bytes:
-        return b'{"channels":[%b]}' % b",".join(entry.json for entry in self.entries)
+    def json(self) -> Iterator[bytes]:
+        """The document of `/api/channels`, in pieces."""
+        yield b'{"channels":['
+        for first in range(0, len(self.entries), 32):
+            piece = b",".join(entry.json for entry in self.entries[first : first + 32])
+            yield b"," + piece if first else piece
+        yield b"]}"
 
     @cached_property
-    def metrics(self) -> bytes:
+    def metrics(self) -> list[bytearray]:
         return channel_metrics(map(self.summary, self.entries))
 
 

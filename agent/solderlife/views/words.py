@@ -7,7 +7,7 @@ from typing import Any
 
 from solderlife.series import DAY_S, YEAR_S
 
-NBSP = "\N{NO-BREAK SPACE}"
+NBSP = "\u00a0"
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -150,6 +150,7 @@ def test_a_thousand_channels_are_paged_filtered_and_found_on_a_phone(agent, serv
     with page.expect_navigation():
         page.keyboard.press("Enter")
     assert names.count() == 10
+    assert list(samples(port)) == [f"unit-{n:03}" for n in range(999, -1, -1)]
     assert "page 20 of 20" in get(port, "/?page=" + "9" * 5000)[1]
     assert "page 1 of 20" in get(port, "/?page=%C2%B2&level=%3Cb%3E")[1]
 

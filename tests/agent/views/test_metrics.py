@@ -11,8 +11,8 @@ def test_the_reference_parser_reads_back_every_value():
     values[50] = -127
     hot = temperature_view(name, times, values).summary | {"stale": False}
     empty = temperature_view("empty", [], []).summary
-    text = health_metrics({"ok": True, "messages_total": 7, "version": "1"}) + channel_metrics(
-        [hot, charge_view("rc", 0.8).summary, empty]
+    text = health_metrics({"ok": True, "messages_total": 7, "version": "1"}) + b"".join(
+        channel_metrics([hot, charge_view("rc", 0.8).summary, empty])
     )
     families = list(text_string_to_metric_families(text.decode()))
     found = {
