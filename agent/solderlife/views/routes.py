@@ -1,6 +1,7 @@
 """Which address gives what."""
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 import msgspec
@@ -22,8 +23,8 @@ class Answer(NamedTuple):
     size: int
 
 
-def _answer(status: int, content_type: str, *pieces: bytes | bytearray) -> Answer:
-    return Answer(status, content_type, pieces, sum(map(len, pieces)))
+def _answer(status: int, content_type: str, body: bytes) -> Answer:
+    return Answer(status, content_type, [body], len(body))
 
 
 def plain(status: int, message: str) -> Answer:
@@ -53,8 +54,9 @@ def _api(source: StoredChannels, query: Query) -> Answer:
 
 
 def _metrics(source: StoredChannels, query: Query) -> Answer:
-    agent = metrics.health_metrics(source.health())
-    return _answer(200, metrics.CONTENT_TYPE, agent, *source.snapshot().metrics)
+    agent, snapshot = metrics.health_metrics(source.health()), source.snapshot()
+    size = len(agent) + sum(map(len, snapshot.metrics()))
+    return Answer(200, metrics.CONTENT_TYPE, chain([agent], snapshot.metrics()), size)
 
 
 #: The routes that read channels. `/healthz` does not, and so never waits behind them.

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakSet
 
 import msgspec
 
@@ -13,6 +14,10 @@ from solderlife.views.ranking import LEVELS, urgency, worst_joints
 
 if TYPE_CHECKING:
     from solderlife.service.tracking.reader import Reader
+
+#: An answer holds its snapshot until the client has taken it. Behind slow clients, the last of
+#: this many is reused, so that they cannot fill the memory.
+MOST_SNAPSHOTS = 3
 
 
 class Entry(NamedTuple):
@@ -65,8 +70,12 @@ class Snapshot:
             yield b"," + piece if first else piece
         yield b"]}"
 
+    def metrics(self) -> Iterator[bytearray]:
+        """The channels' part of `/metrics`, in pieces."""
+        yield from self._metrics
+
     @cached_property
-    def metrics(self) -> list[bytearray]:
+    def _metrics(self) -> list[bytearray]:
         return channel_metrics(map(self.summary, self.entries))
 
 
@@ -80,11 +89,14 @@ class StoredChannels:
         self.health = health
         self._reader = reader
         self._snapshot: Snapshot | None = None
+        self._in_use: WeakSet[Snapshot] = WeakSet()
 
     def snapshot(self) -> Snapshot:
-        if self._snapshot is None or time.monotonic() - self._snapshot.taken >= self.fresh_s:
-            self._snapshot = None  # two at once would double the memory
+        due = self._snapshot is None or time.monotonic() - self._snapshot.taken >= self.fresh_s
+        if self._snapshot is None or (due and len(self._in_use) < MOST_SNAPSHOTS):
+            self._snapshot = None  # frees it before the next is made
             self._snapshot = Snapshot(self._reader)
+            self._in_use.add(self._snapshot)
         return self._snapshot
 
     def view(self, name: str) -> ChannelView | None:

@@ -145,8 +145,8 @@ def _life_caveats(summary: Summary) -> list[str]:
     if summary["model_changes"]:
         change = summary["model_changes"][-1]
         caveats.append(
-            f"The model changed on {moment(change['time'])}; the {percent(change['damage'])} "
-            f"used by then was counted before, last by {change['from']}."
+            f"The model changed from {change['from']} on {moment(change['time'])}; "
+            f"the {percent(change['damage'])} used until then was not counted again."
         )
     return caveats
 

@@ -14,7 +14,8 @@ from solderlife.charge_time.generator import Scenario, simulate
 from solderlife.errors import SolderlifeError
 from solderlife.service.tracking.reader import Reader
 from solderlife.views import server
-from solderlife.views.stored import StoredChannels
+from solderlife.views.routes import ROUTES
+from solderlife.views.stored import MOST_SNAPSHOTS, StoredChannels
 from support.broker import HOST, Broker, free_port, wait_for
 from support.service import Service
 from support.views import PHONE, START, cabinet, layout_faults
@@ -229,6 +230,17 @@ def test_health_answers_while_a_page_is_stuck_and_a_failure_is_only_a_500(agent,
     waiting.join()
     assert codes == [500]
     assert "the card has gone" in caplog.text
+
+
+@pytest.mark.parametrize("path", ["/api/channels", "/metrics"])
+def test_answers_that_are_not_taken_hold_only_a_few_snapshots(agent, path):
+    source = StoredChannels(Fleet(agent.database))
+    source.fresh_s = 0
+    waiting = [ROUTES[path](source, {}) for _ in range(MOST_SNAPSHOTS)]
+    taken = source.snapshot().taken
+    assert source.snapshot().taken == taken
+    assert all(sum(map(len, answer.body)) == answer.size for answer in waiting)
+    assert source.snapshot().taken > taken
 
 
 def test_a_port_in_use_is_named(agent):
