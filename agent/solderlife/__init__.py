@@ -1,5 +1,6 @@
 """Remaining solder-joint life from temperature and charging-time streams."""
 
+import os
 from typing import TYPE_CHECKING
 
 from solderlife.errors import InputError, SolderlifeError
@@ -8,6 +9,9 @@ if TYPE_CHECKING:
     from solderlife.api import Monitor, replay
 
 __all__ = ["InputError", "Monitor", "SolderlifeError", "replay"]
+
+# onnxruntime's wheels report to their vendor unless this is set before they are imported.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 
 def __getattr__(name: str) -> object:

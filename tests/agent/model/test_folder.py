@@ -1,6 +1,8 @@
 import hashlib
 import json
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -58,3 +60,12 @@ def test_shipped_life_falls_with_size(solderlife):
     lives = [entry["reference_cycles"] for entry in listed]
     assert lives == sorted(lives, reverse=True)
     assert all(name in solderlife("models").stdout for name in names[2:3])
+
+
+@pytest.mark.parametrize("package", ["solderlife", "solderlife_training"])
+def test_telemetry_is_off_before_onnxruntime_loads(package):
+    code = (
+        f"import os, sys, {package}; "
+        "print(os.environ['ORT_DISABLE_TELEMETRY'], 'onnxruntime' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], env={}).split() == [b"1", b"False"]
