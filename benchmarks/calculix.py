@@ -14,13 +14,14 @@ import time
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+from solderlife.temperature.chamber import chamber_cycles
 from solderlife_training.calculix import run_quarter, run_slice
 from solderlife_training.twin import Twin, load_joint
-from solderlife_training.twin.chamber import chamber_path, last_cycle_creep
 
-CHAMBER = ("-40/125 C", chamber_path(1))
+# Seven corners: the first heating and its dwell, then the one cycle that is compared.
+CHAMBER = ("-40/125 C", [column[:7] for column in chamber_cycles(2)])
 #: A slow day, on which the joint stays nearly elastic.
-DAY = ("10/35 C day", chamber_path(1, 10, 35, 0.05, 13_200))
+DAY = ("10/35 C day", [column[:7] for column in chamber_cycles(2, 10, 35, 30_000, 13_200)])
 #: Joint, path, CalculiX's mesh and step, and the largest difference that meets the target.
 CASES = {
     "slice": [
@@ -47,8 +48,8 @@ def main() -> int:
     for name, (label, path), options, limit in CASES[model]:
         joint = load_joint(name).with_alloy("sac305-norton")
         start = time.process_time()
-        ours = last_cycle_creep(Twin(joint), *path)
-        ours_s = time.process_time() - start
+        creep = Twin(joint).advance(*path).creep
+        ours, ours_s = creep[-1] - creep[-5], time.process_time() - start
         start = os.times().children_user
         creep = run(joint, *path, **options).creep
         theirs, theirs_s = creep[-1] - creep[-5], os.times().children_user - start
