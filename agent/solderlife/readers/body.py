@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from solderlife.errors import InputError
+from solderlife.readers.delimited import SPACES
 from solderlife.readers.grid import BLOCK_CELLS, Block, Piece, Row, is_typed
 from solderlife.readers.layout import is_comment
 from solderlife.readers.names import counted, quoted
@@ -41,7 +42,12 @@ class Skipped:
 class Body:
     """Turns pieces into blocks as wide as the header."""
 
-    def __init__(self, header: Row, separator: str, skipped: Skipped, notes: list[str]) -> None:
+    def __init__(
+        self, header: Row, usual_width: int, separator: str, skipped: Skipped, notes: list[str]
+    ) -> None:
+        self._usual_width = min(usual_width, len(header))
+        self._whole_rows = 0
+        self.ends_cut_short = False
         self._header = [name.strip() for name in header]
         self._names = {name for name in self._header if name and not is_typed(name)}
         self._width = len(header)
@@ -56,7 +62,10 @@ class Body:
     def read(self, piece: Piece) -> Block:
         plain = self._order is None and not self._blank_lines
         block = piece.block(self._width, self._suspects) if plain else None
-        return block or self.even(*piece.rows())
+        if not block:
+            return self.even(*piece.rows())
+        self._whole_rows, self.ends_cut_short = self._whole_rows + len(block), False
+        return block
 
     def even(self, rows: list[Row], lines: Sequence[int]) -> Block:
         cells: list[str] = []
@@ -76,12 +85,20 @@ class Body:
                 self._blank_lines = []
             cells += row if len(row) == self._width else self._fitted(row, line)
             kept.append(line)
+            short = len(row) < self._usual_width
+            # A last row that breaks off may do so within a number, as 2 of 25.5.
+            self.ends_cut_short = short and self._may_break_off(row)
+            self._whole_rows = 0 if short else self._whole_rows + 1
             if len(cells) > 100 * BLOCK_CELLS:
                 raise InputError(f"line {line}: the rows are far shorter than the header")
         return Block(cells, self._width, kept)
 
+    def _may_break_off(self, row: Row) -> bool:
+        after_whole_rows = self._whole_rows >= 3 and bool(self._separator)
+        return after_whole_rows and len(row) > 1 and is_typed(row[0]) and is_typed(row[-1])
+
     def _is_data(self, row: Row, line: int) -> bool:
-        if row[0][:1] in "#/`" and is_comment(row) and not row[0][1:].isdigit():
+        if row[0][:1] in "#/`" and is_comment(row):
             self._skipped.add("comment", line, " ".join(row))
             return False
         if self._names.isdisjoint(row) or any(map(is_typed, row)):
@@ -89,7 +106,7 @@ class Body:
         names = [cell.strip() for cell in row]
         if [name for name in names if name] == [name for name in self._header if name]:
             self._order = None
-        elif sum(map(bool, names)) > 1 and self._separator:
+        elif self._separator and self._is_new_header(names):
             self._order = [names.index(name) if name in names else None for name in self._header]
             if len(self._notes) < 100:
                 self._notes.append(f"Columns: they change at line {line}; followed by name.")
@@ -98,8 +115,14 @@ class Body:
         self._skipped.add("repeated_header", line, " ".join(row))
         return False
 
+    def _is_new_header(self, names: Row) -> bool:
+        shared = len(self._names.intersection(names))
+        return shared > 1 or (names[0] == self._header[0] and len(names) > 1 and all(names))
+
     def _fitted(self, row: Row, line: int) -> Row:
         width = self._width
+        if self._separator == SPACES and len(row) < self._usual_width:
+            row = row[:1]  # between spaces, nothing shows which cell is the missing one
         if not is_split_at_decimal_commas(row, width, self._separator):
             return row[:width] + [""] * (width - len(row))
         several = width > 2 and _WHOLE.fullmatch(row[width - 2])
@@ -130,16 +153,20 @@ def cut_footer(block: Block, skipped: Skipped, *, statistics: bool) -> None:
     end = len(block)
     while end > max(1, len(block) - _MAX_FOOTER_ROWS):
         filled = [cell.strip() for cell in block.row(end - 1) if cell.strip()]
-        remark = len(filled) == 1 or statistics
-        remark &= not any(
-            is_typed(c) or MISSING.fullmatch(c) or ENDLESS.fullmatch(c) for c in filled
-        )
+        remark = not any(map(_is_reading, filled))
+        if not statistics:  # in a table, a lone name may be a specimen without results
+            apart = block.lines[end - 1] > block.lines[end - 2] + 1
+            remark = remark and len(filled) == 1 and (apart or len(filled[0].split()) > 2)
         if not filled or not (remark or _is_summary(block, end - 1, summary)):
             break
         end -= 1
     for at in range(end, len(block)):
         skipped.add("footer", block.lines[at], " ".join(block.row(at)))
     block.lines = block.lines[:end]
+
+
+def _is_reading(cell: str) -> bool:
+    return bool(is_typed(cell) or MISSING.fullmatch(cell) or ENDLESS.fullmatch(cell))
 
 
 def _is_summary(block: Block, row: int, summary: re.Pattern[str]) -> bool:

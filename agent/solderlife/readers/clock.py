@@ -73,6 +73,9 @@ class Clock:
         self._shift_s = 0.0
         self.spliced_years = self.wraps = self.steps_back = self.first_line_back = 0
         self.lacked_zone = False
+        # After a restart, elapsed time covers the same span again; these rows would be rejected.
+        self.rows_behind = 0
+        self._latest = -np.inf
 
     def to_utc(self, local: Floats, offset_s: Floats, lines: np.ndarray) -> Floats:
         steps = np.diff(local, prepend=self._last_local)
@@ -93,6 +96,10 @@ class Clock:
         if len(back):
             self.steps_back += len(back)
             self.first_line_back = self.first_line_back or int(lines[back[0]])
+        if not self._dated:
+            latest = np.maximum.accumulate(np.maximum(times, self._latest))
+            self._latest = latest[-1]
+            self.rows_behind += int((times < latest).sum())
         self._last_utc = times[-1]
         return times
 

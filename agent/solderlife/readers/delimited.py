@@ -5,6 +5,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from solderlife.errors import InputError
 from solderlife.readers.grid import MAX_COLUMNS, Block, Grid, Piece, Row, is_typed
@@ -16,12 +17,14 @@ _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _MAX_CELL_LINES = 20  # a quote left open for longer is taken for a row cut short
 _MAX_LINE_CHARS = 1 << 20
 _CLOCK = r"\d+:\d\d?[\d:.,]*(?: ?[AaPp][Mm]\b)?(?: ?(?:Z|UTC|GMT|[A-Z]{1,3}[SDE]T)\b)?"
+_MONTH = r"[A-Z][a-z]{2,8}"
 _OFFSET = r"(?: ?[-+](?:0\d|1[0-4]):?(?:00|30|45)(?![\d.,]))?"
+_WRAPPED = re.compile(r'^"(?!-?\d+,\d+"$)(?=.*[,;])((?:[^"\n]|"")*+)"$', re.M)
 # Between spaces, a stamp is still one cell: `2024-03-01 9:00 PM`, `Fri Mar  1 21:00:00 CET 2024`.
 _SPACED_CELL = re.compile(
-    rf'"([^"]*)"|((?:[A-Z][a-z]{{2}},? +)?(?:[A-Z][a-z]{{2}} +\d\d? {_CLOCK} \d{{4}}\b'
-    rf"|(?:\[?\d+[-/.]\w+[-/.]\d+|\d\d? [A-Z][a-z]{{2}} \d{{4}}|[A-Z][a-z]{{2}} +\d\d?,? \d{{4}})"
-    rf",? +{_CLOCK}{_OFFSET}\]?)(?!\S)|{_CLOCK}(?!\S)|\S+)"
+    rf'"([^"]*)"|((?:[A-Z][a-z]{{2}},? +)?(?:(?:{_MONTH} +\d\d?|\d\d? {_MONTH}) {_CLOCK}(?: \d{{4}}\b)?'
+    rf"|(?:\[?\d+[-/.]\w+[-/.]\d+|\d\d? {_MONTH} \d{{4}}|{_MONTH} +\d\d?,? \d{{4}})"
+    rf",? +{_CLOCK}{_OFFSET}\]?)[:,]?(?!\S)|{_CLOCK}(?!\S)|\S+)"
 )
 
 
@@ -32,7 +35,17 @@ def delimited_grid(chunks: Iterator[str], decimal: str | None) -> Grid:
         separator, head, first_line = hint[1], head[hint.end() :], 2
     else:
         separator = _find_separator(head, decimal)
+    # A spreadsheet that took each line for one cell saves it again in quotes.
+    if separator in (_NONE, ",") and 2 * len(_WRAPPED.findall(head[:20_000])) > head[:20_000].count(
+        "\n"
+    ):
+        head, chunks = _unwrapped(head), map(_unwrapped, chunks)
+        separator = _find_separator(head, decimal)
     return Grid(_pieces(itertools.chain([head], chunks), separator, first_line), separator)
+
+
+def _unwrapped(text: str) -> str:
+    return _WRAPPED.sub(lambda match: match[1].replace('""', '"'), text)
 
 
 def _find_separator(head: str, decimal: str | None) -> str:
@@ -105,6 +118,14 @@ def _open_quote(text: str) -> int:
     return len(text)
 
 
+def _without_quotes(text: str, separator: str) -> str:
+    """The text with its quotes taken out, or nothing if any of them is needed."""
+    parts = text.split('"')
+    inner = "".join(parts[1::2])
+    needed = separator in inner or "\n" in inner or "" in parts[2:-1:2]
+    return "" if needed else "".join(parts)
+
+
 class _TextPiece(Piece):
     def __init__(self, text: str, separator: str, first_line: int) -> None:
         self._text, self._separator = text, separator
@@ -115,20 +136,32 @@ class _TextPiece(Piece):
         text, separator = self._text, self._separator
         if any(suspect in text for suspect in suspects):
             return None
-        if '"' in text or separator == SPACES:
-            rows, lines = self.rows()
-            even = set(map(len, rows)) == {width} and all(map(any, rows))
-            return Block(list(itertools.chain(*rows)), width, lines) if even else None
-        blank = separator * (width - 1) + "\n"
-        if text.startswith(blank) or "\n" + blank in text:
-            return None
-        # Each line end becomes a cell of its own, and so shows whether every row is whole.
-        cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
+        if separator == SPACES:
+            if '"' in text or ":" in text:
+                return self._block_by_rows(width)
+            cells, end = text.replace("\n", " \0 ").split(), "\0"
+        else:
+            if '"' in text and not (text := _without_quotes(text, separator)):
+                return self._block_by_rows(width)
+            cells, end = text.replace("\n", f"{separator}\n{separator}").split(separator), "\n"
+            blank = separator * (width - 1) + "\n"
+            if "" in cells[: -1 : width + 1] and (text.startswith(blank) or "\n" + blank in text):
+                return None
+        # Each line end became a cell of its own, and so shows whether every row is whole.
         ends = cells[width :: width + 1]
-        whole = len(ends) == self.count == ends.count("\n")
+        whole = len(ends) == self.count == ends.count(end)
         return Block(cells, width + 1, self._lines) if whole else None
 
+    def _block_by_rows(self, width: int) -> Block | None:
+        rows, lines = self.rows()
+        even = set(map(len, rows)) == {width} and all(map(any, rows))
+        return Block(list(itertools.chain(*rows)), width, lines) if even else None
+
     def rows(self) -> tuple[list[Row], Sequence[int]]:
+        return self._split
+
+    @cached_property
+    def _split(self) -> tuple[list[Row], Sequence[int]]:
         lines = self._text.split("\n")[:-1]
         for number, line in zip(self._lines[:1], lines, strict=False):
             if len(line) > _MAX_LINE_CHARS:
@@ -178,7 +211,8 @@ def _spaced_rows(lines: list[str]) -> list[Row]:
     for at, row in enumerate(rows):
         if width and len(row) > width[0][0] and not is_typed(row[0]):
             fitting = (each for each in _name_splits(lines[at]) if len(each) == width[0][0])
-            rows[at] = next(fitting, row)
+            whole = row if any(map(is_typed, row)) else [lines[at].strip()]
+            rows[at] = next(fitting, whole)
     return rows
 
 
@@ -193,6 +227,7 @@ def _name_splits(line: str) -> Iterator[Row]:
         else:
             names.append(word)
     yield names
+    yield re.split(r"\s+(?!\W?(?:s|ms|min|h|[CFK]|MPa)\b)", line)
     for at in range(len(names) - 1):
         if re.match(r"dat", names[at], re.I):
             yield [*names[:at], " ".join(names[at : at + 2]), *names[at + 2 :]]

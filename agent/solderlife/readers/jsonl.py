@@ -15,6 +15,8 @@ _HEAD_RECORDS = 5000  # the columns are the keys that these records have
 _OPENING = re.compile(
     r'\{\s*["}]|\[\s*(?:[\[{\]]|(?:"[^"\n]*"|[-\d.]+)\s*,(?:[^\n]*\]\s*\n|\s*\n))'
 )
+# `mosquitto_sub -v` writes the topic before each payload, and scripts put a time before that.
+_PREFIXED = re.compile(r'(\d[\d:.T+Z -]{8,40} )?([^\s{"\[,;]{1,200} )?(?<= )(\{".*)')
 # Numbers stay as written, so that all formats share one way of reading them.
 _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).decode
 
@@ -24,7 +26,7 @@ _Numbered = tuple[int, dict[str, str]]
 def is_json(head: str) -> bool:
     """Whether one of the first lines opens as JSON does; the very first may be cut or a title."""
     starts = [match.end() for match in itertools.islice(re.finditer(r"^\s*", head, re.M), 3)]
-    return any(_OPENING.match(head, start) for start in starts)
+    return any(_OPENING.match(head, start) or _PREFIXED.match(head, start) for start in starts)
 
 
 def json_grid(chunks: Iterator[str]) -> Grid:
@@ -52,6 +54,11 @@ def _pieces(records: Iterator[_Numbered], keys: list[str]) -> Iterator[Piece]:
         yield Piece(rows, [line for line, _ in some])
 
 
+def _without_nuls(text: str) -> str:
+    """Later stages join cells with NUL, so no cell may hold one."""
+    return text.replace("\\u0000", "\\u0020")
+
+
 def _parsed(text: str) -> Any:
     try:
         return _decode(text)
@@ -61,19 +68,24 @@ def _parsed(text: str) -> Any:
 
 def _lines(chunks: Iterable[str]) -> Iterator[_Numbered]:
     """A line that is not JSON becomes an empty record, so that it is counted as skipped."""
-    lines = (line for chunk in chunks for line in chunk.split("\n")[:-1])
+    lines = (line for chunk in chunks for line in _without_nuls(chunk).split("\n")[:-1])
     for number, line in enumerate(lines, 1):
         if line := line.strip(" \t,\x1e"):
-            value = _parsed(line)
+            before = {}
+            if line[0] not in "{[" and (prefixed := _PREFIXED.match(line)):
+                named = zip(("received", "topic"), prefixed.groups(), strict=False)
+                before, line = {key: text.strip() for key, text in named if text}, prefixed[3]
+            if (value := _parsed(line)) is None:
+                value = _parsed(re.sub(r",\s*}", "}", line))
             for record in [{}] if value is None else _records(value, number):
-                yield number, record
+                yield number, before | record if record else record
 
 
 def _document(chunks: Iterable[str]) -> Iterator[_Numbered]:
     """JSON spread over many lines: one document, or several in a row."""
     text = ""
     for chunk in chunks:
-        text += chunk
+        text += _without_nuls(chunk)
         if len(text) > MAX_LINE_CHARS:
             raise InputError(
                 f"a JSON document is limited to {MAX_LINE_CHARS >> 20} MiB; "
@@ -97,6 +109,9 @@ def _records(value: Any, line: int, depth: int = 0) -> Iterator[dict[str, str]]:
     """The records in a value: itself, a list of them, or a list of them inside an envelope."""
     if depth > MAX_DEPTH:
         raise InputError(f"line {line}: JSON is nested over {MAX_DEPTH} deep")
+    if type(value) is dict and set(map(type, value.values())) == {str}:
+        yield value
+        return
     if _is_record_list(value):
         for item in value:
             yield from _records(item, line, depth + 1)
@@ -126,8 +141,8 @@ def _flatten(
         prefix = f"{key}." if key else ""
         for name, item in value.items() if isinstance(value, dict) else enumerate(value, 1):
             if type(item) is str:
-                flat[f"{prefix}{name}"] = item.replace("\0", "")
+                flat[f"{prefix}{name}"] = item
             else:
                 _flatten(item, f"{prefix}{name}", flat, lists, line, depth + 1)
     else:
-        flat[key or "value"] = "" if value is None else str(value).replace("\0", "")
+        flat[key or "value"] = "" if value is None else str(value)

@@ -44,6 +44,12 @@ def find_layout(rows: list[Row]) -> Layout:
     }
     if not scores:
         return Layout(None, _first_data_row(rows, signatures, anchor, key), width)
+    timely = [at for at in scores if _names_time(rows[at])]
+    values = {cell for row in rows[anchor : anchor + 200] if _signature(row) for cell in row}
+    for at in scores:
+        scores[at] -= 2 * unit_share(rows[at]) * (at - 1 in scores or at - 2 in scores)
+        scores[at] -= 0.3 * (at in timely[:-1])  # a title may speak of time and temperature too
+        scores[at] -= 0.2 * any(_is_name(cell) and cell in values for cell in rows[at])
     # Of equals the lowest row is the header; but if it is repeated, the data began at the first.
     header = rows.index(rows[max(reversed(scores), key=scores.__getitem__)])
     first = header + 1
@@ -53,12 +59,14 @@ def find_layout(rows: list[Row]) -> Layout:
 
 
 def is_comment(row: Row) -> bool:
-    return bool(row) and row[0].startswith(("#", "//", "```")) and not MISSING.fullmatch(row[0])
+    """`#N/A` is an empty cell, and `#12` the name of a specimen."""
+    marked = bool(row) and row[0].startswith(("#", "//", "```"))
+    return marked and not re.fullmatch(r"#(\d{1,5}|[A-Z/0]+[!?]|N/A|NV)", row[0])
 
 
 def _signature(row: Row) -> _Signature:
     """Where a row has numbers and times."""
-    if is_comment(row) and not row[0][1:].isdigit():
+    if is_comment(row):
         return ()
     kinds = enumerate(map(kind_of, row))
     return tuple(field for field in kinds if field[1] in (NUMBER, STAMP))
@@ -72,7 +80,7 @@ def _usual_signature(signatures: list[_Signature]) -> _Signature:
         return counts[signature] * (20 if len(kinds) == 2 else min(len(signature), 3))
 
     counts = Counter(signatures)
-    return max(reversed(counts), key=weight, default=())
+    return max((each for each in reversed(counts) if each), key=weight, default=())
 
 
 def _is_name(cell: str) -> bool:
@@ -80,9 +88,16 @@ def _is_name(cell: str) -> bool:
     return kind_of(cell) == TEXT and not MISSING.fullmatch(cell) and not ENDLESS.fullmatch(cell)
 
 
-def _unit_share(row: Row) -> float:
+def unit_share(row: Row) -> float:
     filled = [cell.strip() for cell in row if cell.strip()]
-    return sum(bool(is_unit(cell) or _REMARK.fullmatch(cell)) for cell in filled) / len(filled)
+    return sum(bool(is_unit(cell) or _REMARK.fullmatch(cell)) for cell in filled) / (
+        len(filled) or 1
+    )
+
+
+def _names_time(row: Row) -> bool:
+    names = (cell for cell in row[:200] if _is_name(cell) and not unit_share([cell]))
+    return any(TIME.search(words(name)) for name in names)
 
 
 def _header_score(row: Row, usual: _Signature, key: int, width: int) -> float:
@@ -97,8 +112,9 @@ def _header_score(row: Row, usual: _Signature, key: int, width: int) -> float:
     names = [cell for cell in row[:200] if _is_name(cell)]
     filled = sum(kind_of(cell) != EMPTY for cell in row[:200])
     score = 4 + 2 * min(filled + unnamed_key, width) / min(width, 200)
-    score -= 2 * _unit_share(row) + 2 * (filled - len(names)) / filled
-    score += 0.5 * any(TIME.search(words(name)) for name in names)
+    score -= 2 * (filled - len(names)) / filled
+    score -= 0.2 * any(re.fullmatch(r"([<>~≈≥≤]|[a-z.]+ )[\d., ]+", cell) for cell in over_data)
+    score += 0.5 * _names_time(row)
     score += 0.25 * any(names_temperature(name) and not is_unit(name) for name in names)
     # `Interval:,10 s` is a setting, and a title is a sentence.
     score -= row[0].rstrip().endswith(":") + 0.5 * (is_comment(row) and len(row[0]) > 1)
@@ -109,7 +125,7 @@ def _is_annotation(row: Row, usual: _Signature) -> bool:
     if not any(map(str.strip, row)):
         return True
     names = sum(_is_name(row[at]) for at, _ in usual if at < len(row))
-    return _unit_share(row) >= 0.5 or (len(usual) > 1 and 2 * names > len(usual))
+    return unit_share(row) >= 0.5 or (len(usual) > 1 and 2 * names > len(usual))
 
 
 def _first_data_row(

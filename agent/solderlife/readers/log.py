@@ -158,7 +158,7 @@ class Log:
     def _finish(self) -> None:
         timeless = self._plan.timeless_readings
         if timeless > _MAX_LOST_SHARE * (timeless + self._rows) and (
-            timeless > _FEW_ROWS or not self._rows
+            timeless > min(_FEW_ROWS, self._rows)
         ):
             raise InputError(
                 f"{counted(timeless, 'reading')} of {timeless + self._rows:,} have no time that "
@@ -194,6 +194,12 @@ class Log:
         if back := sum(clock.steps_back for clock in clocks):
             line = min(clock.first_line_back for clock in clocks if clock.steps_back)
             where = f"steps back {counted(back, 'time')}, first at line {line}"
+            behind = sum(clock.rows_behind for clock in clocks)
+            if behind > max(_FEW_ROWS, _MAX_LOST_SHARE * self._rows):
+                raise InputError(
+                    f"its elapsed time {where}, and {counted(behind, 'row')} would be lost. "
+                    "Split the file there, or give --interval, --time-column or --series-column"
+                )
             if back > max(_FEW_ROWS, _MAX_LOST_SHARE * self._rows):
                 raise InputError(
                     f"its rows are not in order: time {where}. Sort it by time, or name the "

@@ -1,6 +1,5 @@
-"""Long files: one row a reading, and a column that says which series it belongs to."""
+"""Long files: one row a reading, and columns that say which series it belongs to."""
 
-import itertools
 import re
 import unicodedata
 
@@ -9,76 +8,12 @@ import numpy as np
 from solderlife.errors import InputError
 from solderlife.readers import names
 from solderlife.readers.grid import Block
-from solderlife.readers.names import find_column, listed, quoted, squeezed, words
-from solderlife.readers.options import LogOptions
+from solderlife.readers.names import listed, quoted, squeezed, tidy_name, words
 from solderlife.readers.sheet import Sheet
 from solderlife.readers.stamps import Ints, group_rows
-from solderlife.readers.units import name_unit, names_temperature, other_unit
+from solderlife.readers.units import names_temperature, other_unit, series_unit
 
 MAX_SERIES = 10_000
-_STATES = {"on", "off", "true", "false", "yes", "no", "ok", "high", "low", "open", "closed"}
-_NOT_SERIES = re.compile(
-    r"status|state|mode|phase|flag|event|alarm|comment|note|quality|result|table|step|source|unit"
-)
-
-
-def named_series_columns(sheet: Sheet, options: LogOptions, taken: set[int]) -> list[int]:
-    """The columns that the flag or their own names mark as telling series apart."""
-    if options.series_column is not None:
-        none = options.series_column.lower() == "none"
-        return [] if none else [find_column(sheet.names, options.series_column)]
-    said = [words(name) for name in sheet.names]
-    # InfluxDB puts its tags, whatever their names, after these two.
-    influx = sheet.names.index("_measurement") if "_measurement" in sheet.names else len(said)
-    tagged = "_value" in sheet.names
-    found = []
-    for at, name in enumerate(said):
-        named = names.SERIES.fullmatch(name.removeprefix("tags ")) or (tagged and at > influx)
-        if at in taken or not named or name.startswith("unit"):
-            continue
-        labels = sheet.head.column(at)
-        filled = [label for label in labels if label.strip()]
-        if 10 * len(filled) < 9 * len(labels) or not filled:
-            continue
-        if not sheet.is_numeric(at):
-            repeats = len(set(filled)) < len(filled) or len(filled) < 3 or name != "id"
-        else:
-            others = any(map(sheet.is_numeric, set(range(len(said))) - taken - {at}))
-            whole = all(label.strip().isdigit() for label in set(filled))
-            repeats = others and whole and 2 * len(set(filled)) <= len(filled)
-            repeats &= name.endswith((" id", " no", " nr")) or _take_turns(filled) or _runs(filled)
-        if repeats:
-            found.append(at)
-    return found
-
-
-def evident_series_column(sheet: Sheet, taken: set[int], time_columns: list[int]) -> int | None:
-    """A column of any name whose labels take turns, or each go through the same times."""
-    stamps = list(zip(*map(sheet.head.column, time_columns), strict=True))
-    for at, name in enumerate(sheet.names):
-        labels = [label.strip() for label in sheet.head.column(at)]
-        distinct = set(labels)
-        if at in taken or not 1 < len(distinct) <= len(labels) / 2 or "" in distinct:
-            continue
-        if sheet.is_numeric(at) or {label.lower() for label in distinct} & _STATES:
-            continue
-        shared = len(set(zip(labels, stamps, strict=False))) >= 1.5 * len(set(stamps)) > 0
-        turns = _take_turns(labels) and not _NOT_SERIES.search(words(name))
-        if shared or turns:
-            return at
-    return None
-
-
-def _take_turns(labels: list[str]) -> bool:
-    count = len(set(labels))
-    again = sum(one == other for one, other in zip(labels, labels[count:], strict=False))
-    return count > 1 and again >= 0.8 * (len(labels) - count) > 0
-
-
-def _runs(labels: list[str]) -> bool:
-    """Whether each label has one unbroken run of rows."""
-    changes = sum(one != other for one, other in itertools.pairwise(labels))
-    return changes == len(set(labels)) - 1
 
 
 class Series:
@@ -91,11 +26,18 @@ class Series:
         self.columns = columns
         self._value_column = value_column
         self._column_name = sheet.names[value_column]
-        varying = [place for place, at in enumerate(columns) if len(set(sheet.sample(at))) > 1]
+        known = [{_spelling(cell): cell for cell in set(sheet.head.column(at))} for at in columns]
+        for labels in known:
+            labels.pop("", None)
+        # Where there is only one label, a row that lacks it still belongs to it.
+        self._defaults = [next(iter(each.values())) if len(each) == 1 else "" for each in known]
+        self._wanted_exactly = any(_spelling(wanted or "") in labels for labels in known)
+        varying = [place for place, labels in enumerate(known) if len(labels) > 1]
         field = [place for place, at in enumerate(columns) if sheet.names[at] == "_field"]
         self._naming = varying or field or [0]
         self._channels: dict[tuple[str, ...], str | None] = {}
-        self._seen: dict[str, None] = {}
+        self._by_label: dict[str, str | None] = {}
+        self._seen: dict[str, list[str]] = {}
         self._left_out: list[str] = []
 
     def split(self, block: Block) -> list[tuple[str, Ints]]:
@@ -108,12 +50,15 @@ class Series:
         )
         found: dict[str, Ints] = {}
         for label, rows in group_rows(labels):
-            key = tuple(unicodedata.normalize("NFC", part.strip()) for part in label.split("\0"))
-            if key not in self._channels:
-                self._channels[key] = self._admit(key, block.row(rows[0])[self._value_column])
-            if (name := self._channels[key]) is not None:
+            if label not in self._by_label:
+                self._by_label[label] = self._channel(label, block.row(rows[0])[self._value_column])
+            if (name := self._by_label[label]) is not None:
                 found[name] = np.union1d(found[name], rows) if name in found else rows
         return list(found.items())
+
+    def labels(self, channel: str) -> list[str]:
+        """All that the series columns say of a channel."""
+        return self._seen.get(channel, [])
 
     def finish(self, delivered: list[str]) -> None:
         if not self.columns:
@@ -138,25 +83,41 @@ class Series:
                 "(--column reads one)."
             )
 
-    def _admit(self, key: tuple[str, ...], first_cell: str) -> str | None:
-        """The channel of a new series, or None if it is not wanted."""
-        if len(self._channels) >= MAX_SERIES:
+    def _channel(self, label: str, first_cell: str) -> str | None:
+        """The channel of a label that is new, or None if it is not wanted."""
+        if len(self._by_label) >= MAX_SERIES:
             raise InputError(
                 f"column {quoted(self._sheet.names[self.columns[0]])} names over {MAX_SERIES:,} "
                 "series; give another with --series-column, or --series-column none"
             )
+        parts = zip(label.split("\0"), self._defaults, strict=True)
+        key = [tidy_name(part.strip() or default) for part, default in parts]
+        spelling = tuple(map(_spelling, key))
+        if spelling not in self._channels:
+            self._channels[spelling] = self._admit(key, first_cell)
+        return self._channels[spelling]
+
+    def _admit(self, key: list[str], first_cell: str) -> str | None:
         name = " ".join(key[place] for place in self._naming).strip() or self._column_name
         if name in self._seen:
             name = " ".join(key)
-        self._seen[name] = None
+        if name in self._seen:
+            name += f" #{len(self._seen) + 1}"
+        self._seen[name] = key
         if self._wanted is not None:
-            return name if squeezed(self._wanted) in map(squeezed, (name, *key)) else None
+            return name if self._is_wanted([name, *key]) else None
         if self._is_foreign(key) or first_cell.strip().lower() in ("on", "off", "true", "false"):
             self._left_out.append(name)
             return None
         return name
 
-    def _is_foreign(self, key: tuple[str, ...]) -> bool:
+    def _is_wanted(self, labels: list[str]) -> bool:
+        """`probe_1` picks `Probe-1`, unless the file has both."""
+        assert self._wanted is not None
+        form = _spelling if self._wanted_exactly else squeezed
+        return form(self._wanted) in map(form, labels)
+
+    def _is_foreign(self, key: list[str]) -> bool:
         """Whether a series' own name says that it measures something else."""
         if names_temperature(self._column_name) or names.CHARGE_TIME.search(
             words(self._column_name)
@@ -170,12 +131,17 @@ class Series:
         return verdict is (self._kind != "temperature")
 
 
+def _spelling(label: str) -> str:
+    """`Oven`, `oven` and `oven.` are one series, typed three times."""
+    return unicodedata.normalize("NFKC", label).strip().casefold().rstrip(".")
+
+
 def _is_temperature(name: str) -> bool | None:
     """None if the name does not say. In `temperature_sensor_humidity` the last word counts."""
     said = words(name)
     if other_unit(name) or re.search(r"\b(dew ?point|set ?point|target)\b", said):
         return False
-    if name_unit(name):
+    if series_unit(name):
         return True
     ends = [
         max((match.end() for match in pattern.finditer(said)), default=0)

@@ -11,12 +11,10 @@ TEMPERATURE = re.compile(
     r"temp(?![olt]|s\b)|\btmp|celsius|fahrenheit|kelvin|dry ?bulb|teplot|lämpö|sıcaklık|hőmérs"
     r"|температ|θερμοκρ|温度|溫度|気温|气温|온도|기온"
 )
-THERMOMETER = re.compile(
-    r"\b(therm\w*|probe|t|tc|tk|tj|tair|tamb|tcase|ntc|rtd|pt|ds|ambient|cpu|board|nt)\b"
-)
+THERMOMETER = re.compile(r"\b(therm\w*|probe|t|tc|tk|tj|tair|tamb|tcase|ntc|rtd|pt|ds|nt)\b")
 # Measured in degrees, but not the temperature of anything.
 DERIVED = re.compile(
-    r"\b(dew\w*|taupunkt|set ?point|setpt|sp|soll\w*|target|alarm|limit|threshold|uncert\w*|source"
+    r"\b(dew\w*|dpt|taupunkt|set ?point|setpt|sp|soll\w*|target|alarm|limit|threshold|uncert\w*|source"
     r"|flag|status|quality|qc|heat index|wind ?chill|feels|apparent|wet ?bulb|distance|delta"
     r"|diff\w*|std\w*|error|offset|units?|id)\b"
 )
@@ -36,7 +34,7 @@ TIME = re.compile(
 )
 COUNTER = re.compile(
     r"(|n|i|no|nr|id|idx|index|row\w*|record|(sample|reading|scan|row)( (no|nr|id|number|index))"
-    r"|sample|scan|count|counter|seq\w*|number|cycles?|step|increment|unnamed 0)"
+    r"|sample|scan|count|counter|seq\w*|number|cycles?|step|increment|table|unnamed 0)"
 )
 SERIES = re.compile(
     r"((series|entity|sensor|device|channel|probe|field|measurement|metric|host|topic|tag|node"
@@ -44,6 +42,7 @@ SERIES = re.compile(
     r"( (id|name|no|nr|label))?|id|name|hostname|sensorid|deviceid|friendly name|mac|rom)"
 )
 _MAX_LISTED = 20
+_MAX_NAME_CHARS = 200
 
 
 def words(name: str) -> str:
@@ -51,6 +50,12 @@ def words(name: str) -> str:
     name = unicodedata.normalize("NFKC", name[:200])
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name)
     return " ".join(re.findall(r"[^\W_]+", name.lower()))
+
+
+def tidy_name(name: str) -> str:
+    """A name on one line, of bounded length, that any encoder accepts."""
+    name = " ".join(name.split())[:_MAX_NAME_CHARS].encode("utf-8", "replace").decode()
+    return unicodedata.normalize("NFC", name)
 
 
 def quoted(text: str) -> str:

@@ -25,7 +25,7 @@ ENDLESS = re.compile(
 )
 _WRITTEN = re.compile(
     r"(?P<label>[^\W\d]\w* ?= ?|(?i:temp|hum)[\w ]*: ?)?(?P<sign>[-+(]?) ?"
-    r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)"
+    r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*[.,]?|[.,]\d+)"
     r"(?P<exponent>[eEdD][-+]?\d+)?(?P<close>[-)]?) ?(?P<unit>\D.*)?"
 )
 _GROUPED = {

@@ -113,12 +113,13 @@ class Evidence:
                 self._impossible_line[order] = int(parsed.lines[impossible].min())
             self._impossible[order] += impossible.sum()
             self._differ[order] |= (np.abs(local - local[order]) > 0).any(axis=1)
-            days_apart = np.abs(local[order] // DAY_S - before[order] // DAY_S)
-            within_day = steps[order][(days_apart == 0) & (steps[order] > 0)]
-            if len(within_day):
-                reach_s = 3 * np.median(within_day)
-                self._seamless[order] += ((days_apart == 1) & (steps[order] <= reach_s)).sum()
-                self._next_day[order] += (days_apart == 1).sum()
+        days_apart = np.abs(local // DAY_S - before // DAY_S)
+        within_day = steps[(days_apart == 0) & (steps > 0)]
+        if len(within_day):
+            # Within a date all orders agree, so the counts differ only where the date changes.
+            reach_s = max(3 * np.median(within_day), min(within_day.max(), DAY_S / 4))
+            self._seamless += (steps <= reach_s).sum(axis=1)
+            self._next_day += (days_apart == 1).sum(axis=1)
 
     def date_order(self, flag: str | None, header: str, pattern: Pattern | None) -> tuple[int, str]:
         """The index of the order to read dates in, and a note that gives the reason."""

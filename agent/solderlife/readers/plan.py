@@ -4,15 +4,25 @@ import numpy as np
 
 from solderlife.errors import InputError
 from solderlife.readers.grid import Block
-from solderlife.readers.long_format import Series, evident_series_column, named_series_columns
-from solderlife.readers.names import DERIVED, TIME, find_column, listed, matching, quoted, words
+from solderlife.readers.long_format import Series
+from solderlife.readers.names import (
+    COUNTER,
+    DERIVED,
+    TIME,
+    find_column,
+    listed,
+    matching,
+    quoted,
+    words,
+)
 from solderlife.readers.options import LogOptions
 from solderlife.readers.ordering import Evidence, Parsed
 from solderlife.readers.scale import Scale
+from solderlife.readers.series_columns import evident_series_column, named_series_columns
 from solderlife.readers.sheet import Sheet
 from solderlife.readers.stamps import Ints, Stamps
 from solderlife.readers.time_columns import TimeAxis, TimeColumns
-from solderlife.readers.units import names_temperature
+from solderlife.readers.units import may_be_temperature
 from solderlife.readers.value_columns import choose_value_column, unit_column
 from solderlife.series import DAY_S, Floats
 
@@ -35,7 +45,7 @@ class Plan:
         times = TimeColumns(sheet, options)
         self._columns = [self._choose_columns(times, set(extras)), *extras]
         self._scales = {
-            at: Scale(sheet, at, options.unit)
+            at: Scale(sheet, at, options.unit, self.series)
             for at in self._columns[:1] * (options.kind == "temperature")
             + extras[-1:] * bool(options.temperature_column)
         }
@@ -57,8 +67,10 @@ class Plan:
             at = self._guess_value_column(taken | {*series}, wanted, is_long=bool(series))
         self.axis = None if options.interval else times.axis(at)
         if not series and options.series_column is None:
-            taken |= {at, *filter(None, [unit_column(sheet, at)])}
-            evident = evident_series_column(sheet, taken, self.axis.columns if self.axis else [])
+            taken |= {at, at if (units := unit_column(sheet, at)) is None else units}
+            evident = evident_series_column(
+                sheet, taken, self.axis.columns if self.axis else [], at
+            )
             series = [] if evident is None else [evident]
         if wanted and not series:
             find_column(sheet.names, wanted)
@@ -85,8 +97,8 @@ class Plan:
             name
             for other, name in enumerate(sheet.names)
             if other != at and other not in taken and sheet.is_numeric(other)
-            if names_temperature(sheet.about(other)) or "therm" in name.lower()
-            if not DERIVED.search(words(name))
+            if not DERIVED.search(words(name)) and not COUNTER.fullmatch(words(name))
+            if may_be_temperature(sheet.about(other)) and self._options.kind == "temperature"
         ]
         more = f"; --column picks another, such as {listed(others[:5])}" if others else ""
         return f"Readings: column {quoted(sheet.names[at])}{'' if self._options.column else more}."
@@ -159,6 +171,8 @@ class Plan:
         if at in self._formats:
             return self._formats[at].read(block.column(at))[0]
         values, foreign = self._scales[at].read(block, groups)
+        if len(foreign):
+            foreign = np.intersect1d(foreign, np.concatenate([[-1], *(r for _, r in groups)]))
         if len(foreign):
             keep[foreign] = False
             self._skip("unit_is_no_temperature", block, foreign)

@@ -6,10 +6,20 @@ import numpy as np
 
 from solderlife.errors import InputError
 from solderlife.readers.grid import Block
-from solderlife.readers.names import quoted
+from solderlife.readers.long_format import Series
+from solderlife.readers.names import quoted, words
+from solderlife.readers.numbers import MISSING
 from solderlife.readers.sheet import Sheet
 from solderlife.readers.stamps import Ints, group_rows
-from solderlife.readers.units import SYMBOLS, cell_unit, marked_unit, name_unit, to_celsius
+from solderlife.readers.units import (
+    SYMBOLS,
+    cell_unit,
+    marked_unit,
+    marked_units,
+    name_unit,
+    series_unit,
+    to_celsius,
+)
 from solderlife.readers.value_columns import unit_column
 from solderlife.series import Floats
 
@@ -22,7 +32,8 @@ _MILLIDEGREES = (3000, 200_000)
 class Scale:
     """Reads one column as °C. Each series has its own unit, settled by its first readings."""
 
-    def __init__(self, sheet: Sheet, at: int, flag: str | None) -> None:
+    def __init__(self, sheet: Sheet, at: int, flag: str | None, series: Series) -> None:
+        self._series = series
         self._sheet, self._at, self._flag = sheet, at, flag
         self._numbers = sheet.number_format(at, temperature=True)
         self.unit_column = unit_column(sheet, at)
@@ -44,8 +55,9 @@ class Scale:
                 if unit := cell_unit(cell):
                     rows = rows[pending[rows]]
                     values[rows], pending[rows] = to_celsius(values[rows], unit), False
-                    self._note(unit, origin)
-                elif cell.strip():
+                    overrules = self._flag not in (None, unit)
+                    self._note(unit, origin + ", which goes before --unit" * overrules)
+                elif not MISSING.fullmatch(cell.strip()):
                     foreign.append(rows)
                     pending[rows] = False
         for name, rows in series:
@@ -70,9 +82,9 @@ class Scale:
         sheet, at = self._sheet, self._at
         if unit := cell_unit(sheet.units[at]):
             return unit, "from the row of units"
-        if unit := name_unit(sheet.names[at]):
+        if unit := name_unit(sheet.names[at], letters=not _is_lettered(sheet.names, at)):
             return unit, "from the column's name"
-        if unit := name_unit(series):
+        if unit := next(filter(None, map(series_unit, self._series.labels(series))), None):
             return unit, "from the name of the series"
         declared = {unit for line in sheet.preamble if (unit := _declared_unit(line))}
         if len(declared) == 1:
@@ -101,7 +113,7 @@ class Scale:
                 f"{subject} and no unit is stated: that may be kelvin or °F. Give --unit K, F or C"
             )
         for line in self._sheet.preamble:
-            if marked_unit(line) in ("F", "K"):
+            if {"F", "K"} & set(marked_units(line)):
                 raise InputError(
                     f"{quoted(series)} states no unit, but a line above the table mentions one: "
                     f"{quoted(line)}. Give --unit C, F or K"
@@ -116,8 +128,16 @@ class Scale:
             self._sheet.notes.append(note)
 
 
+def _is_lettered(names: list[str], at: int) -> bool:
+    """Whether a closing letter only counts the columns, as in Temp_A to Temp_F."""
+    *stem, letter = words(names[at]).split() or [""]
+    return len(letter) == 1 and " ".join([*stem, chr(ord(letter) - 1)]) in map(words, names)
+
+
 def _declared_unit(line: str) -> str | None:
     """The unit in `Units: F` or `Oven log (°F)`; `Alarm: 85 °C` declares nothing."""
+    if len(marked_units(line)) > 1:
+        return None
     if declaration := re.search(r"(?:units?|scale|einheit)\b\W*(.*)", line.replace("_", " "), re.I):
         parts = re.split(r"[\s,;]+", declaration[1])
         if unit := marked_unit(line) or next(filter(None, map(cell_unit, parts[:2])), None):

@@ -2,20 +2,23 @@
 
 import itertools
 import os
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import cached_property
 
+import numpy as np
+
 from solderlife.errors import InputError
-from solderlife.readers.body import Body, Skipped, cut_footer, is_split_at_decimal_commas
+from solderlife.readers.body import Body, Skipped, cut_footer
 from solderlife.readers.delimited import delimited_grid
-from solderlife.readers.grid import MAX_COLUMNS, NUMBER, Block, Grid, Piece, Row, is_typed, kind_of
+from solderlife.readers.grid import MAX_COLUMNS, NUMBER, Block, Grid, Piece, kind_of
+from solderlife.readers.header import Header, read_header
 from solderlife.readers.jsonl import is_json, json_grid
 from solderlife.readers.layout import Layout, find_layout
-from solderlife.readers.names import counted
+from solderlife.readers.names import tidy_name
 from solderlife.readers.numbers import (
+    ENDLESS,
     MISSING,
     NumberFormat,
     decimal_mark,
@@ -25,6 +28,7 @@ from solderlife.readers.numbers import (
 from solderlife.readers.options import LogOptions
 from solderlife.readers.source import Source
 from solderlife.readers.text import read_text
+from solderlife.series import Floats
 
 _SAMPLE_ROWS = 300
 
@@ -41,20 +45,27 @@ class Sheet:
         rows, lines = next(grid.pieces, Piece([], [])).rows()
         if max(map(len, rows), default=0) > MAX_COLUMNS:
             raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns")
-        layout = Layout(None, 0, len(grid.header)) if grid.header else find_layout(rows)
-        header = grid.header or self._header(rows, layout)
-        if not header:
+        if grid.header:
+            layout = Layout(None, 0, len(grid.header))
+            header = Header(grid.header, [""] * layout.width, [])
+        else:
+            layout = find_layout(rows)
+            header = read_header(rows, lines, layout, grid.separator)
+        if not header.names:
             raise InputError("it is empty, and holds no readings")
-        self._read_surroundings(rows, lines, layout, len(header))
-        self._body = Body(header, grid.separator, self.skipped, self.notes)
+        self.units, self.preamble = header.units, header.preamble
+        self.notes += [header.note] if header.note else []
+        self._body = Body(header.names, layout.width, grid.separator, self.skipped, self.notes)
         data = rows[layout.first :]
         # In a lone column of charging times an empty line is a reading that never came.
-        self._body.keep_blank_lines = (
-            options.kind == "charge-time" and len(header) == 1 and 3 * data.count([]) < len(data)
-        )
+        lone = options.kind == "charge-time" and len(header.names) == 1
+        self._body.keep_blank_lines = lone and 3 * data.count([]) < len(data)
         self.head = self._body.even(data, lines[layout.first :])
-        self.has_name = [bool(name.strip()) for name in header]
-        self.names = _distinct([name.strip() or self._label(at) for at, name in enumerate(header)])
+        self._samples: dict[int, list[str]] = {}
+        self.has_name = [bool(name.strip()) for name in header.names]
+        self.names = _distinct(
+            [name.strip() or self._label(at) for at, name in enumerate(header.names)]
+        )
 
     def blocks(self, *, statistics: bool) -> Iterator[Block]:
         """Every block, once. `statistics` widens the footer from totals to minima and the like."""
@@ -67,15 +78,27 @@ class Sheet:
             if len(held):
                 yield held
             held = block
+        if self._body.ends_cut_short and len(held) > 1:
+            self.skipped.add("cut_short", held.lines[-1], " ".join(held.row(len(held) - 1)))
+            held.lines = held.lines[:-1]
         cut_footer(held, self.skipped, statistics=statistics)
         if len(held):
             yield held
 
     def sample(self, at: int) -> list[str]:
         """Some filled cells of a column, in order, from all over the head."""
-        filled = [cell for cell in self.head.column(at) if cell.strip()]
-        some = filled[:: max(1, len(filled) // _SAMPLE_ROWS)]
-        return [cell for cell in some if not MISSING.fullmatch(cell.strip())]
+        if at not in self._samples:
+            cells = self.head.column(at)
+            blank = {cell for cell in set(cells) if _is_blank(cell.strip())}
+            filled = [cell for cell in cells if cell not in blank]
+            # An odd stride does not fall in step with the usual two or four series.
+            self._samples[at] = filled[:: len(filled) // _SAMPLE_ROWS | 1]
+        return self._samples[at]
+
+    def glance(self, at: int) -> Floats:
+        """The finite numbers of a column's head, read leniently, to judge what it holds."""
+        values, _ = learn_format(self.names[at], self.sample(at), "?").read(self.head.column(at))
+        return values[np.isfinite(values)]
 
     def is_numeric(self, at: int) -> bool:
         return at in self._numeric
@@ -106,7 +129,9 @@ class Sheet:
             return mark
         # Semicolons are what spreadsheets write where the comma is the decimal mark.
         commas = any("," in cell and kind_of(cell) == NUMBER for cell in cells)
-        return "," if commas and self._grid.separator == ";" else None
+        if commas:
+            return "," if self._grid.separator == ";" else None
+        return None if self._grid.separator in (";", "\t") else "."
 
     def _open_grid(self, options: LogOptions) -> Grid:
         if self.source.workbook:
@@ -120,40 +145,6 @@ class Sheet:
         chunks = itertools.chain([head], chunks)
         return json_grid(chunks) if is_json(head) else delimited_grid(chunks, options.decimal)
 
-    def _header(self, rows: list[Row], layout: Layout) -> Row:
-        """The names as written, with an empty one for each further column of the data."""
-        data = [row for row in rows[layout.first : layout.first + 200] if any(map(is_typed, row))]
-        if layout.header is None:
-            return [""] * max([layout.width, *map(len, data)])
-        header = list(rows[layout.header])
-        if header[0].strip() in ("#", "%") and len(header) > layout.width:
-            del header[0]
-        header[0] = header[0].lstrip("#%/ ") or header[0]
-        if layout.width == len(header) + 1 and [row[0] for row in data[:3]] == ["1", "2", "3"]:
-            return ["", *header]  # R writes no name over its row numbers
-        separator = self._grid.separator
-        if any(is_split_at_decimal_commas(row, len(header), separator) for row in data):
-            return header
-        return header + [""] * (layout.width - len(header))
-
-    def _read_surroundings(
-        self, rows: list[Row], lines: Sequence[int], layout: Layout, width: int
-    ) -> None:
-        top = layout.first if layout.header is None else layout.header
-        self.preamble = [text for row in rows[:top] if (text := " ".join(row).strip())]
-        below = [row for row in rows[top + 1 : layout.first] if "".join(row).strip("-=_+ ")]
-        units = [cell.strip().strip("()[]") for cell in below[0]] if below else []
-        self.units = (units + [""] * width)[:width]
-        if self._grid.header:
-            return
-        parts = ["none" if layout.header is None else f"line {lines[top]}"]
-        if self.preamble:
-            parts.append(f"skipped {counted(len(self.preamble), 'line')} above the table")
-        if below:
-            parts.append(f"{counted(len(below), 'line')} of units below it")
-        if len(parts) > 1 or layout.header is None:
-            self.notes.append(f"Header: {'; '.join(parts)}.")
-
     def _label(self, at: int) -> str:
         """A name for a column without one: from `temp=21.5` or `Temp: 21.5`, or its number."""
         for cell in self.sample(at)[:1]:
@@ -165,11 +156,15 @@ class Sheet:
         return f"column {at + 1}"
 
 
+def _is_blank(cell: str) -> bool:
+    return not cell[-1:].isdigit() and bool(MISSING.fullmatch(cell) or ENDLESS.fullmatch(cell))
+
+
 def _distinct(names: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     distinct = []
     for name in names:
-        name = unicodedata.normalize("NFC", " ".join(name.split()))
+        name = tidy_name(name)
         seen[name] += 1
         distinct.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
     return distinct

@@ -16,6 +16,7 @@ from solderlife.errors import InputError
 
 # Deflate cannot pass 1,032 to 1; a log whose every row differs stays far below this.
 MAX_EXPANSION = 400
+MAX_ZIP_EXPANSION = 100  # XML is slow to parse, and real workbooks reach about 20
 _FREE_EXPANSION_BYTES = 64 << 20
 _OLE_MAGIC = b"\xd0\xcf\x11\xe0"
 _PACKERS = {b"BZh9": "bzip2", b"\xfd7zX": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
@@ -60,7 +61,7 @@ class Source:
     def read(self, count: int) -> bytes:
         with unpacking():
             data = self._stream.read(count) or b""
-        check_expansion(self._stream.count, self._packed.count)
+        _check_expansion(self._stream.count, self._packed.count, MAX_EXPANSION)
         return data
 
     def follow(self, member: str) -> IO[bytes]:
@@ -106,7 +107,8 @@ class Source:
             for member in archive.infolist()
             if not member.is_dir() and not member.filename.startswith("__MACOSX/")
         ]
-        check_expansion(sum(member.file_size for member in members), self._packed.count)
+        unpacked = sum(member.file_size for member in members)
+        _check_expansion(unpacked, self._packed.count, MAX_ZIP_EXPANSION)
         if any(member.flag_bits & 1 or member.compress_type not in (0, 8) for member in members):
             raise InputError("this zip archive is locked or packed in an unusual way; unpack it")
         if "xl/workbook.xml" in archive.namelist():
@@ -121,11 +123,11 @@ class Source:
             )
 
 
-def check_expansion(unpacked: int, packed: int) -> None:
-    if unpacked > _FREE_EXPANSION_BYTES + MAX_EXPANSION * packed:
+def _check_expansion(unpacked: int, packed: int, limit: int) -> None:
+    if unpacked > _FREE_EXPANSION_BYTES + limit * packed:
         raise InputError(
-            f"it unpacks to over {MAX_EXPANSION} times its size, which no log does; "
-            "unpack it first if it is one"
+            f"it unpacks to over {limit} times its size, which no log does; "
+            "if it is one, unpack it or save it as CSV"
         )
 
 

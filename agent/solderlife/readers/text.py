@@ -20,10 +20,10 @@ _BOMS = (
 # A code page is known by the words for temperature, time and unit that appear under it.
 _TELLTALES = {
     "cp1251": "емператур|ЕМПЕРАТУР|ремя|Дата|дата|атчик",
-    "gbk": "温度|时间|日期|℃|℉",
-    "cp932": "温度|気温|時刻|時間|日時|日付|℃",
-    "cp949": "온도|시간|날짜|일시|℃|℉",
-    "cp950": "溫度|時間|日期|℃|℉",
+    "gbk": "温度|时间|日期|℃|℉|°[CF]",
+    "cp932": "温度|気温|時刻|時間|日時|日付|℃|°[CF]",
+    "cp949": "온도|시간|날짜|일시|℃|℉|°[CF]",
+    "cp950": "溫度|時間|日期|℃|℉|°[CF]",
 }
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 

@@ -18,6 +18,7 @@ from solderlife.readers.names import (
     words,
 )
 from solderlife.readers.options import LogOptions
+from solderlife.readers.shapes import ZONE_HOURS
 from solderlife.readers.sheet import Sheet
 from solderlife.readers.stamps import Stamps, read_stamps, usual_pattern
 from solderlife.readers.time_fields import (
@@ -35,6 +36,7 @@ _PARTS = (
     "hour|hr|hh|stunde", "minute|min|mi", "second|sec|ss|sekunde",
 )  # fmt: skip
 _SECONDARY = re.compile(r"\b(start|stop|end|received|inserted|uploaded|max|min|mx|mn)\b")
+_CLOCK_WORDS = {"am", "pm", *ZONE_HOURS} - {"z", "west"}
 # Ranks of a column as a source of time, best first.
 _DATED, _ABSOLUTE, _CLOCK, _ELAPSED, _DATE, _UNNAMED = range(6)
 
@@ -133,33 +135,36 @@ class TimeColumns:
             if not pattern.date:
                 return _CLOCK
             return _DATE if self._all_midnight(at) else _DATED
-        if TEMPERATURE.search(name) or CHARGE_TIME.search(name):
-            return None
-        values = sheet.number_format(at, temperature=True).read(cells)[0]
-        values = values[np.isfinite(values)]
+        reading = TEMPERATURE.search(name) or CHARGE_TIME.search(name)
+        return None if reading or (sheet.names[at] == "T" and at) else self._number_rank(at, name)
+
+    def _number_rank(self, at: int, name: str) -> int | None:
+        sheet, values = self._sheet, self._sheet.glance(at)
         steps = np.sign(np.diff(values))
         steady = steps.any() and abs(steps.sum()) >= 0.8 * np.abs(steps).sum()
-        timely = bool(TIME.search(name)) and sheet.has_name[at]
+        steady = steady and (len(sheet.names) > 1 or len(steps) > 5)
         unnamed = not sheet.has_name[at]
-        if looks_absolute(cells, named=timely) and (timely or (steady and (unnamed or at == 0))):
-            whole_days = "dat" in name and values.size and 1e4 < values[0] < 1e8
-            return _DATE if whole_days and not (values % 1).any() else _ABSOLUTE
-        unit = time_unit(sheet.about(at))
-        if timely or (steady and unit and at == 0 and len(sheet.names) > 1):
-            # A bare `t` is as often a temperature, and a `time` may be a charging time.
-            doubtful = name == "t" or self._options.kind == "charge-time"
-            return _ELAPSED if (steady and len(sheet.names) > 1) or not doubtful else None
-        first = at == 0 and len(sheet.names) > 1 and (unnamed or COUNTER.fullmatch(name))
-        return _UNNAMED if steady and first and (unnamed or self._counts_rows(at)) else None
+        timely = bool(TIME.search(name)) and not unnamed
+        # A bare `t` is as often a temperature, and a `time` may be a charging time.
+        if not steady and (len(name) == 1 or self._options.kind == "charge-time"):
+            timely = timely and "stamp" in name
+        leads = steady and at == 0 and len(sheet.names) > 1
+        if (timely or leads or (steady and unnamed)) and looks_absolute(sheet, at, named=timely):
+            whole_days = "dat" in name and 1e4 < values[0] < 1e8 and not (values % 1).any()
+            return _DATE if whole_days else _ABSOLUTE
+        if timely or (leads and time_unit(sheet.about(at))):
+            return _ELAPSED if len(sheet.names) > 1 or len(name) > 1 else None
+        counter = COUNTER.fullmatch(name) and self._counts_rows(at)
+        return _UNNAMED if leads and (unnamed or counter) else None
 
     def _all_midnight(self, at: int) -> bool:
         local = read_stamps(self._sheet.head.column(at)).local
         return not (local[np.isfinite(local)] % 86_400).any()
 
     def _counts_rows(self, at: int) -> bool:
-        values = self._sheet.number_format(at, temperature=True).read(self._sheet.head.column(at))
-        steps = np.abs(np.diff(values[0]))
-        return bool((steps == 1).sum() > 0.8 * len(steps))
+        values = self._sheet.glance(at)
+        steps = np.abs(np.diff(values))
+        return bool((steps == 1).sum() > 0.8 * len(steps) and not (values % 1).any())
 
     def _nearest(self, rank: int, value_column: int) -> int:
         """The best column of a rank. Where channels lie side by side, each has its own time."""
@@ -210,7 +215,10 @@ class TimeColumns:
         if sheet.is_numeric(at):
             return number_field(sheet, at, options)
         if pattern := usual_pattern(sheet.sample(at)):
-            return Written(at, pattern, sheet.about(at), has_zone_flag=bool(options.timezone))
+            after = sheet.sample(at + 1) if at + 1 < len(sheet.names) and pattern.hour else []
+            goes_on = after and {cell.strip().lower() for cell in after} <= _CLOCK_WORDS
+            columns = [at, at + 1] if goes_on else [at]
+            return Written(columns, pattern, sheet.about(at), has_zone_flag=bool(options.timezone))
         raise InputError(
             f"column {listed([sheet.names[at]])} holds no times that can be read: "
             f"{listed(sheet.sample(at)[:2]) or 'it is empty'}"

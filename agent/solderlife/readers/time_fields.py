@@ -41,8 +41,12 @@ class Field:
 
 
 class Written(Field):
-    def __init__(self, at: int, pattern: Pattern, name: str, *, has_zone_flag: bool) -> None:
-        self.columns, self.pattern, self.dated = [at], pattern, bool(pattern.date)
+    """A time in figures and words; its AM or PM, or its zone, may be in the next column."""
+
+    def __init__(
+        self, columns: list[int], pattern: Pattern, name: str, *, has_zone_flag: bool
+    ) -> None:
+        self.columns, self.pattern, self.dated = columns, pattern, bool(pattern.date)
         self._trust_zone_names = not has_zone_flag
         two_parts = not self.dated and not pattern.second
         self._minutes_first = two_parts and bool(re.search(r"(?<!:)mm:ss|min:sec", name, re.I))
@@ -53,6 +57,8 @@ class Written(Field):
 
     def read(self, block: Block) -> Stamps:
         cells = block.column(self.columns[0])
+        for at in self.columns[1:]:
+            cells = list(map(" ".join, zip(cells, block.column(at), strict=True)))
         local, offset_s = read_stamps(cells, trust_zone_names=self._trust_zone_names)
         return Stamps(local / 60 if self._minutes_first else local, offset_s)
 
@@ -145,8 +151,7 @@ class _ClockNumber(Field):
 
 
 def clock_number_field(sheet: Sheet, at: int) -> Field:
-    cells = sheet.sample(at)
-    values = _finite(cells)
+    values = sheet.glance(at)
     whole, top = not (values % 1).any(), values.max(initial=0)
     unit = time_unit(sheet.about(at))
     sexagesimal = whole and (values % 100 < 60).all()
@@ -164,11 +169,6 @@ def clock_number_field(sheet: Sheet, at: int) -> Field:
     )
 
 
-def _finite(cells: list[str]) -> Floats:
-    values = NumberFormat().read(cells)[0]
-    return values[np.isfinite(values)]
-
-
 def _is_compact(cells: list[str]) -> bool:
     return 10 * sum(bool(_COMPACT.fullmatch(cell.strip())) for cell in cells) > 9 * len(cells)
 
@@ -179,15 +179,17 @@ def _epoch_unit(typical: float) -> str | None:
 
 
 def _is_serial(values: Floats) -> bool:
-    return bool(values.size and _EXCEL_DAYS[0] <= np.quantile(values, 0.1) < _EXCEL_DAYS[1])
+    within = (values >= _EXCEL_DAYS[0]) & (values < _EXCEL_DAYS[1])
+    return bool(values.size and within.mean() > 0.9)
 
 
-def looks_absolute(cells: list[str], *, named: bool) -> bool:
+def looks_absolute(sheet: Sheet, at: int, *, named: bool) -> bool:
     """Whether numbers are dates. Serial days could be any number, unless named or fractional."""
-    values = _finite(cells)
+    cells, values = sheet.sample(at), sheet.glance(at)
     if not values.size:
         return False
-    serial = _is_serial(values) and (named or bool((values % 1).any()))
+    unit = time_unit(sheet.about(at))
+    serial = unit in (None, "d") and _is_serial(values) and (named or bool((values % 1).any()))
     return bool(_epoch_unit(float(np.median(values))) or serial or _is_compact(cells))
 
 

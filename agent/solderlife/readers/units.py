@@ -3,14 +3,14 @@
 import re
 import unicodedata
 
-from solderlife.readers.names import TEMPERATURE, words
+from solderlife.readers.names import OTHER_QUANTITY, TEMPERATURE, words
 from solderlife.series import DAY_S, Floats
 
 SYMBOLS = {"C": "°C", "F": "°F", "K": "kelvin", "mC": "thousandths of a °C"}
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY_S}
 
 # The degree sign, and what other code pages and hurried typists make of it.
-_DEGREE = r"(?:[°º˚ø¡\ufffd?*']|Â°|ï¿½|(?<![a-z])deg(?:rees?|\.)?|(?<![a-z])grad)[ _]?"
+_DEGREE = r"(?:[°?*'ø¡‹∞度掳\ufffd]|¡[ãÆ]|ï¿1⁄2|(?<![a-z])(?:deg(?:rees?|\.)?|grad))[ _]?"
 _MARKED = re.compile(_DEGREE + r"([cfkс])(?![a-z])", re.I)
 _SPELT = re.compile(r"(?<![a-z])(celsius|celcius|centigrade|fahrenheit|farenheit|kelvin)", re.I)
 _BARE = re.compile(r"[(\[]?\s*(?:o?([cfk])|(c)el)\s*[)\]]?\.?", re.I)
@@ -20,9 +20,9 @@ _MILLI = re.compile(r"\b(milli ?(deg\w*|c|celsius)|mdeg\w*|m c|m deg c)\b")
 _LETTER = re.compile(
     r"(?:(\w+) )?\b(?:temp|t)?([cfk])(?: (?:avg|mean|min|max|smp|\d+))?$|temp\w* ([cfk]) "
 )
-_LABELLED = {"probe", "sensor", "channel", "ch", "type", "zone", "thermocouple", "tc", "board"}
+_LABELLED = {"probe", "sensor", "channel", "ch", "type", "zone", "thermocouple", "tc", "phase"}
 _OTHER = re.compile(
-    r"%\s?(?:rh)?|rh|[munµμk]?(?:s|v|a|w|wh|hz|pa|m|g|ohms?|ω|bar|n)|hpa|[mg]pa|psi|rpm|ppm|lux|lx"
+    r"%\s?(?:r[hf])?|rh|[munµμk]?(?:s|v|a|w|wh|hz|pa|m|g|ohms?|ω|bar|n)|hpa|[mg]pa|psi|rpm|ppm|lux|lx"
     r"|sec|seconds?|min|minutes?|h|hrs?|hours?|d|days?|volts?|cycles?|dbm?|m/s|w/m\^?2|percent",
     re.I,
 )
@@ -49,30 +49,41 @@ def to_celsius(values: Floats, unit: str) -> Floats:
 
 def marked_unit(text: str) -> str | None:
     """The unit of temperature that some text names beyond doubt: `°F`, `deg C`, `Kelvin`."""
+    return next(iter(marked_units(text)), None)
+
+
+def marked_units(text: str) -> list[str]:
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
     if _MILLI.search(words(text)):
-        return "mC"
+        return ["mC"]
     spaced = re.sub(r"(?<=[a-z])(?=Deg|Cels|Fahr|Kelv)", " ", text)
-    match = _MARKED.search(spaced) or _SPELT.search(spaced)
-    return match[1][0].upper().replace("С", "C") if match else None
+    found = _MARKED.findall(spaced) + _SPELT.findall(spaced)
+    return list(dict.fromkeys(each[0].upper().replace("С", "C") for each in found))
 
 
 def cell_unit(cell: str) -> str | None:
     """The unit of temperature in a cell that holds a unit and nothing else."""
     bare = _BARE.fullmatch(unicodedata.normalize("NFKC", cell).strip())
-    return (bare[1] or bare[2]).upper() if bare else marked_unit(cell)
+    return (bare[1] or bare[2]).upper() if bare else series_unit(cell)
 
 
-def name_unit(name: str) -> str | None:
-    """The unit of temperature in a name: `Temp [°F]`, `Dry-bulb (C)`, `tempF`, `board_k`."""
+def name_unit(name: str, *, letters: bool = True) -> str | None:
+    """The unit in a name: `Temp [°F]`, `Dry-bulb (C)`; with `letters`, also `tempF`, `board_k`."""
     if unit := marked_unit(name):
         return unit
     if match := _BRACKETED.search(unicodedata.normalize("NFKC", name)):
         return (match[1] or match[2]).upper()
-    match = _LETTER.search(words(name))
-    if match and match[1] not in _LABELLED and (words(name) != "tc"):
+    said = words(name)
+    match = _LETTER.search(said) if letters and said != "tc" else None
+    foreign = OTHER_QUANTITY.search(said) and not TEMPERATURE.search(said)
+    if match and match[1] not in _LABELLED and not foreign:
         return (match[2] or match[3]).upper()
     return None
+
+
+def series_unit(name: str) -> str | None:
+    """The unit in the name of a series, where `rack F` is a place but `rack temp F` is not."""
+    return name_unit(name, letters=bool(TEMPERATURE.search(words(name))))
 
 
 def is_unit(text: str) -> bool:
@@ -94,6 +105,13 @@ def other_unit(name: str) -> bool:
 
 def names_temperature(name: str) -> bool:
     return bool(TEMPERATURE.search(words(name)) or name_unit(name))
+
+
+def may_be_temperature(name: str) -> bool:
+    """Whether nothing in a name speaks of another quantity."""
+    return not other_unit(name) and (
+        names_temperature(name) or not OTHER_QUANTITY.search(words(name))
+    )
 
 
 def time_unit(name: str) -> str | None:

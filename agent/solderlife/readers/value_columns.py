@@ -14,13 +14,13 @@ from solderlife.readers.units import (
     cell_unit,
     is_unit,
     marked_unit,
+    may_be_temperature,
     name_unit,
     names_temperature,
-    other_unit,
     to_celsius,
 )
 
-_UNIT_NAME = re.compile(r"units?( of measure\w*)?|uom|einheit|unité|unidad|scale")
+_UNIT_NAME = re.compile(r"units?( of measure\w*)?|uom|einheit|unité|unidad|scale|measurement")
 
 
 def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
@@ -41,6 +41,9 @@ def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
             )
         if late := _empty_so_far(sheet, kind, taken):
             return late[0]
+    for at, name in enumerate(sheet.names):  # a long file may open with a series of words
+        if at not in taken and len(sheet.head) and words(name) in ("value", "state"):
+            return at
     if numeric:
         raise InputError(
             f"no column looks like a {kind.replace('-', ' ')}. Those with numbers are "
@@ -48,9 +51,6 @@ def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
         )
     if not len(sheet.head):
         raise InputError(f"it holds no readings, only the header {listed(sheet.names)}")
-    empty = [at for at in range(len(sheet.names)) if at not in taken and not sheet.sample(at)]
-    if named := [at for at in empty if names.VALUE.fullmatch(words(sheet.names[at]))]:
-        return named[0]
     raise InputError(
         f"it holds no readings: no column of numbers among {listed(sheet.names)} "
         f"(line {sheet.head.lines[0]} is {quoted(' '.join(sheet.head.row(0)))})"
@@ -71,18 +71,15 @@ def _empty_so_far(sheet: Sheet, kind: str, taken: set[int]) -> list[int]:
 def _temperature_tiers(sheet: Sheet) -> list[Callable[[int], object]]:
     def plausible(at: int) -> bool:
         about = sheet.about(at)
-        said = words(about)
-        if names.DERIVED.search(words(names.stem(about))) or other_unit(about):
-            return False
         if (unit := _suffix(sheet, at)) and not cell_unit(unit) and unit != "°":
             return False
-        return bool(names_temperature(about) or not names.OTHER_QUANTITY.search(said))
+        return may_be_temperature(about) and not names.DERIVED.search(words(names.stem(about)))
 
     def certain(at: int) -> bool:
         said = words(sheet.names[at])
         if re.search(r"humid|\b(rh|pressure|voltage)$", said) and not marked_unit(sheet.about(at)):
             return False
-        beside = unit_column(sheet, at) == at + 1
+        beside = unit_column(sheet, at) == at + 1 and any(map(cell_unit, sheet.sample(at + 1)))
         return bool(names_temperature(sheet.about(at)) or cell_unit(_suffix(sheet, at)) or beside)
 
     def named(pattern: re.Pattern[str], at: int) -> bool:
@@ -131,8 +128,8 @@ def _without_copies(sheet: Sheet, found: list[int]) -> list[int]:
         values, _ = sheet.number_format(at, temperature=True).read(sheet.head.column(at))
         return to_celsius(values, unit or "C")
 
-    apart = (np.abs(celsius(unit) - celsius("C")) > 0.6 for unit in units)
-    return found if any(each.mean() > 0.1 for each in apart) else [units["C"]]
+    same = (np.isclose(celsius(unit), celsius("C"), atol=0.6, equal_nan=True) for unit in units)
+    return [units["C"]] if all(each.mean() > 0.9 for each in same) else found
 
 
 def unit_column(sheet: Sheet, value_column: int) -> int | None:
@@ -147,8 +144,11 @@ def unit_column(sheet: Sheet, value_column: int) -> int | None:
         named = general or ("unit" in name and (beside or names.TEMPERATURE.search(name)))
         if not cells or not (named or beside):
             continue
-        if named and any(map(marked_unit, cells)):
+        if named and any(cell_unit(cell) and len(cell) > 1 for cell in cells):
             return at
+        foreign = all(is_unit(cell) and (len(cell) > 1 or cell in "%V") for cell in cells)
+        if named and foreign and not names_temperature(sheet.about(value_column)):
+            return at if at == value_column + 1 else None
         if all(map(is_unit, cells)) and any(map(cell_unit, cells)):
             unnamed = not sheet.has_name[at] and (at > value_column or at + 2 == len(sheet.names))
             if named or unnamed or all(map(marked_unit, cells)):
