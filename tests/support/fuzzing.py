@@ -10,8 +10,8 @@ from support.recipes import EXAMPLES, toml_blocks
 
 PIECES = [
     b"null", b"true", b"NaN", b"-Infinity", b"nan", b"1e999", b"-0", b"9" * 400, b"9" * 5000, b"[]",
-    b"{}", b'""', b"[" * 40, b'{"a":' * 40, b'"\\ud800"', b"\\", b'"', b"\n", b",", b"=", b" ", b":",
-    b"\0", b"\xff", "²٣İ".encode(), b'"0001-01-01T00:00:00"', b'"9999-12-31T23:59:59-23:59"',
+    b"{}", b'""', b"[" * 40, b'{"a":' * 40, b'"\\ud800"', b"\\", b'"', b"\n", b",", b"=", b" ",
+    b":", b"\0", b"\xff", "²٣İ".encode(), b'"0001-01-01T00:00:00"', b'"9999-12-31T23:59:59-23:59"',
     b'"2026-10-25T02:30:00"', b'"value"', b'"time"', b'"fields"', b'"tags"', b'"metrics"', b'"bv"',
     b'"bt"', b'"unit"', b'"senml"', b'"broken"', b'"id"', b'"name"', b'[{"n":1}]', b"1e308",
 ]  # fmt: skip

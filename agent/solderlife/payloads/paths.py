@@ -19,7 +19,7 @@ OTHER_QUANTITY = re.compile(
     r"setpoint|target|count|version|error|status|signal|heap|^seq|^(rh|id|channel|code)$|_id$",
     re.IGNORECASE,
 )
-_NOT_READINGS = frozenset({*TIME_KEYS, *UNIT_KEYS, "tags"})
+_NOT_READINGS = frozenset({*TIME_KEYS, *UNIT_KEYS, "tags", "id", "Id", "ID"})
 
 
 class Found(NamedTuple):
@@ -74,7 +74,7 @@ def beside(found: Found, keys: tuple[str, ...]) -> Found | None:
 def numbers(
     node: Any, lead: str = "", scopes: tuple[dict[str, Any], ...] = ()
 ) -> Iterator[tuple[str, Found]]:
-    """The path of every number or null in a record, other than times, units and tags."""
+    """The path of every number or null in a record, other than times, units, tags and ids."""
     if isinstance(node, dict):
         scopes = (node, *scopes)
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):

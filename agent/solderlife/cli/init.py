@@ -1,0 +1,62 @@
+"""`solderlife init`: listen to the broker, and write a config for the temperatures on it."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solderlife.cli import broker_options as flags
+
+
+def command(
+    config: Annotated[
+        Path, typer.Option(metavar="FILE", help="The file to write; - is standard output.")
+    ] = Path("solderlife.toml"),
+    seconds: Annotated[float, typer.Option(min=0, max=86_400, help="How long to listen.")] = 15,
+    topic: Annotated[str, typer.Option(metavar="FILTER", help="Where to listen.")] = "#",
+    prefix: Annotated[
+        str, typer.Option(metavar="TOPIC", help="Where the agent is to publish.")
+    ] = "solderlife",
+    database: Annotated[
+        str, typer.Option(metavar="FILE", help="The agent's database, from the config's folder.")
+    ] = "state.db",
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    host: flags.Host = None,
+    port: flags.Port = None,
+    username: flags.Username = None,
+    password_file: flags.PasswordFile = None,
+    password_env: flags.PasswordEnv = None,
+    tls: flags.UseTls = False,
+    ca_file: flags.CaFile = None,
+    cert_file: flags.CertFile = None,
+    key_file: flags.KeyFile = None,
+) -> None:
+    """Listen to the broker for a moment and write a config for the temperatures on it."""
+    from solderlife.commissioning import draft, survey
+
+    mqtt = flags.broker_from_flags(None, locals())
+    to_stdout = str(config) == "-"
+    if not to_stdout:
+        draft.check_target(config, force)
+    print(f"Listening to {mqtt.address} for {seconds:g} s ...", file=sys.stderr)
+    seen = survey.listen(mqtt, topic, seconds)
+    sightings = seen.sightings()
+    text = draft.draft_config(mqtt, sightings, database)
+    if to_stdout:
+        print(text, end="")
+        return
+    config.write_text(text, encoding="utf-8")
+
+    sure = [sighting for sighting in sightings if sighting.sure]
+    for sighting in sure:
+        print(f"{draft.reading_words(sighting):>10}  {sighting.channel.name}")
+    if seen.overflowed:
+        print(f"Only the first {len(sure):,} are kept; a wildcard channel suits so many better.")
+    if sure:
+        print(f"Wrote {config}. Read it, then check with: solderlife doctor --config {config}")
+    else:
+        print(
+            f"Saw no temperature in {seen.messages:,} messages. Add a [[channel]] to {config}, or "
+            "listen for longer with --force --seconds 330: many devices send every five minutes."
+        )

@@ -1,0 +1,81 @@
+"""`solderlife publish`: send a log to a broker."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from solderlife.cli import broker_options as flags
+from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
+from solderlife.cli.shell import JsonFlag, print_json
+from solderlife.errors import InputError
+from solderlife.readers.options import LogOptions
+
+
+@with_log_options
+def command(
+    file: LogFile,
+    options: LogOptions,
+    topic: Annotated[
+        str | None, typer.Option(help="The topic; {series} stands for each series of a long file.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take broker and topic from this config.")
+    ] = None,
+    channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The config's channel to send to.")
+    ] = None,
+    kind: Annotated[
+        Literal["temperature", "charge-time"] | None,
+        typer.Option(help="What the log holds; the channel's kind, or temperature."),
+    ] = None,
+    batch: Annotated[int, typer.Option(min=1, max=10_000, help="Samples in a message.")] = 1000,
+    speed: Annotated[
+        float | None, typer.Option(help="Pace the log: 1 is real time, 60 a minute a second.")
+    ] = None,
+    shift: Annotated[
+        bool,
+        typer.Option("--shift", help="Move the times, so that the log ends when sending does."),
+    ] = False,
+    host: flags.Host = None,
+    port: flags.Port = None,
+    username: flags.Username = None,
+    password_file: flags.PasswordFile = None,
+    password_env: flags.PasswordEnv = None,
+    tls: flags.UseTls = False,
+    ca_file: flags.CaFile = None,
+    cert_file: flags.CertFile = None,
+    key_file: flags.KeyFile = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Send a log to a broker, as native payloads at QoS 1."""
+    from solderlife.commissioning.publisher import Plan, choose_channel, publish_log
+    from solderlife.config import load_config
+
+    if channel and (topic or not config):
+        raise InputError("--channel goes with --config, in place of --topic")
+    settings = load_config(config) if config else None
+    target = choose_channel(settings, channel, topic) if settings else None
+    topic = topic or (target.topic if target else None)
+    if topic is None:
+        raise InputError("say where the log is to go, with --topic or --config")
+    mqtt = flags.broker_from_flags(settings.mqtt if settings else None, locals())
+    options = replace(options, kind=kind or (target.kind if target else "temperature"))
+    with progress_bar("Sending") as progress:
+        receipt = publish_log(file, options, mqtt, Plan(topic, batch, speed, shift), progress)
+
+    for note in receipt.notes:
+        print(note, file=sys.stderr)
+    if receipt.unheard_messages:
+        print(
+            f"Warning: nobody was subscribed to {receipt.unheard_messages:,} of the messages, so "
+            "the broker kept none of those. Start `solderlife run`, and check its topic.",
+            file=sys.stderr,
+        )
+    if as_json:
+        print_json(receipt)
+    else:
+        where = receipt.topics[0] if len(receipt.topics) == 1 else f"{len(receipt.topics)} topics"
+        print(f"Sent {receipt.samples:,} samples to {where} (messages: {receipt.messages:,}).")

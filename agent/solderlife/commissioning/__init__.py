@@ -1,0 +1,1 @@
+"""Tools for putting an agent into service: `init`, `doctor` and `publish`."""
