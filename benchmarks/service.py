@@ -25,24 +25,27 @@ from solderlife.store.database import open_owned, transaction
 from support.broker import Broker, free_port, wait_for
 from support.service import ANY, BOARD, START, Service, mission, native, state
 
-#: The peer: a paho subscriber with the agent's window that only counts. It prints its CPU time.
+PROTOCOLS = {5: "MQTT 5", 4: "MQTT 3.1.1"}
+#: The peer: a paho subscriber that only counts, on MQTT 5 (as the agent) or 3.1.1 (level 4).
 IDLE_SUBSCRIBER = """
 import socket, sys, time
 import paho.mqtt.client as mqtt
-port, left = int(sys.argv[1]), int(sys.argv[2])
+port, level, left = map(int, sys.argv[1:])
 def on_message(client, *_):
     global left
     left -= 1
     if left <= 0:
         client.disconnect()
-client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, "peer", protocol=mqtt.MQTTv5)
+properties = mqtt.Properties(mqtt.PacketTypes.CONNECT)
+properties.SessionExpiryInterval, properties.ReceiveMaximum = 3600, 1000
+session = dict(clean_start=False, properties=properties) if level == 5 else {}
+clean = None if level == 5 else False
+client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, f"peer{level}", clean, protocol=level)
 client.on_connect = lambda *_: client.subscribe("in/+", 1)
 client.on_subscribe = lambda *_: left or client.disconnect()
 client.on_message = on_message
-properties = mqtt.Properties(mqtt.PacketTypes.CONNECT)
-properties.SessionExpiryInterval, properties.ReceiveMaximum = 3600, 1000
 cpu, wall = time.process_time(), time.monotonic()
-client.connect("127.0.0.1", port, clean_start=False, properties=properties)
+client.connect("127.0.0.1", port, **session)
 client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 client.loop_forever()
 print(time.process_time() - cpu, time.monotonic() - wall)
@@ -53,7 +56,7 @@ print(time.process_time() - cpu, time.monotonic() - wall)
 def rig(tables=ANY, top=""):
     with (
         tempfile.TemporaryDirectory(dir="/var/tmp") as folder,  # /tmp may be in memory
-        Broker(folder) as broker,
+        Broker(folder, "max_inflight_messages 1000") as broker,
         Service(folder, broker.port, tables, top) as service,
     ):
         yield broker, service
@@ -87,29 +90,32 @@ def interleaved(channels, times, values):
     return [message for moment in zip(*streams, strict=True) for message in moment]
 
 
+def peer(broker, level, messages):
+    """CPU and wall seconds. With no messages, it only subscribes."""
+    command = [sys.executable, "-c", IDLE_SUBSCRIBER, *map(str, (broker.port, level, messages))]
+    return np.array(subprocess.check_output(command).split(), float)
+
+
 def drain(messages=200_000):
     """From connecting until the last channel's final state is published."""
     for channels in (1, 1000):
         with rig() as (broker, service):
-            peer = [sys.executable, "-c", IDLE_SUBSCRIBER, str(broker.port)]
-            subprocess.check_output([*peer, "0"])
+            for level in PROTOCOLS:
+                peer(broker, level, 0)
             service.start().stop()
             broker.flood(interleaved(channels, *mission(messages // channels)))
-            peer_cpu, peer_wall = map(
-                float, subprocess.check_output([*peer, str(messages)]).split()
-            )
+            peers = {name: peer(broker, level, messages) for level, name in PROTOCOLS.items()}
             with broker.client("out/+/state") as client:
                 service.spawn()
                 wait_for(lambda: broker.log.read_text().count(" as solderlife") == 2, every=0.005)
-                cpu, wall = cpu_s(service), time.monotonic()
+                began = np.array([cpu_s(service), time.monotonic()])
                 await_samples(client, channels, messages // channels)
-                cpu, wall = cpu_s(service) - cpu, time.monotonic() - wall
-            print(
-                f"drain, {channels} channels: {messages / cpu:,.0f} messages a CPU second against "
-                f"the peer's {messages / peer_cpu:,.0f}: {peer_cpu / cpu:.2f}; by the wall clock "
-                f"{messages / wall:,.0f} against {messages / peer_wall:,.0f}: {peer_wall / wall:.2f}"
-                f"; peak {proc(service, 'status', 'VmHWM') / 1024:.1f} MiB"
-            )
+                took = [cpu_s(service), time.monotonic()] - began
+            peak = proc(service, "status", "VmHWM") / 1024
+        print(f"drain, {channels} channels: messages a second by CPU and by wall time")
+        print(f"  agent {(messages / took).round()}, peak {peak:.1f} MiB")
+        for name, seconds in peers.items():
+            print(f"  peer, {name} {(messages / seconds).round()}: {(seconds / took).round(2)}")
 
 
 def memory(samples=5_000_000, per_message=50):

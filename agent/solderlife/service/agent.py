@@ -19,7 +19,7 @@ from solderlife.service.intake import Intake
 from solderlife.service.link import Link
 from solderlife.service.notices import Throttle, notify, watchdog_interval_s
 from solderlife.service.outbox import Outbox
-from solderlife.service.pacing import MOST_ENTRIES, PAUSED_S, Pacer, Waiting
+from solderlife.service.pacing import PAUSED_S, Pacer, Waiting
 from solderlife.service.routes import Router
 from solderlife.service.startup import Opened, start
 from solderlife.service.storage import RETRY_S, Storage
@@ -36,7 +36,7 @@ IDLE_S, CHORES_S = 0.1, 0.5
 #: Each kind's share of a turn. Temperatures never wait for more than one charge-time slice.
 SLICES_S = {TEMPERATURE: 0.03, CHARGE_TIME: 0.01}
 #: While nothing can be stored, the agent leaves the broker once it holds this much.
-MOST_UNSTORED = 3 * MOST_ENTRIES
+MOST_UNSTORED = 50_000
 STUCK_S = 180.0
 LONG_QUEUE = 1_000_000
 

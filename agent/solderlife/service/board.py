@@ -90,7 +90,7 @@ class Board:
             self._outbox.put(discovery.announcement(self._config, name, kind)[0], b"")
 
     def _summary(self, tracked: Tracked) -> Summary:
-        summary = tracked.channel.summary()
+        summary = tracked.summary()
         if name := tracked.settings.temperature_channel:
             self._joined.setdefault(name, set()).add(tracked.name)
             partner = self.shown.get(name)

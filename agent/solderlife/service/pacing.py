@@ -2,7 +2,7 @@
 
 #: The broker may have this many messages unacknowledged (MQTT 5's Receive Maximum).
 WINDOW = 1000
-MOST_ENTRIES = 20_000
+MOST_ENTRIES = 8000
 #: The socket has settled after this long; a little over the length of a clump of arrivals.
 SETTLED_S = 0.35
 #: Traffic has paused after this long, which a feed of 1 Hz never does.

@@ -13,7 +13,6 @@ from solderlife.service.clock import Clock
 from solderlife.service.filters import reduced
 from solderlife.service.routes import Router
 from solderlife.service.tracking.lane import Lane
-from solderlife.service.tracking.reader import ENTRIES_PER_ROUND
 from solderlife.service.tracking.settings import KINDS, TEMPERATURE, Settings, card_of
 from solderlife.service.tracking.tracked import stored_settings
 from solderlife.store import catalog, journal
@@ -66,25 +65,23 @@ def _prepare(db: sqlite3.Connection, config: Config, router: Router) -> Opened:
         lane = lanes[stored_settings(row).kind]
         lane.changed.add(lane.get(row.id).id)
     # What was committed under the old settings is counted under them.
-    while lanes[TEMPERATURE].unread > 0:
-        for _ in lanes[TEMPERATURE].advance(ENTRIES_PER_ROUND[TEMPERATURE]):
-            pass
+    lanes[TEMPERATURE].catch_up()
     for row in rows:
         if seat := router.named.get(row.name):
             lane = lanes[seat.settings.kind]
-            seat.last_time = lane.get(row.id).channel.latest_time
-            _resettle(db, lane, row, seat.settings)
+            seat.last_time = lane.get(row.id).latest_time
+            _resettle(lane, row, seat.settings)
     return Opened(db, clock, lanes, config.mqtt.client_id or client_id, filters, obsolete)
 
 
-def _resettle(db: sqlite3.Connection, lane: Lane, row: ChannelRow, settings: Settings) -> None:
+def _resettle(lane: Lane, row: ChannelRow, settings: Settings) -> None:
     if row.reset_damage is not None:
         settings = replace(settings, initial_damage=row.reset_damage)
     tracked = lane.get(row.id)
     if settings == tracked.settings:
         return
     old = card_of(tracked.settings)
-    tracked.resettle(db, settings)
+    tracked.resettle(settings)
     lane.unsaved.add(row.id)
     lane.save([row.id])
     if old and (new := card_of(settings)) and new != old:

@@ -7,13 +7,12 @@ from functools import partial
 from solderlife.service.board import Board
 from solderlife.service.storage import Storage
 from solderlife.service.tracking.lane import Lane
-from solderlife.service.tracking.reader import ENTRIES_PER_ROUND
 from solderlife.service.tracking.settings import CHARGE_TIME, TEMPERATURE
 
 #: States are saved this often, or after this many entries: that much a restart or a reader replays.
 SAVE_S = 3600.0
-SAVE_ENTRIES = {TEMPERATURE: 100_000, CHARGE_TIME: 10_000}
-SAVE_ENTRIES_PER_CHANNEL = {TEMPERATURE: 400, CHARGE_TIME: 0}
+SAVE_ENTRIES = {TEMPERATURE: 50_000, CHARGE_TIME: 10_000}
+SAVE_ENTRIES_PER_CHANNEL = {TEMPERATURE: 200, CHARGE_TIME: 0}
 CHANNELS_PER_TRANSACTION = 50
 #: While messages keep coming, showing rests this many times as long as it took, and this long.
 REST_RATIO, LEAST_REST_S = 12.0, 0.25
@@ -43,15 +42,16 @@ class Worker:
         return False
 
     def _work(self) -> Iterator[bool]:
-        lane, round_size = self.lane, ENTRIES_PER_ROUND[self.lane.kind]
+        lane = self.lane
         while True:
+            round_size = lane.round_size
             showing = self.quiet or self.save_now or time.monotonic() >= self._show_at
             # A stopping agent leaves a long queue of readings in the journal for the next start.
             leaving = self.stopping and lane.kind == CHARGE_TIME and lane.unread > round_size
             feeding = lane.unread >= (1 if showing else round_size) and not leaving
             started_s = self._spent_s
             if feeding:
-                yield from (True for _ in lane.advance(round_size))
+                yield from (True for _ in lane.advance())
             behind = lane.unread >= round_size and not leaving
             if showing and lane.changed and (not behind or time.monotonic() >= self._show_at):
                 if behind:

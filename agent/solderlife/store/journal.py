@@ -6,12 +6,14 @@ of its own, so that one kind can lag without the other having to read past it.
 
 import sqlite3
 from collections.abc import Sequence
+from contextlib import closing
 from typing import Final, NamedTuple
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from solderlife.series import Floats
 from solderlife.store.blobs import seal, unseal
 
 #: What an entry is: a stamped sample that opens its message, a further one, an unstamped one,
@@ -43,11 +45,18 @@ class Moment(NamedTuple):
     waited: float
 
 
-class Row(NamedTuple):
-    id: int
-    moment: Moment
+class Rows(NamedTuple):
+    """Successive rows: for each its id, its clock and where its entries end, then all they hold."""
+
+    ids: NDArray[np.int64]
+    clocks: Floats
+    ends: NDArray[np.int64]
     entries: Entries
-    rejections: list[Rejection]
+    #: Each with the id of its row.
+    rejections: list[tuple[int, Rejection]]
+    last_moment: Moment
+    #: The number of entries, an empty row counting as one.
+    size: int
 
 
 def append(
@@ -65,26 +74,31 @@ def append(
     )
 
 
-def rows_after(db: sqlite3.Connection, kind: str, row_id: int, entries: int) -> list[Row]:
-    """The next rows, until they hold this many entries. An empty row counts as one."""
-    query = "SELECT id, size, clock, waited, body FROM journal WHERE id > ? AND kind = ?"
-    rows = []
-    cursor = db.execute(f"{query} ORDER BY id", (row_id, kind))
-    for number, size, clock, waited, body in cursor:
-        columns, rejections = _decode_body(unseal(body))
-        table = np.empty(size, ENTRY)
+def rows_after(db: sqlite3.Connection, kind: str, row_id: int, size: int) -> Rows | None:
+    """The next rows, until they reach this size."""
+    following = "FROM journal WHERE id > ? AND kind = ? ORDER BY id"
+    heads, total = [], 0
+    with closing(db.execute(f"SELECT id, size, clock, waited {following}", (row_id, kind))) as rows:
+        while total < size and (head := rows.fetchone()):
+            heads.append(head)
+            total += max(head[1], 1)
+    if not heads:
+        return None
+    ids, sizes, clocks, _ = zip(*heads, strict=True)
+    ends = np.cumsum(sizes)
+    entries, rejections = np.empty(ends[-1], ENTRY), []
+    bodies = db.execute(f"SELECT body {following} LIMIT ?", (row_id, kind, len(ids)))
+    for (body,), number, count, end in zip(bodies, ids, sizes, ends, strict=True):
+        columns, refused = _decode_body(unseal(body))
         for name, column in zip(_COLUMNS, columns, strict=True):
-            table[name] = np.frombuffer(column, ENTRY[name])
-        rows.append(Row(number, Moment(clock, waited), table, rejections))
-        entries -= max(size, 1)
-        if entries <= 0:
-            break
-    cursor.close()
-    return rows
+            entries[name][end - count : end] = np.frombuffer(column, ENTRY[name])
+        rejections += [(number, rejection) for rejection in refused]
+    last = Moment(*heads[-1][2:])
+    return Rows(np.array(ids), np.array(clocks), ends, entries, rejections, last, total)
 
 
 def size_after(db: sqlite3.Connection, kind: str, row_id: int) -> int:
-    """How many entries follow, counted as `rows_after` does."""
+    """The size, as `Rows` has it, of all that follows."""
     query = "SELECT total(max(size, 1)) FROM journal WHERE id > ? AND kind = ?"
     return int(db.execute(query, (row_id, kind)).fetchone()[0])
 

@@ -1,16 +1,25 @@
 """All channels of one kind, and how far into the journal they have come."""
 
 import logging
+import math
 import sqlite3
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solderlife.service.tracking.settings import CHARGE_TIME, TEMPERATURE
 from solderlife.service.tracking.tracked import Tracked
 from solderlife.store import catalog, journal
 from solderlife.store.database import transaction
 
 log = logging.getLogger("solderlife")
+
+#: Entries in a round: at least, and for each channel. Feeding a channel has a fixed cost that
+#: wants large rounds, and memory wants small ones.
+ROUND = {TEMPERATURE: (5000, 100), CHARGE_TIME: (2000, 0)}
+LARGEST_ROUND = 200_000
+#: Beyond this many, channels rest between rounds.
+MOST_AWAKE = 100
 
 
 class Lane:
@@ -31,31 +40,40 @@ class Lane:
 
     def get(self, channel_id: int) -> Tracked:
         if channel_id not in self.tracked:
-            tracked = Tracked(self._db, catalog.channel(self._db, channel_id))
-            self.tracked[channel_id] = tracked
-            if tracked.holding:
-                self.holding.add(channel_id)
+            self.tracked[channel_id] = Tracked(self._db, catalog.channel(self._db, channel_id))
+            self._put_down(self.tracked[channel_id])
         return self.tracked[channel_id]
 
-    def advance(self, entries: int) -> Iterator[None]:
-        """Take about this many entries. Nothing may be saved until the generator has ended."""
-        rows = journal.rows_after(self._db, self.kind, self.cursor, entries)
-        if not rows:
+    @property
+    def round_size(self) -> int:
+        least, per_channel = ROUND[self.kind]
+        return min(max(least, per_channel * len(self.tracked)), LARGEST_ROUND)
+
+    def advance(self) -> Iterator[None]:
+        """Take one round of entries. Nothing may be saved until the generator has ended."""
+        rows = journal.rows_after(self._db, self.kind, self.cursor, self.round_size)
+        if rows is None:
             self.unread = 0
             return
         yield from self._take_entries(rows)
-        for row in rows:
-            for channel_id, reason, count in row.rejections:
-                if self._wanted(channel_id) and row.id > self.get(channel_id).applied:
-                    self.get(channel_id).channel.reject(reason, count)
-                    self._moved(channel_id)
-        clock, waited = rows[-1].moment
+        for row_id, (channel_id, reason, count) in rows.rejections:
+            if self._wanted(channel_id) and row_id > self.get(channel_id).applied:
+                self.get(channel_id).channel.reject(reason, count)
+                self._moved(channel_id)
+        clock, waited = rows.last_moment
         for channel_id in list(self.holding):
             tracked = self.tracked[channel_id]
             yield from _guarded(tracked, tracked.tick(waited, clock), 1)
             self._moved(channel_id)
-        size = sum(max(len(row.entries), 1) for row in rows)
-        self.cursor, self.unread, self.read = rows[-1].id, self.unread - size, self.read + size
+        self.cursor = int(rows.ids[-1])
+        self.unread -= rows.size
+        self.read += rows.size
+
+    def catch_up(self, most: float = math.inf) -> None:
+        """Take all entries without a pause, or stop soon after `most` of them."""
+        while self.unread > 0 and self.read < most:
+            for _ in self.advance():
+                pass
 
     def save(self, channel_ids: Sequence[int]) -> None:
         """Write these channels in one transaction; with the last of them, trim the journal."""
@@ -63,8 +81,7 @@ class Lane:
         last = self.unsaved <= set(channel_ids)
         with transaction(self._db):
             for tracked in channels:
-                summary = None if tracked.holding else tracked.channel.summary()
-                tracked.write(self._db, self.cursor, summary)
+                tracked.write(self.cursor)
             if last:
                 catalog.put(self._db, f"applied {self.kind}", self.cursor)
                 journal.trim(self._db, self.kind, self.cursor)
@@ -77,19 +94,17 @@ class Lane:
         if last:
             self.read = 0
 
-    def _take_entries(self, rows: list[journal.Row]) -> Iterator[None]:
-        entries = np.concatenate([row.entries for row in rows])
-        origin = np.repeat(np.arange(len(rows)), [len(row.entries) for row in rows])
-        row_ids = np.array([row.id for row in rows])
+    def _take_entries(self, rows: journal.Rows) -> Iterator[None]:
+        entries = rows.entries
         order = np.argsort(entries["channel"], kind="stable")
-        owners = entries["channel"][order]
-        for own in np.split(order, np.flatnonzero(owners[1:] != owners[:-1]) + 1):
+        for own in np.split(order, np.flatnonzero(np.diff(entries["channel"][order])) + 1):
             if not (len(own) and self._wanted(channel_id := int(entries["channel"][own[0]]))):
                 continue
             tracked = self.get(channel_id)
-            new = own[row_ids[origin[own]] > tracked.applied]
+            origins = rows.ends.searchsorted(own, "right")
+            new = own[rows.ids[origins] > tracked.applied]
             if len(new):
-                clock = rows[origin[new[-1]]].moment.clock
+                clock = float(rows.clocks[origins[-1]])
                 yield from _guarded(tracked, tracked.take(entries[new], clock), len(new))
                 self._moved(channel_id)
 
@@ -99,10 +114,12 @@ class Lane:
     def _moved(self, channel_id: int) -> None:
         self.changed.add(channel_id)
         self.unsaved.add(channel_id)
-        if self.tracked[channel_id].holding:
-            self.holding.add(channel_id)
-        else:
-            self.holding.discard(channel_id)
+        self._put_down(self.tracked[channel_id])
+
+    def _put_down(self, tracked: Tracked) -> None:
+        (self.holding.add if tracked.holding else self.holding.discard)(tracked.id)
+        if self.kind == TEMPERATURE and len(self.tracked) > MOST_AWAKE:
+            tracked.rest()
 
 
 def _guarded(tracked: Tracked, steps: Iterator[None], count: int) -> Iterator[None]:

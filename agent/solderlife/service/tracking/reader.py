@@ -21,8 +21,6 @@ from solderlife.store.database import reading
 
 Summary = dict[str, Any]
 
-ENTRIES_PER_ROUND = {TEMPERATURE: 40_000, CHARGE_TIME: 2000}
-
 
 class Record(NamedTuple):
     summary: Summary
@@ -76,8 +74,8 @@ class _View:
         for kind in KINDS:
             ids = {row.id for row in wanted if stored_settings(row).kind == kind}
             lane = self._lanes[kind] = Lane(db, kind, ids)
-            while ids and lane.unread > 0 and (kind == TEMPERATURE or lane.read < patience):
-                _run(lane.advance(ENTRIES_PER_ROUND[kind]))
+            if ids:
+                lane.catch_up(patience if kind == CHARGE_TIME else math.inf)
 
     def summary(self, row: ChannelRow) -> Summary:
         settings = stored_settings(row)
@@ -85,7 +83,7 @@ class _View:
         saved = None if row.id in lane.tracked else catalog.summary(self._db, row.id)
         if saved is None:
             tracked = self._tracked(row)
-            summary, heard = tracked.channel.summary(), tracked.heard
+            summary, heard = tracked.summary(), tracked.heard
         else:
             summary, heard = catalog.parse(saved, dict[str, Any]), row.heard
         if row.retired is not None:
@@ -109,15 +107,11 @@ class _View:
     def _tracked(self, row: ChannelRow) -> Tracked:
         """With the samples that wait for their times counted, since those are committed too."""
         tracked = self._lanes[stored_settings(row).kind].get(row.id)
-        _run(tracked.tick(math.inf, tracked.heard))
+        for _ in tracked.tick(math.inf, tracked.heard):
+            pass
         return tracked
 
     def _partner(self, row: ChannelRow) -> ChannelRow | None:
         name = stored_settings(row).temperature_channel
         partner = catalog.named(self._db, name) if name else None
         return partner if partner and stored_settings(partner).kind == TEMPERATURE else None
-
-
-def _run(steps: Iterator[None]) -> None:
-    for _ in steps:
-        pass

@@ -24,7 +24,7 @@ class Repeats(msgspec.Struct):
     """
 
     quantised: bool = False
-    seen: dict[float, set[int]] = {}
+    seen: dict[float, list[int]] = {}
     previous: float = 0.0
     rewound: bool = False
     shares_stamps: bool = False
@@ -64,12 +64,12 @@ class Repeats(msgspec.Struct):
                 self.doubted = values.tolist()
                 return values[:0]
         self.shares_stamps |= not self.rewound
-        if len(known) < MESSAGES_PER_STAMP:
-            known.add(said)
+        if said not in known and len(known) < MESSAGES_PER_STAMP:
+            known.append(said)
         return np.append(doubted, values) if doubted else values
 
     def _remember(self, time: float, said: int) -> None:
         if len(self.seen) < STAMPS_KEPT or time > min(self.seen):
-            self.seen[time], self.rewound = {said}, False
+            self.seen[time], self.rewound = [said], False
             if len(self.seen) > STAMPS_KEPT:
                 del self.seen[next(iter(self.seen))]  # by age, so that a wild stamp leaves too

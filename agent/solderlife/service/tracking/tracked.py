@@ -3,12 +3,13 @@
 import sqlite3
 from array import array
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import msgspec
 import numpy as np
 
-from solderlife.channel import NOTHING, Trace
+from solderlife.channel import NOTHING, Channel, Trace
 from solderlife.charge_time import ChargeTimeChannel
 from solderlife.screen import Tally, TemperatureScreen, Timeline
 from solderlife.series import Floats
@@ -21,8 +22,9 @@ from solderlife.store import catalog, history, journal
 from solderlife.store.catalog import ChannelRow
 from solderlife.store.journal import Entries
 
-#: Charge-time readings cost far more than temperatures, so the agent looks up after this many.
-READINGS_PER_STEP = 100
+#: Samples fed at once: few charge-time readings, which take long, and as many temperatures as
+#: need little memory.
+READINGS_PER_STEP, TEMPERATURES_PER_STEP = 100, 4096
 
 
 class _Door(msgspec.Struct):
@@ -35,7 +37,12 @@ class _Door(msgspec.Struct):
 
 
 def stored_settings(row: ChannelRow) -> Settings:
-    return catalog.parse(row.settings, Settings)
+    return _parsed(row.settings)
+
+
+@lru_cache(maxsize=256)
+def _parsed(settings: str) -> Settings:
+    return catalog.parse(settings, Settings)
 
 
 def stored_alarm(row: ChannelRow, kind: str) -> Alarm:
@@ -50,12 +57,23 @@ class Tracked:
         self.retired = row.retired is not None
         self.settings = stored_settings(row)
         self.alarm = stored_alarm(row, self.settings.kind)
-        self.channel = build(db, row.name, self.settings)
+        self._db = db
+        #: The channel, or while it rests its saved parts.
+        self._state: Channel | dict[str, bytes] = build(db, row.name, self.settings)
         self._door = _Door(Repeats(quantised=self.settings.kind == CHARGE_TIME))
         self._unsaved = [array("d") for _ in Trace._fields]
         if parts := catalog.parts(db, row.id):
             self._door = unpack(parts, "door", _Door)
             self.channel.restore(parts)
+
+    @property
+    def channel(self) -> Channel:
+        self._state = self._awake()
+        return self._state
+
+    @property
+    def latest_time(self) -> float | None:
+        return self._awake().latest_time
 
     @property
     def holding(self) -> bool:
@@ -65,6 +83,13 @@ class Tracked:
     @property
     def unsaved_trace(self) -> Trace:
         return Trace(*(np.array(series) for series in self._unsaved))
+
+    def summary(self) -> dict[str, Any]:
+        return self._awake().summary()
+
+    def rest(self) -> None:
+        """Keep only the saved parts, a fifth of the memory, until `channel` is next used."""
+        self._state = {name: bytes(memoryview(part)) for name, part in self._parts().items()}
 
     def take(self, entries: Entries, clock: float) -> Iterator[None]:
         orders = np.flatnonzero(entries["role"] == journal.RELEARN).tolist()
@@ -83,15 +108,16 @@ class Tracked:
         self._door.arrivals.tick(waited, out)
         yield from self._feed(np.array(out[0]), np.array(out[1]), clock)
 
-    def resettle(self, db: sqlite3.Connection, settings: Settings) -> None:
+    def resettle(self, settings: Settings) -> None:
         """Carry on under other settings. The channel itself records a change of model."""
-        channel = build(db, self.name, settings)
-        channel.restore(self.channel.save())
-        self.channel, self.settings = channel, settings
+        channel = build(self._db, self.name, settings)
+        channel.restore(self._parts())
+        self._state, self.settings = channel, settings
 
-    def write(self, db: sqlite3.Connection, applied: int, summary: dict[str, Any] | None) -> None:
+    def write(self, applied: int) -> None:
         """Inside a transaction; call `written` once that is committed."""
-        catalog.write_parts(db, self.id, {**self.channel.save(), "door": pack(self._door)})
+        db = self._db
+        catalog.write_parts(db, self.id, {**self._parts(), "door": pack(self._door)})
         history.append(db, self.id, self.unsaved_trace)
         catalog.update(
             db,
@@ -99,12 +125,22 @@ class Tracked:
             settings=catalog.text(self.settings),
             applied=applied,
             heard=self.heard,
-            summary=None if summary is None else catalog.text(summary),
+            summary=None if self.holding else catalog.text(self.summary()),
         )
 
     def written(self, applied: int) -> None:
         self.applied = applied
         self._unsaved = [array("d") for _ in Trace._fields]
+
+    def _awake(self) -> Channel:
+        if isinstance(self._state, Channel):
+            return self._state
+        channel = build(self._db, self.name, self.settings)
+        channel.restore(self._state)
+        return channel
+
+    def _parts(self) -> dict[str, bytes]:
+        return self._state.save() if isinstance(self._state, Channel) else self._state
 
     def _timed(self, entries: Entries) -> tuple[Floats, Floats]:
         """The samples that are new, each with a time."""
@@ -153,8 +189,10 @@ class Tracked:
         clock: float,
         partner: tuple[Floats, Floats] | None = None,
     ) -> Iterator[None]:
+        if not (len(times) or partner):
+            return
         channel = self.channel
-        step = READINGS_PER_STEP if channel.kind == CHARGE_TIME else max(len(times), 1)
+        step = READINGS_PER_STEP if channel.kind == CHARGE_TIME else TEMPERATURES_PER_STEP
         given = 0
         for start in range(0, len(times), step):
             part = slice(start, start + step)
