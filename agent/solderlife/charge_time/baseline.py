@@ -19,6 +19,10 @@ _LEVEL_ALLOWANCE = 0.75
 _PATTERN_ALLOWANCE = 1.0
 #: A spike lies at least this many scatters from its period's median.
 _LEAST_FENCE = 4.5
+#: Temperature is compensated if half of the periods have it, and at least this many.
+_LEAST_PAIRED_PERIODS = 8
+#: A period reaches into the features of this many after it.
+_REACH = WINDOW_PERIODS - 1 + LAGS
 
 
 class Recent(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -26,6 +30,8 @@ class Recent(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     periods: Floats
     features: Floats
+    #: 1 for each period that lacked a temperature.
+    blind: Floats
 
 
 class Signs(NamedTuple):
@@ -34,7 +40,7 @@ class Signs(NamedTuple):
     pcmd: Floats
     #: The Mahalanobis distance in what the first component misses.
     residual: Floats
-    #: The scores of the three watches.
+    #: The scores of the four watches.
     scores: Floats
     #: The standardised readings, NaN for an open.
     sizes: Floats
@@ -49,8 +55,9 @@ class Baseline(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     fence: float
     ceemd: bool
     components: Components
-    #: On the first component, the second distance, and spikes.
-    watches: tuple[Watch, Watch, Watch]
+    #: On the first component, the second distance and spikes; and on the scatter within a period,
+    #: which raises no alarm but helps to date one.
+    watches: tuple[Watch, Watch, Watch, Watch]
     #: The last healthy periods, which fill the first windows.
     recent: Recent
     warnings: tuple[str, ...]
@@ -64,27 +71,31 @@ class Baseline(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         periods = np.concatenate([recent.periods, filled])
         rows = np.concatenate([recent.features, features(periods, self.fence, self.ceemd)])
         first, residual = self.components.distances(lagged(rows))
-        raw = (first, np.log(residual + 1e-9), _spikes(filled, self.fence))
+        raw = (first, np.log(residual + 1e-9), _spikes(filled, self.fence), _scatter(filled))
         scores = np.stack([w.scores(sign) for w, sign in zip(self.watches, raw, strict=True)], 1)
-        return Signs(np.abs(first), residual, scores, sizes), _recent(periods, rows)
+        # Without a temperature, scatter cannot be told from a change of temperature.
+        unknown = np.isnan(temperatures_c).reshape(-1, PERIOD).any(axis=1)
+        blind = np.append(recent.blind, np.where(unknown, float(bool(self.compensation)), 0.0))
+        scores[np.convolve(blind, np.ones(_REACH + 1), "valid") > 0, 1::2] = 0.0
+        return Signs(np.abs(first), residual, scores, sizes), _recent(periods, rows, blind)
 
 
 def learn(values: Floats, temperatures_c: Floats | None = None, ceemd: bool = True) -> Baseline:
     """Fit a baseline to whole periods of healthy readings, NaN for an open."""
     values = fit_scale(values, tick_of(values)).mark_opens(values)
     tick = tick_of(values)
-    compensation, celsius = None, np.full(len(values), np.nan)
-    if temperatures_c is not None:
-        compensation, celsius = fit_compensation(values, temperatures_c, tick), temperatures_c
-    if compensation:
-        scale = fit_scale((values - compensation.effect(celsius))[~np.isnan(celsius)], tick)
-    else:
-        scale = fit_scale(values, tick)
+    celsius = np.full(len(values), np.nan) if temperatures_c is None else temperatures_c
+    known = ~np.isnan(celsius).reshape(-1, PERIOD).any(axis=1).repeat(PERIOD)
+    compensation = None
+    if known.sum() >= max(len(values) / 2, _LEAST_PAIRED_PERIODS * PERIOD):
+        values, celsius = values[known], celsius[known]
+        compensation = fit_compensation(values, celsius, tick)
+    scale = fit_scale(values - compensation.effect(celsius) if compensation else values, tick)
     sizes = _standardise(values, celsius, 0, scale, compensation)
 
     closed = np.nan_to_num(sizes)
     peaks = np.abs(closed - medians(closed)[:, None]).max(axis=1)
-    fence = max(_LEAST_FENCE, 1.25 * float(np.quantile(peaks, 0.95, method="lower")))
+    fence = max(_LEAST_FENCE, 1.5 * float(np.quantile(peaks, 0.95, method="lower")))
     filled = np.where(np.isnan(sizes), scale.open_size, sizes)
     # The series is closed into a ring, so that the first periods have windows and lags too.
     periods = np.concatenate([closed[1 - WINDOW_PERIODS :], closed])
@@ -95,10 +106,11 @@ def learn(values: Floats, temperatures_c: Floats | None = None, ceemd: bool = Tr
         fit_watch(components.distances(healthy)[0], _LEVEL_ALLOWANCE, components.gain),
         fit_watch(np.log(unseen_distances(healthy) + 1e-9), _PATTERN_ALLOWANCE),
         fit_spike_watch(_spikes(filled, fence)),
+        fit_watch(_scatter(closed), _PATTERN_ALLOWANCE),
     )
     return Baseline(
         len(sizes), scale, compensation, fence, ceemd, components, watches,
-        _recent(periods, rows), tuple(_doubts(values, closed)),
+        _recent(periods, rows, np.zeros(_REACH)), tuple(_doubts(values, closed)),
     )  # fmt: skip
 
 
@@ -116,8 +128,14 @@ def _spikes(periods: Floats, fence: float) -> Floats:
     return np.asarray(wild, dtype=np.float64)
 
 
-def _recent(periods: Floats, rows: Floats) -> Recent:
-    return Recent(periods[1 - WINDOW_PERIODS :].copy(), rows[-LAGS:].copy())
+def _scatter(periods: Floats) -> Floats:
+    """A cube root makes a variance nearly Gaussian (Wilson and Hilferty)."""
+    scatter: Floats = np.cbrt(periods.var(axis=1))
+    return scatter
+
+
+def _recent(periods: Floats, rows: Floats, blind: Floats) -> Recent:
+    return Recent(periods[1 - WINDOW_PERIODS :].copy(), rows[-LAGS:].copy(), blind[-_REACH:].copy())
 
 
 def _doubts(values: Floats, sizes: Floats) -> list[str]:

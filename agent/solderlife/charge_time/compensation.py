@@ -3,7 +3,7 @@
 import msgspec
 import numpy as np
 
-from solderlife.charge_time.features import PERIOD, medians
+from solderlife.charge_time.features import PERIOD
 from solderlife.charge_time.wander import long_run_variance
 from solderlife.series import Floats
 
@@ -28,6 +28,8 @@ class Compensation(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     coefficients: tuple[float, float, float]
     #: How wrong the slope could be outside the range, in the readings' unit per kelvin.
     doubt_per_k: float
+    #: Nearly all healthy readings lie this close to the polynomial.
+    noise: float
 
     def effect(self, temperatures_c: Floats) -> Floats:
         """What each temperature adds to a reading; nothing where it is NaN."""
@@ -40,65 +42,71 @@ class Compensation(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         )
         return result
 
-    def doubt(self, temperatures_c: Floats) -> Floats:
-        """How far off `effect` could be; zero inside the range."""
-        outside = np.abs(temperatures_c - np.clip(temperatures_c, self.low_c, self.high_c))
-        ends = np.array([self.low_c - _UNKNOWN_K, self.high_c + _UNKNOWN_K])
-        unknown = float(np.abs(self.effect(ends)).max()) + _UNKNOWN_K * self.doubt_per_k
-        return np.where(np.isnan(outside), unknown, outside * self.doubt_per_k)
-
     def remove(self, periods: Floats, temperatures_c: Floats, level: float) -> Floats:
         """Periods of readings as they would be at `middle_c`.
 
-        A departure from `level` that an unseen temperature could explain is removed too, so that
-        the first hot day is not taken for a crack.
+        Outside the range, a departure from `level` that a wrong slope could explain is removed
+        too, so that the first hot day is not taken for a crack. From a reading without a
+        temperature, all that any temperature could explain is removed.
         """
-        corrected = periods - self.effect(temperatures_c)
-        doubt = self.doubt(temperatures_c)
-        departure = medians(np.where(np.isnan(corrected), level, corrected)) - level
-        excused = np.clip(departure[:, None], -doubt, doubt)
-        # Where temperature moves fast, the error changes within the period as well.
-        within = doubt.max(axis=1, keepdims=True) - doubt.min(axis=1, keepdims=True)
-        result: Floats = corrected - excused - np.clip(corrected - excused - level, -within, within)
+        departure = periods - self.effect(temperatures_c) - level
+        outside_k = np.abs(temperatures_c - np.clip(temperatures_c, self.low_c, self.high_c))
+        doubt = np.nan_to_num(outside_k) * self.doubt_per_k
+        reach = 2 * doubt.max(axis=1, keepdims=True) + self.noise
+        match = (doubt * np.clip(np.nan_to_num(departure), -reach, reach)).sum(axis=1)
+        weight = (doubt * doubt).sum(axis=1)
+        departure -= doubt * np.clip(match / np.where(weight > 0, weight, 1), -1, 1)[:, None]
+
+        ends = np.array([self.low_c - _UNKNOWN_K, self.high_c + _UNKNOWN_K])
+        most = float(np.abs(self.effect(ends)).max()) + _UNKNOWN_K * self.doubt_per_k
+        departure -= np.isnan(temperatures_c) * np.clip(departure, -most, most)
+        result: Floats = level + departure
         return result
 
 
-def fit_compensation(values: Floats, temperatures_c: Floats, tick: float) -> Compensation | None:
-    """Robust least squares. None when fewer than half of the readings have a temperature."""
-    known = ~np.isnan(values) & ~np.isnan(temperatures_c)
-    if known.sum() < len(values) / 2:
-        return None
-    celsius, level = temperatures_c[known], float(np.median(values[known]))
-    unit = max(float(np.quantile(np.abs(values[known] - level), 0.9)), tick)
-    y = (values[known] - level) / unit
-    low, high, middle = float(celsius.min()), float(celsius.max()), float(celsius.mean())
-    x = celsius - middle
+def fit_compensation(values: Floats, temperatures_c: Floats, tick: float) -> Compensation:
+    """Fit to healthy readings (NaN for an open) that all have a temperature."""
+    closed = ~np.isnan(values)
+    celsius, level = temperatures_c[closed], float(np.median(values[closed]))
+    unit = max(float(np.quantile(np.abs(values[closed] - level), 0.9)), tick)
+    # The very ends of the range are mostly the sensor's noise.
+    low, high = (float(end) for end in np.quantile(celsius, [0.01, 0.99]))
+    middle = float(celsius.mean())
     # A curve is only fitted where the readings fill the range, not to two or three set points.
-    filled = np.histogram(x, bins=8)[0] >= PERIOD if high - low >= _CURVED_FROM_K else np.zeros(1)
-    degree = 3 if filled.sum() >= 6 else 1
-    steepest = _STEEPEST_PER_K * max(abs(level) / unit, 10.0)
+    curved = high - low >= _CURVED_FROM_K and (np.histogram(celsius, 8)[0] >= PERIOD).sum() >= 6
+    terms = 4 if curved else 2
+    fitted, covariance, noise = _robust_fit(
+        np.vander(celsius - middle, terms, increasing=True),
+        (values[closed] - level) / unit,
+        tick / unit,
+        steepest=_STEEPEST_PER_K * max(abs(level) / unit, 10.0),
+    )
+    doubt = 0.0
+    for end in (low - middle, high - middle):
+        gradient = np.array([0, 1, 2 * end, 3 * end**2])[:terms]
+        error = float(gradient @ covariance @ gradient) ** 0.5
+        slope = float(gradient @ fitted)
+        doubt = max(doubt, 4 * error + _SLOPE_CHANGE * abs(slope) + abs(slope - float(fitted[1])))
+    a, b, c = (float(value) * unit for value in np.pad(fitted[1:], (0, 4 - terms)))
+    return Compensation(low, high, middle, (a, b, c), doubt * unit, noise * unit)
 
-    powers = np.vander(x, degree + 1, increasing=True)
-    residuals = y - np.median(y)
-    weights, variance = np.ones(len(y)), 0.0
-    for _ in range(6):
-        prior = np.zeros(degree + 1)
-        prior[1] = max(variance, 1e-9) * (3 / steepest) ** 2
+
+def _robust_fit(
+    powers: Floats, y: Floats, tick: float, steepest: float
+) -> tuple[Floats, Floats, float]:
+    """Huber's regression: coefficients, their covariance, and the residual where weights fall.
+
+    A prior on the slope decides where the temperature hardly moved.
+    """
+    weights, prior, variance = np.ones(len(y)), np.zeros(powers.shape[1]), 1.0
+    for _ in range(8):
+        prior[1] = variance * (3 / steepest) ** 2
         normal = (powers.T * weights) @ powers + np.diag(prior)
         fitted = np.linalg.solve(normal, (powers.T * weights) @ y)
         residuals = y - powers @ fitted
-        limit = max(1.5 * float(np.quantile(np.abs(residuals), 0.9)), tick / unit)
+        limit = max(1.5 * float(np.quantile(np.abs(residuals), 0.9)), tick)
         weights = limit / np.maximum(np.abs(residuals), limit)
-        whole = len(y) // PERIOD * PERIOD
-        means = (weights * residuals)[:whole].reshape(-1, PERIOD).mean(axis=1)
+        means = (weights * residuals)[: len(y) // PERIOD * PERIOD].reshape(-1, PERIOD).mean(axis=1)
         # Rounding errors follow the temperature and so do not average out.
-        variance = max(PERIOD * long_run_variance(means), len(y) * (tick / unit) ** 2 / 200)
-
-    a, b, c = (float(value) for value in np.pad(fitted[1:], (0, 3 - degree)))
-    covariance = variance * np.linalg.inv(normal)
-    doubt = 0.0
-    for end in (low - middle, high - middle):
-        gradient = np.array([0, 1, 2 * end, 3 * end**2])[: degree + 1]
-        error = float(gradient @ covariance @ gradient) ** 0.5
-        doubt = max(doubt, 4 * error + _SLOPE_CHANGE * abs(float(gradient @ fitted)))
-    return Compensation(low, high, middle, (a * unit, b * unit, c * unit), doubt * unit)
+        variance = max(PERIOD * long_run_variance(means), len(y) * tick**2 / 200)
+    return np.asarray(fitted, np.float64), variance * np.linalg.inv(normal), limit

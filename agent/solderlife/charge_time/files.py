@@ -39,6 +39,7 @@ def read_baseline(path: Path) -> Baseline:
         (parts.mean, (lagged,)), (parts.spread, (lagged,)), (parts.axes, (COMPONENTS, lagged)),
         (parts.variances, (COMPONENTS + 1,)),
         (recent.periods, (WINDOW_PERIODS - 1, PERIOD)), (recent.features, (LAGS, width)),
+        (recent.blind, (WINDOW_PERIODS - 1 + LAGS,)),
     )  # fmt: skip
     sizes = [baseline.scale.scatter, baseline.periods, baseline.fence]
     sizes += [size for w in baseline.watches for size in (w.spread, w.variance, w.limit)]
@@ -53,9 +54,13 @@ def write_calibration(path: Path, calibration: Calibration) -> None:
     _write(path, _CALIBRATION, calibration)
 
 
+def read_all_modes(path: Path) -> Calibration:
+    return _read(path, _CALIBRATION, Calibration)
+
+
 def read_calibration(path: Path, mode: str | None = None) -> Forecaster:
     """The forecast for one failure mode; `mode` may be left out when the file has only one."""
-    calibration = _read(path, _CALIBRATION, Calibration)
+    calibration = read_all_modes(path)
     for name, law in calibration.modes.items():
         if name == mode or (mode is None and len(calibration.modes) == 1):
             return Forecaster(name, law, calibration.time_unit_s)

@@ -14,12 +14,13 @@ from solderlife.series import Floats
 
 DEFAULT_PERIODS = 200
 PERIODS_RANGE = (10, 5000)
-#: No timer counts this far in any unit, and squares of such values still fit a float.
+#: No timer counts this far in any unit, or its inverse; squares of their ratio still fit a float.
 _LARGEST = 1e30
 
 
 def without_timeouts(values: Floats, timeout: float | None) -> Floats:
     """The values, with NaN for those that are not finite or have reached the timeout."""
+    values = np.where(np.abs(values) < 1 / _LARGEST, 0.0, values)
     return np.where((values > -_LARGEST) & (values < (timeout or _LARGEST)), values, np.nan)
 
 

@@ -7,8 +7,9 @@ from solderlife.series import Floats
 
 _MARKS_PER_OCTAVE = 8
 _OLDEST_PERIODS = 2**22
-#: A change may be a step, a ramp or a parabola.
-_POWERS = (0, 1, 2)
+#: A change may be a step, or grow as one of these powers of its age. The last is not tried for the
+#: level: it serves scatter, which adds to the healthy scatter in squares.
+_POWERS = (0, 1, 2, 3)
 
 
 class Mark(msgspec.Struct, array_like=True, frozen=True, gc=False):
@@ -16,7 +17,7 @@ class Mark(msgspec.Struct, array_like=True, frozen=True, gc=False):
 
     period: int
     time: float
-    sums: tuple[float, float, float]
+    sums: list[float]
 
 
 def thin(marks: list[Mark]) -> list[Mark]:
@@ -31,42 +32,45 @@ def thin(marks: list[Mark]) -> list[Mark]:
     return [mark for mark in marks if is_kept(mark)]
 
 
-def onset_time(marks: list[Mark], sign: int, variance: float, healthy: int, rare: bool) -> float:
-    """The median of the likely starting times, over all marks and shapes.
+def onset_time(marks: list[Mark], variances: list[float], healthy: int, direction: float) -> float:
+    """The median of the likely starting times, over all marks, shapes and signs.
 
-    `variance` is the long-run variance of the sign's healthy scores, whose mean was zero over
-    `healthy` periods. A `rare` sign counts events instead, at the healthy rate `variance`.
+    `variances` are the long-run variances of the signs, whose means were zero over `healthy`
+    periods; for spikes it is their healthy rate. The level has moved in `direction`.
     """
     edges = np.array([mark.period for mark in marks], dtype=np.float64)
-    sums = np.diff([mark.sums[sign] for mark in marks])
+    level, pattern, spikes, scatter = np.diff([mark.sums for mark in marks], axis=0).T
     widths = np.diff(edges)
     since = np.maximum(edges[None, :] - edges[:-1, None], 0)
-    fits = []
-    for power in _POWERS:
-        # The mean of the shape over each stretch, for each start.
-        shapes = np.diff(since ** (power + 1), axis=1) / widths
-        shapes /= shapes[:, -1:]
-        fits.append(
-            _count_fit(shapes, sums, widths, variance)
-            if rare
-            else _level_fit(shapes, sums, widths, healthy) / variance
-        )
-    odds = np.exp(np.array(fits) - np.max(fits)).sum(axis=0) * widths
+    # The mean of each shape over each stretch, for each start.
+    shapes = np.array([np.diff(since ** (power + 1), axis=1) / widths for power in _POWERS])
+    shapes /= shapes[:, :, -1:]
+    fits = (
+        _level_fit(shapes[:-1], direction * level, widths, healthy) / variances[0],
+        _level_fit(shapes, pattern, widths, healthy) / variances[1],
+        _count_fit(shapes, spikes, widths, healthy, variances[2]),
+        _level_fit(shapes, scatter, widths, healthy) / variances[3],
+    )
+    # Each sign may have grown in a shape of its own.
+    fit = sum(np.logaddexp.reduce(by_shape, axis=0) for by_shape in fits)
+    odds = np.exp(fit - np.max(fit)) * widths
     return marks[int(np.searchsorted(np.cumsum(odds), odds.sum() / 2))].time
 
 
 def _level_fit(shapes: Floats, sums: Floats, widths: Floats, healthy: int) -> Floats:
-    """Gaussian log likelihood, times the variance, of each shape on top of an unknown constant."""
+    """Gaussian log likelihood, times the variance, of each rise on top of an unknown constant."""
     count = widths.sum() + healthy
     area = shapes @ widths
-    match = shapes @ sums - area * sums.sum() / count
+    match = np.maximum(shapes @ sums - area * sums.sum() / count, 0)
     fit: Floats = 0.5 * match**2 / (shapes**2 @ widths - area**2 / count)
     return fit
 
 
-def _count_fit(shapes: Floats, sums: Floats, widths: Floats, rate: float) -> Floats:
-    """Poisson log likelihood of each shape on top of the healthy rate."""
-    excess = np.maximum((shapes > 0) @ (sums - rate * widths), 0)
-    rates = rate + shapes * (excess / (shapes @ widths))[:, None]
-    fit: Floats = np.log(rates) @ sums - rates @ widths
+def _count_fit(shapes: Floats, sums: Floats, widths: Floats, healthy: int, rate: float) -> Floats:
+    """Poisson log likelihood of each rise on top of the rate that held before it."""
+    before = shapes == 0
+    base = (before @ sums + rate * healthy) / (before @ widths + healthy)
+    excess = np.maximum(~before @ sums - base * (~before @ widths), 0)
+    rates = base[..., None] + shapes * (excess / (shapes @ widths))[..., None]
+    fit: Floats = np.log(rates) @ sums - rates @ widths + healthy * (rate * np.log(base) - base)
     return fit

@@ -14,6 +14,8 @@ _OPEN_RATIO = 10.0
 _OPEN_SCATTERS = 1000.0
 #: A baseline that never changes hides the timer's tick; this share of its level stands in.
 _ASSUMED_TICK = 0.005
+#: Rare departures from a constant by more than this share of it are glitches, not ticks.
+_LARGEST_TICK = 0.101
 #: Standardised readings are rounded to this, so that the unit leaves no trace in the last bits.
 _GRID = 2.0**-12
 
@@ -37,7 +39,7 @@ class Scale(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     def open_size(self) -> float:
         """What an open circuit counts as, in scatters; no reading counts as more."""
         ratio = (_OPEN_RATIO - 1) * self.level / self.scatter
-        return float(np.float32(max(_OPEN_SCATTERS, ratio)))
+        return float(round(min(max(_OPEN_SCATTERS, ratio), 1e9)))
 
     def mark_opens(self, values: Floats) -> Floats:
         """The values, with NaN for those that no closed circuit of this kind could give."""
@@ -55,15 +57,15 @@ class Scale(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def tick_of(values: Floats) -> float:
-    """The step between neighbouring readings. NaN is ignored."""
-    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    level = abs(float(distinct[counts.argmax()]))
-    assumed = _ASSUMED_TICK * (level or float(np.abs(distinct).max()) or 1.0)
+    """The step between neighbouring readings. NaN is ignored, and so are the last bits."""
+    closed = values[~np.isnan(values)]
+    unit = float(np.median(np.abs(closed))) or float(np.abs(closed).max()) or 1.0
+    distinct, counts = np.unique(np.round(closed / unit, 12), return_counts=True)
     if counts.sum() - counts.max() < 3:
-        return assumed
+        return _ASSUMED_TICK * unit
     step = float(np.diff(distinct).min())
-    only_glitches = counts.max() > 0.95 * counts.sum() and step > 0.101 * level > 0
-    return assumed if only_glitches else step
+    only_glitches = counts.max() > 0.95 * counts.sum() and step > _LARGEST_TICK
+    return unit * (_ASSUMED_TICK if only_glitches else step)
 
 
 def fit_scale(values: Floats, tick: float) -> Scale:

@@ -1,10 +1,12 @@
 """The QFP paper's stage model (section 4): when a crack starts, and when it is through."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import msgspec
 from msgspec import Meta
+from msgspec.structs import replace
 
 from solderlife.series import YEAR_S, iso_time
 
@@ -22,8 +24,8 @@ class CrackLaw(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     #: A in `t_m = (A / strain) ** (1 / 0.12)` (eq. 6).
     strength: Size
     #: `ln t_k = intercept - exponent * ln(strain_amplitude)` (eq. 14).
-    intercept: Annotated[float, Meta(ge=-200, le=200)]
-    exponent: Annotated[float, Meta(ge=0, le=12)]
+    intercept: Annotated[float, Meta(ge=-150, le=150)]
+    exponent: Annotated[float, Meta(ge=0, le=6)]
     strain: Size
     strain_amplitude: Size
 
@@ -42,6 +44,14 @@ class ModeLaw(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     specimens: Annotated[int, Meta(ge=0)] = 0
     #: ln(p90 / p50) of the propagation time, where the specimens show it.
     spread: Annotated[float, Meta(ge=0, le=50)] | None = None
+
+    def at(self, strains: Sequence[tuple[float, float]]) -> Self:
+        """The same constants at another strain and strain amplitude for each crack."""
+        cracks = tuple(
+            replace(crack, strain=strain, strain_amplitude=amplitude)
+            for crack, (strain, amplitude) in zip(self.cracks, strains, strict=True)
+        )
+        return replace(self, cracks=cracks)
 
     def times(self, load: float = 1.0) -> tuple[float, float]:
         """t_m of the first crack (eq. 8) and t_n of the last (eq. 22), strains times `load`."""

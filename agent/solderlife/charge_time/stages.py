@@ -39,14 +39,19 @@ class Crack(msgspec.Struct):
 
 
 class Failure(msgspec.Struct):
-    """The sharp rise n1 and the peak n2, with t_n midway."""
+    """The sharp rise n1 and the peak n2, with t_n midway.
+
+    A `gradual` failure crept past the failure rise instead. It is dated at that crossing, unless a
+    sharp rise follows before it is `final`.
+    """
 
     rise_time: float
     detected_time: float
     peak_time: float
-    peak: float = 0.0
+    gradual: bool = False
     rise_periods: int = 0
     quiet_periods: int = 0
+    peak: float = 0.0
     final: bool = False
 
     @property
@@ -55,7 +60,7 @@ class Failure(msgspec.Struct):
 
     def follow(self, time: float, pcmd: float) -> None:
         self.quiet_periods += 1
-        if pcmd > _NEW_PEAK * self.peak:
+        if pcmd > _NEW_PEAK * self.peak and not self.gradual:
             self.peak, self.peak_time = pcmd, time
             self.rise_periods += self.quiet_periods
             self.quiet_periods = 0
@@ -84,10 +89,10 @@ class Stages(msgspec.Struct):
         if self.failure and self.failure.final:
             return
         scale = baseline.scale
-        level = scale.level / scale.scatter if scale.is_duration else np.inf
-        least_sharp = min(max(_SHARP_SHARE * level, _SHARP_SCATTERS[0]), _SHARP_SCATTERS[1])
-        if not scale.is_duration:
-            least_sharp = _SHARP_SCATTERS[0]
+        level, least_sharp = np.inf, _SHARP_SCATTERS[0]
+        if scale.is_duration:
+            level = scale.level / scale.scatter
+            least_sharp = float(np.clip(_SHARP_SHARE * level, *_SHARP_SCATTERS))
         opens = np.isnan(signs.sizes)
         columns = (
             times[:, 0], times[:, -1], signs.pcmd, signs.scores, signs.sizes, opens.sum(axis=1),
@@ -118,43 +123,54 @@ class Stages(msgspec.Struct):
 
     def _watch(self, start: float, end: float, scores: list[float], baseline: Baseline) -> None:
         if not self.marks:
-            self.marks.append(Mark(0, start, (0.0, 0.0, 0.0)))
+            self.marks.append(Mark(0, start, [0.0] * len(scores)))
         last = self.marks[-1]
-        a, b, c = last.sums
-        self.marks.append(Mark(last.period + 1, end, (a + scores[0], b + scores[1], c + scores[2])))
+        sums = [total + score for total, score in zip(last.sums, scores, strict=True)]
+        self.marks.append(Mark(last.period + 1, end, sums))
         if last.period % 8 == 7:
             self.marks = thin(self.marks)
+        crossed = None
         for number, (name, sign, direction) in enumerate(_SUMS):
             watch = baseline.watches[sign]
             total = max(0.0, self.sums[number] + direction * scores[sign] - watch.allowance)
             self.sums[number] = total
             if total > watch.limit:
-                self._start_crack(self._onset(sign, baseline), end, name)
-                return
+                crossed = crossed or name
+        if crossed:
+            # A change of level moves the second distance too, often past its limit first.
+            shares = self.progress(baseline)
+            moved = max("rise", "fall", key=shares.__getitem__)
+            evidence = moved if crossed == "scatter" and shares[moved] > 0.2 else crossed
+            self._start_crack(self._onset(baseline), end, evidence)
 
-    def _onset(self, sign: int, baseline: Baseline) -> float:
-        variance = baseline.watches[sign].variance
-        return onset_time(self.marks, sign, variance, baseline.periods, rare=sign == 2)
+    def _onset(self, baseline: Baseline) -> float:
+        variances = [watch.variance for watch in baseline.watches]
+        direction = -1.0 if self.sums[1] > self.sums[0] else 1.0
+        return onset_time(self.marks, variances, baseline.periods, direction)
 
-    def _start_crack(self, time: float, now: float, evidence: str) -> None:
+    def _start_crack(self, time: float, now: float, evidence: str) -> Crack:
         peak = float(np.median([period.peak for period in self.latest]))
         self.crack = Crack(time, now, evidence, typical_peak=peak)
         self.marks = []
+        return self.crack
 
     def _judge_failure(self, now: float, baseline: Baseline) -> None:
-        latest = self.latest
-        if not self.failure:
-            if sum(period.sharp for period in latest) >= SHARP_READINGS:
-                rise = next(period.start_time for period in latest if period.sharp >= 3)
-            elif sum(period.risen for period in latest) >= _RISEN_READINGS:
-                rise = next(period.start_time for period in latest if period.risen >= 3)
-            else:
-                return
-            if not self.crack:
-                self._start_crack(min(self._onset(0, baseline), rise), now, "failure")
-            assert self.crack
-            self.failure = Failure(max(rise, self.crack.time), now, now)
-        if not self.failure.final:
+        latest, failure = self.latest, self.failure
+        if failure and failure.final:
+            return
+        sharp = sum(period.sharp for period in latest) >= SHARP_READINGS
+        risen = sum(period.risen for period in latest) >= _RISEN_READINGS
+        if (sharp and (not failure or failure.gradual)) or (risen and not failure):
+            rise = next(p.start_time for p in latest if (p.sharp if sharp else p.risen) >= 3)
+            crack = self.crack or self._start_crack(
+                min(self._onset(baseline), rise), now, "failure"
+            )
+            gradual = not sharp and crack.periods > _PEAK_PERIODS
+            self.failure = Failure(
+                max(rise, crack.time), failure.detected_time if failure else now, now,
+                gradual, rise_periods=crack.periods * gradual,
+            )  # fmt: skip
+        if self.failure:
             self.failure.follow(now, sum(period.pcmd for period in latest) / len(latest))
 
 

@@ -46,7 +46,11 @@ def fit_watch(healthy: Floats, allowance: float, spread: float | None = None) ->
     spread = spread or max(float(np.quantile(np.abs(healthy - middle), 0.9)) / 1.645, 0.01)
     scores = np.clip((healthy - middle) / spread, -CLIP, CLIP)
     variance = max(long_run_variance(scores), 0.01)
-    allowance = min(max(allowance, _MEAN_ERRORS * (variance / len(scores)) ** 0.5), CLIP - 0.75)
+    # A memory that spans a good part of the baseline is always measured too short.
+    memory = variance / max(float(scores.var()), 0.01)
+    variance *= 1 + 16 * max(memory - 4, 0) / len(scores)
+    error = (variance / len(scores)) ** 0.5
+    allowance = min(max(allowance, _MEAN_ERRORS * error), CLIP - 0.75)
     limit = max(_LOG_ODDS * variance / (2 * allowance), _LEAST_PERIODS * (CLIP - allowance))
     return Watch(middle + spread * float(scores.mean()), spread, variance, allowance, limit)
 
@@ -54,7 +58,7 @@ def fit_watch(healthy: Floats, allowance: float, spread: float | None = None) ->
 def fit_spike_watch(healthy: Floats) -> Watch:
     """Watch a sign that is 0 or 1, by the likelihood ratio for six times the healthy odds."""
     seen = float(healthy.sum())
-    rate = min((seen + 2 + seen**0.5) / len(healthy), 0.9)
+    rate = min((seen + 2 + 2 * seen**0.5) / len(healthy), 0.9)
     step = math.log(_SPIKE_ODDS_RATIO)
     allowance = math.log1p(rate * (_SPIKE_ODDS_RATIO - 1)) / step
     return Watch(0.0, 1.0, (seen + 0.5) / len(healthy), allowance, _SPIKE_LOG_ODDS / step)
