@@ -12,7 +12,6 @@ ConfigFile = Annotated[Path, typer.Option(metavar="FILE", help="The agent's conf
 DEFAULT_CONFIG = Path("solderlife.toml")
 
 _ENVIRONMENT = {
-    "ORT_DISABLE_TELEMETRY": "1",
     # The arrays are small, and a pool of threads would only spin and take memory.
     "OPENBLAS_NUM_THREADS": "1",
     # glibc: one heap for all threads, and large blocks go back to the system when freed.

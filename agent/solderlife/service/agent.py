@@ -174,8 +174,9 @@ class Agent:
         self._clock.check()
         self._intake.latest_time = self._clock.latest_believable()
         version = self._db.execute("PRAGMA data_version").fetchone()[0]
-        changed = version != self._data_version
-        if changed and self._commit() and self._storage.attempt("orders", self._follow_orders):
+        # What arrived before a reset belongs to the old board, so it is committed first.
+        ready = version != self._data_version and (not self._intake.messages or self._commit())
+        if ready and self._storage.attempt("orders", self._follow_orders):
             self._data_version = version
         if not (self._filters_stored or self._link.obsolete):
             store = partial(catalog.put, self._db, "filters", self._filters)

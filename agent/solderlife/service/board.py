@@ -51,7 +51,11 @@ class Board:
         """Publish the channel. A changed alarm is stored first, which may have to wait."""
         if tracked.retired:
             return
-        summary, settings = self._summary(tracked), tracked.settings
+        try:
+            summary, settings = self._summary(tracked), tracked.settings
+        except (ArithmeticError, ValueError) as error:  # the other channels must go on
+            self._throttle.warn("summary", "channel %r cannot be shown: %r", tracked.name, error)
+            return
         alarms = changes(tracked.alarm, summary, settings.alarms, self._clock.now())
         if alarms:
             store = partial(catalog.update, self._db, tracked.id, alarm=catalog.text(alarms[-1]))
@@ -127,7 +131,7 @@ class Board:
 class BoardReader(Reader):
     """For the agent's other threads: the list of channels comes from memory."""
 
-    patience = 5000
+    patience = 8000
 
     def __init__(self, config: Config, board: Board) -> None:
         super().__init__(config.database)

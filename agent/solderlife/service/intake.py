@@ -8,9 +8,9 @@ from collections.abc import Callable
 from zlib import crc32
 
 import numpy as np
-from paho.mqtt.client import MQTTMessage
 
 from solderlife.payloads import FromArrival, Rejected
+from solderlife.payloads.formats import MAX_BYTES
 from solderlife.payloads.samples import Sample, quoted
 from solderlife.screen.timeline import UNSET_CLOCK_BEFORE
 from solderlife.series import iso_time
@@ -19,6 +19,7 @@ from solderlife.service.notices import Throttle
 from solderlife.service.pacing import Waiting
 from solderlife.service.routes import Route, Router, Seat, Unseated
 from solderlife.service.tracking.settings import KINDS, TEMPERATURE
+from solderlife.service.wire import DUP, RETAIN
 from solderlife.store import catalog, journal
 from solderlife.store.database import transaction
 from solderlife.store.journal import PARTNER, STAMPED, STAMPED_MORE, UNSTAMPED, UNSTAMPED_LATE
@@ -50,7 +51,7 @@ class Intake:
         self._entries: list[float] = []
         self._rejections: Counter[tuple[Seat | None, str]] = Counter()
         self._receipts: list[tuple[int, int]] = []
-        self.forget_receipts()
+        self._crcs = array("I", bytes(4 * _PACKET_IDS))
         for packet_id, crc in journal.recent_receipts(db).tolist():
             self._crcs[packet_id], self._crcs[packet_id - _PACKET_IDS // 2] = crc, 0
 
@@ -58,16 +59,18 @@ class Intake:
     def size(self) -> int:
         return len(self._entries) // len(_COLUMNS)
 
-    def forget_receipts(self) -> None:
-        """For a new session, whose packet ids have nothing to do with the old one's."""
-        self._crcs = array("I", bytes(4 * _PACKET_IDS))
+    def forget_receipts(self) -> bool:
+        """For a new session, whose packet ids are its own. Returns whether there were any."""
+        old, self._crcs = self._crcs, array("I", bytes(4 * _PACKET_IDS))
+        return old != self._crcs
 
-    def on_message(self, _client: object, _userdata: object, message: MQTTMessage) -> None:
+    def on_message(self, flags: int, packet_id: int, topic: bytes, payload: bytes | None) -> None:
+        """`payload` is None where it was too large to be held."""
         self.messages_total += 1
-        if message.qos:
-            self.acks.append(message.mid)
+        if packet_id:
+            self.acks.append(packet_id)
         try:
-            self._take(message)
+            self._take(flags, packet_id, topic.decode(), payload)
         except Exception as error:  # whatever a message holds, the next one must be read
             reason = "bad_topic" if isinstance(error, UnicodeDecodeError) else "internal_error"
             self._reject(None, reason, 1, "", f"{error!r:.200}")
@@ -119,20 +122,19 @@ class Intake:
         settings = catalog.text(seat.settings)
         return catalog.create(self._db, seat.name, seat.topic, settings, self._clock.now())
 
-    def _take(self, message: MQTTMessage) -> None:
-        topic, payload = message.topic, bytes(message.payload)
+    def _take(self, flags: int, packet_id: int, topic: str, payload: bytes | None) -> None:
         topic_crc, routes = self._router.known.get(topic) or self._router.resolve(topic)
         if topic in self.listeners:
-            self.listeners[topic](payload)
+            self.listeners[topic](payload or b"")
             return
         # A retained message is one that was sent before; MQTT 3.1.1 cannot be told to skip it.
-        if message.retain or not routes:
+        if flags & RETAIN or not routes:
             return
         self.messages += 1
-        if message.qos:
-            packet_id, crc, crcs = message.mid, crc32(payload, topic_crc) | 1, self._crcs
+        if packet_id:
+            crc, crcs = crc32(payload or b"", topic_crc) | 1, self._crcs
             self._receipts.append((packet_id, crc))
-            if message.dup and crcs[packet_id] == crc:
+            if flags & DUP and crcs[packet_id] == crc:
                 self.redelivered_total += 1
                 return
             # Ids come round again, so each receipt erases the one half a round away.
@@ -142,6 +144,8 @@ class Intake:
             seat = route.seat
             last_time = seat.last_time if seat else None
             try:
+                if payload is None:
+                    raise Rejected("too_large", f"the limit is {MAX_BYTES} bytes")
                 samples = route.source.decoder.decode(payload, now, last_time)
             except Rejected as refusal:
                 self._reject(seat, refusal.reason, refusal.count, topic, str(refusal))

@@ -21,6 +21,7 @@ from solderlife.service.intake import Intake
 from solderlife.service.notices import Throttle
 from solderlife.service.outbox import Outbox
 from solderlife.service.pacing import MOST_ENTRIES, WINDOW, Waiting
+from solderlife.service.wire import Wire
 
 log = logging.getLogger("solderlife")
 
@@ -76,8 +77,8 @@ class Link:
             return
         try:
             self._exchange(self._client, timeout_s)
-        except Exception as error:  # a packet that paho cannot read must not end the agent
-            self._failure = error
+        except Exception as error:  # whatever the broker sends must not end the agent
+            self._failure = self._failure or error
         if not self.online and time.monotonic() - self._opened > ANSWER_S:
             self._failure = self._failure or TimeoutError()
         if self._failure is not None:
@@ -115,7 +116,7 @@ class Link:
             client = connection.make_client(self._mqtt, self._client_id, version=self._version)
             client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
             client.on_subscribe, client.on_unsubscribe = self._on_subscribe, self._on_unsubscribe
-            client.on_message = self._intake.on_message
+            self._wire = Wire(client, self._intake.on_message)
             client.on_socket_register_write = lambda *_: None  # makes paho queue, not send
             connection.connect(client, self._mqtt, window=WINDOW)
         except (OSError, InputError) as error:
@@ -142,20 +143,18 @@ class Link:
             self._waiting.passed(idle_s, 0.0)
         self._was_empty = not readable
         if readable:
-            self._read(client, woken + READ_SLICE_S)
+            self._read(woken + READ_SLICE_S)
             self._waiting.passed(0.0, time.monotonic() - woken)
         client.loop_misc()
         self._looked = time.monotonic()
 
-    def _read(self, client: Client, deadline: float) -> None:
-        intake = self._intake
-        first = total = intake.messages_total
-        while not client.loop_read() and intake.messages_total > total:
-            total = intake.messages_total
-            full = len(intake.acks) == WINDOW // 2 or intake.size >= MOST_ENTRIES
+    def _read(self, deadline: float) -> None:
+        intake, before = self._intake, self._intake.messages_total
+        while self._wire.read():
+            full = len(intake.acks) >= WINDOW // 2 or intake.size >= MOST_ENTRIES
             if full or time.monotonic() > deadline:
                 break
-        if total > first:
+        if intake.messages_total > before:
             self.heard = time.monotonic()
 
     def _in_flight(self) -> int:
@@ -192,8 +191,8 @@ class Link:
             return
         self._accepted = True
         self._waiting.connected(flags.session_present)
-        if not flags.session_present:
-            self._intake.forget_receipts()
+        if not flags.session_present and self._intake.forget_receipts():
+            self._throttle.warn("session", "the broker has lost our session and what it had queued")
         for start in range(0, len(self._filters), FILTERS_PER_PACKET):
             names = self._filters[start : start + FILTERS_PER_PACKET]
             if client.protocol == MQTTv5:
@@ -235,7 +234,7 @@ class Link:
         now, was_online, opened = time.monotonic(), self.online, self._client is not None
         self.close()
         # Some old brokers hang up on MQTT 5 without saying why.
-        unexplained = isinstance(failure, ReasonCode) and str(failure) == "Unspecified error"
+        unexplained = isinstance(failure, ConnectionError)
         too_new = isinstance(failure, ReasonCode) and connection.wants_older_protocol(failure)
         silent = unexplained and opened and not self._accepted and self._retry_s > 1
         self._version = 3 if self._version == 5 and (too_new or silent) else 5

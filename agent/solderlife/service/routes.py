@@ -137,7 +137,7 @@ class Router:
         if not row and len(self.named) + len(self._dormant) >= self.config.max_channels:
             cap = self.config.max_channels
             raise Unseated("too_many_channels", f"there are max_channels = {cap} already")
-        if self._dormant.pop(name, None):
+        if row and stored_settings(self._dormant.pop(name)) != route.source.settings:
             log.warning("channel %r has a new topic; restart to apply its other settings", name)
         route.seat = self._add(route.source, name, topic)
         return route.seat

@@ -11,7 +11,7 @@ from solderlife.service.tracking.settings import CHARGE_TIME, TEMPERATURE
 
 #: States are saved this often, or after this many entries: that much a restart or a reader replays.
 SAVE_S = 3600.0
-SAVE_ENTRIES = {TEMPERATURE: 50_000, CHARGE_TIME: 10_000}
+SAVE_ENTRIES = {TEMPERATURE: 50_000, CHARGE_TIME: 5000}
 SAVE_ENTRIES_PER_CHANNEL = {TEMPERATURE: 200, CHARGE_TIME: 0}
 CHANNELS_PER_TRANSACTION = 50
 #: While messages keep coming, showing rests this many times as long as it took, and this long.

@@ -63,10 +63,7 @@ def agent_running(path: Path) -> bool:
 def open_owned(path: Path) -> sqlite3.Connection:
     """The agent's connection: to a new database, or to one that has passed every check."""
     if not path.exists():
-        # Starting anew unasked would show a worn board as new.
-        real = path.resolve()
-        if damaged := sorted(real.parent.glob(f"{escape(real.name)}.damaged-*Z")):
-            raise InputError(f"{path} was damaged and set aside; {_choices(damaged[-1])}")
+        _refuse_if_set_aside(path)  # starting anew unasked would show a worn board as new
         _create(path)
     elif not os.access(path, os.W_OK):
         raise InputError(f"{path} cannot be written by this user")
@@ -159,6 +156,7 @@ def beside(path: Path, suffix: str) -> Path:
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
     if not path.is_file():
+        _refuse_if_set_aside(path)
         raise InputError(f"there is no database at {path} yet; `solderlife run` makes it")
     try:
         if not path.stat().st_size:
@@ -168,6 +166,12 @@ def _explained(path: Path) -> Iterator[None]:
         if is_damage(error):
             raise InputError(f"{path} is damaged ({error}); {WAY_BACK}") from None
         raise SolderlifeError(f"{path}: {error}") from None
+
+
+def _refuse_if_set_aside(path: Path) -> None:
+    real = path.resolve()
+    if damaged := sorted(real.parent.glob(f"{escape(real.name)}.damaged-*Z")):
+        raise InputError(f"{path} was damaged and set aside; {_choices(damaged[-1])}")
 
 
 def _choices(aside: Path) -> str:
