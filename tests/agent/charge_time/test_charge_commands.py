@@ -1,0 +1,87 @@
+"""The installed commands: `replay` on plain files, and `run` against a real Mosquitto."""
+
+import json
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+
+from solderlife.charge_time.files import write_calibration
+from solderlife.charge_time.generator import Scenario, simulate
+from solderlife.charge_time.stage_law import Calibration
+from solderlife_training.stage_model.paper import LAWS
+from support.broker import Broker, wait_for
+from support.charging import seconds
+from support.service import BOARD, Service, differences, native, state
+
+CELSIUS = np.round(45 + 25 * np.sin(np.arange(2500) / 40), 2)
+PAIRED = """
+[[channel]]
+name = "ticks"
+topic = "in/rc"
+kind = "charge-time"
+temperature_channel = "board"
+baseline_file = "baseline.json"
+stage_calibration = "stages.json"
+"""
+
+
+def write_log(path, run):
+    ticks = ["null" if np.isnan(value) else f"{value * 72e6:.0f}" for value in run.values]
+    rows = zip(run.times, ticks, CELSIUS, strict=False)
+    path.write_text("time,ticks,board\n" + "".join(f"{t},{v},{c}\n" for t, v, c in rows))
+    return ticks
+
+
+def test_replay_needs_no_option_but_the_kind(solderlife, tmp_path):
+    run = simulate(Scenario(readings=6000), seed=5)
+    micros = np.nan_to_num(run.values * 1e6, nan=0)
+    rows = "".join(
+        f"{t:.0f};{v:.3f}\n".replace(".", ",") for t, v in zip(run.times, micros, strict=True)
+    )
+    (tmp_path / "log.csv").write_text("Zeit;Ladezeit (µs)\n" + rows)
+    done = solderlife("replay", tmp_path / "log.csv", "--kind", "charge-time", "--json")
+    [summary] = json.loads(done.stdout)["channels"]
+    assert (summary["stage"], summary["opens"]) == ("failure", np.isnan(run.values).sum())
+    assert seconds(summary["crack_initiation_time"]) == pytest.approx(0.55 * 6000, abs=280)
+    assert seconds(summary["failure_time"]) == pytest.approx(0.92 * 6000, abs=280)
+
+
+def test_run_agrees_with_replay_through_a_kill(solderlife, tmp_path):
+    """With a baseline file, a calibration, timeouts, and temperatures that come late."""
+    replay = ["replay", tmp_path / "log.csv", "--kind", "charge-time", "--json"]
+    replay += ["--column", "ticks", "--temperature-column", "board"]
+    write_log(
+        tmp_path / "log.csv", simulate(Scenario(signature="healthy", readings=2500), 1, CELSIUS)
+    )
+    solderlife(*replay, "--save-baseline", tmp_path / "baseline.json")
+    law = replace(LAWS["FM1"].at([(0.2, 0.1)]), spread=0.2)
+    write_calibration(tmp_path / "stages.json", Calibration(1.0, {"FM1": law}))
+    run = simulate(Scenario(readings=2500, crack_at=0.3, rise_at=0.8), 2, CELSIUS)
+    ticks = write_log(tmp_path / "log.csv", run)
+    done = solderlife(*replay, "--baseline", tmp_path / "baseline.json")
+    expected = {one["channel"]: one for one in json.loads(done.stdout)["channels"]}["ticks"]
+
+    readings, temperatures = native(run.times, ticks, "in/rc"), native(run.times, CELSIUS)
+    with (
+        Broker(tmp_path) as broker,
+        broker.client("out/#") as client,
+        Service(tmp_path, broker.port, BOARD + PAIRED) as service,
+    ):
+        service.start()
+        broker.flood(readings[:1805] + temperatures[:1600])
+        cracked = state(client, "ticks", samples=1805, stage="crack_propagation")
+        assert cracked["pending"] >= 205
+        forecast = cracked["failure_forecast"]
+        assert (
+            cracked["crack_initiation_time"] < forecast["p10"] < forecast["p50"] < forecast["p90"]
+        )
+        assert "Do not rely on that prediction" in cracked["joint"]["warning"]
+        service.kill()
+        broker.flood(temperatures[1600:] + readings[1805:])
+        service.start()
+        final = state(client, "ticks", samples=2500, pending=0)
+        wait_for(lambda: b'"critical"' in (client.latest("out/ticks/alarm") or b""))
+    assert differences(final, expected, ignoring=["joint"]) == {}
+    assert final["crack_initiation_time"] == cracked["crack_initiation_time"]
+    assert (final["stage"], final["opens"]) == ("failure", ticks.count("null"))
