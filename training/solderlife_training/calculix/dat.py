@@ -75,17 +75,22 @@ def read_dat(
     """
     path = Path(path)
     volumes = _volumes(path, element_set)
+    rows: dict[str, int] = {}
     columns: dict[str, list[tuple[float, float]]] = {"NT": [], "PEEQ": [], "S": []}
     for block in _blocks(path):
         if block.keyword == "NT":
             columns["NT"].append((block.time_s, _temperature(block)))
         elif block.keyword != "EVOL" and block.set_name == volumes.set_name:
+            if rows.setdefault(block.keyword, len(block.rows)) != len(block.rows):
+                raise InputError(f"{block.place}: rows are missing. Was the file cut short?")
             column = _SHEAR_COLUMN[shear] if block.keyword == "S" else 2
             columns[block.keyword].append((block.time_s, _average(block, column, volumes)))
     for keyword, card in (("PEEQ", "*EL PRINT"), ("NT", "*NODE PRINT")):
         if not columns[keyword]:
             raise InputError(f"{path} holds no {keyword}: add it under {card} and run again.")
     time_s, creep = np.array(columns["PEEQ"]).T
+    if (np.diff(time_s) < 0).any():
+        raise InputError(f"{path}: time goes backwards after {time_s[np.diff(time_s).argmin()]:g}.")
     for keyword in ("NT", "S"):
         if columns[keyword] and [time for time, _ in columns[keyword]] != time_s.tolist():
             raise InputError(

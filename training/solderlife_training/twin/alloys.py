@@ -1,5 +1,6 @@
 """Solder alloys: elasticity, expansion and one of three creep laws. Stresses are in MPa."""
 
+import math
 from typing import Annotated
 
 import msgspec
@@ -12,12 +13,13 @@ ZERO_C_K = 273.15
 #: No joint is simulated below this; liquid nitrogen boils at −196 °C.
 COLDEST_C = -200.0
 
+# The bounds also catch the usual wrong units: MPa, 1/K, eV and J/mol.
 Modulus = Annotated[float, Meta(ge=0.1, le=1200)]
 Poisson = Annotated[float, Meta(ge=0, le=0.49)]
-Cte = Annotated[float, Meta(ge=0, le=300)]
-_Rate = Annotated[float, Meta(gt=0, le=1e30)]
+Cte = Annotated[float, Meta(ge=0.1, le=300)]
+_Rate = Annotated[float, Meta(ge=1e-100, le=1e30)]
 _Exponent = Annotated[float, Meta(ge=1, le=30)]
-_Activation = Annotated[float, Meta(ge=0, le=25_000)]
+_Activation = Annotated[float, Meta(ge=1000, le=25_000)]
 _Stress = Annotated[float, Meta(ge=0.1, le=2000)]
 
 
@@ -73,11 +75,22 @@ class Alloy(Table, frozen=True, kw_only=True):
         for temperature_c in (COLDEST_C, self.melting_c):
             if self.modulus_mpa(temperature_c) <= 0:
                 raise ValueError(
-                    f"`modulus_slope_gpa_per_k` takes the modulus below zero by {temperature_c:g} °C"
+                    f"`modulus_slope_gpa_per_k` leaves no stiffness at {temperature_c:g} °C"
                 )
 
     def modulus_mpa(self, temperature_c: float) -> float:
         return 1e3 * (self.modulus_gpa + self.modulus_slope_gpa_per_k * (temperature_c - 25))
+
+    def steady_stress_mpa(self, rate_per_s: float, temperature_c: float) -> float:
+        """The stress at which the alloy settles when it is strained at this rate."""
+        law = self.creep
+        log_rate = math.log(rate_per_s / law.a_per_s) + law.q_over_r_k / (temperature_c + ZERO_C_K)
+        if isinstance(law, Norton):
+            return math.exp(log_rate / law.n)
+        if isinstance(law, Garofalo):
+            return math.asinh(math.exp(log_rate / law.n)) / law.alpha_per_mpa
+        saturation_mpa = law.s_hat_mpa * math.exp(law.n * log_rate)
+        return saturation_mpa / law.xi * math.asinh(math.exp(law.m * log_rate))
 
     def check_solid(self, times: Floats, temperatures_c: Floats) -> None:
         """Refuse a path that leaves the range in which the alloy's laws mean anything."""
@@ -141,6 +154,7 @@ ALLOYS = {
             hardening_exponent=1.78,
         )
     ),
+    # The QFP degradation study (2020), Tables 2 and 3. Its "Q" of 6310 is Q/R in kelvin.
     "sn60pb40-anand": Alloy(
         modulus_gpa=30.0,
         poisson=0.40,

@@ -35,6 +35,13 @@ class Solder(Table, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if isinstance(self.alloy, str) and self.alloy not in ALLOYS:
             raise ValueError(f"`alloy` {self.alloy!r} is not one of {', '.join(ALLOYS)}")
+        if isinstance(self.alloy, Alloy):
+            stress_mpa = self.alloy.steady_stress_mpa(1e-5, 25)
+            if not 1 <= stress_mpa <= 1000:
+                raise ValueError(
+                    f"`alloy.creep` makes the solder flow at {stress_mpa:.3g} MPa (25 °C, 1e-5/s), "
+                    "outside 1 to 1000 MPa; its constants must be in MPa, seconds and kelvin"
+                )
 
 
 class Pad(Table, frozen=True, kw_only=True):

@@ -7,7 +7,7 @@ from solderlife.series import Floats
 from solderlife_training.twin.compiled import inline, kernel
 from solderlife_training.twin.condense import System
 from solderlife_training.twin.elements import COMPONENTS
-from solderlife_training.twin.rates import ACCUMULATED, Law, Work, evaluate
+from solderlife_training.twin.rates import ACCUMULATED, RESISTANCE, Law, Work, evaluate
 from solderlife_training.twin.steps import (
     CHEBYSHEV_REACH,
     PAIR_REACH,
@@ -128,7 +128,7 @@ def _try_step(
         trapezoid_step(system, law, work, at, step_s, to_c)
         running[EVALUATIONS] += 1
         # This error always has the same sign, so it is held to a sixth of the tolerance.
-        excess = _relative_error(system, at) ** 2 / 2 / control.tolerance
+        excess = _relative_error(system, law, at) ** 2 / 2 / control.tolerance
         if excess <= 1:
             return excess / 6
     if stiffness <= PAIR_REACH:
@@ -138,11 +138,11 @@ def _try_step(
         stages = int(math.sqrt(1 + stiffness / CHEBYSHEV_REACH)) + 1
         chebyshev_step(system, law, work, at, step_s, from_c, to_c, stages)
     running[EVALUATIONS] += stages
-    return _relative_error(system, at) / control.tolerance
+    return _relative_error(system, law, at) / control.tolerance
 
 
 @inline
-def _relative_error(system: System, at: Stages) -> float:
+def _relative_error(system: System, law: Law, at: Stages) -> float:
     """The step's error over its creep, in the gauge or in all solder, whichever is worse."""
     error, change, gauge, solder = at.error, at.change, system.gauge_share, system.solder_share
     gauge_error = gauge_creep = solder_error = solder_creep = 0.0
@@ -158,7 +158,14 @@ def _relative_error(system: System, at: Stages) -> float:
     if not (gauge_creep >= 0 and solder_creep >= 0 and solder_error < math.inf):
         return math.inf
     floor = _NEGLIGIBLE_STRAIN
-    return max(gauge_error / (gauge_creep + floor), solder_error / (solder_creep + floor))
+    worst: float = max(gauge_error / (gauge_creep + floor), solder_error / (solder_creep + floor))
+    if len(error) <= RESISTANCE:
+        return worst
+    # An error in Anand's resistance counts as the error that it will cause in the creep rate.
+    hardening_error = 0.0
+    for p in range(len(gauge)):
+        hardening_error += solder[p] * abs(error[RESISTANCE, p] / at.state[RESISTANCE, p])
+    return worst + 4 * law.exponent * hardening_error
 
 
 @inline
@@ -190,7 +197,7 @@ def _mean_shear(system: System, work: Work) -> float:
 
 @inline
 def _fastest_decay(work: Work) -> float:
-    """A bound on the Jacobian's spectral radius: no point relaxes faster than if it were clamped."""
+    """Bounds the Jacobian's spectral radius: no point relaxes faster than if it were clamped."""
     fastest = 1e-300
     for p in range(len(work.decay)):
         fastest = max(fastest, work.decay[p])

@@ -1,4 +1,4 @@
-"""Meshes half of a chip resistor on its board: x = 0 is the chip's middle, y = 0 the board's top."""
+"""Meshes half a chip resistor on its board: x = 0 is the chip's middle, y = 0 the board's top."""
 
 import math
 
@@ -76,7 +76,7 @@ def _blocks(joint: Joint, refine: float, growth: float) -> list[Block]:
     y_pad = divide(np.array([0, pad_top]))
     y_gap = divide(np.linspace(pad_top, chip_bottom, 3))
     y_wetted = divide(chip_bottom + solder.fillet_height_mm * np.array([0, 0.1, 0.3, 0.62, 1]))
-    dry_mm = chip.height_mm - solder.fillet_height_mm
+    dry_mm = round(chip.height_mm - solder.fillet_height_mm, 6)
     y_dry = divide(fillet_top + graded(dry_mm, 0.2 * chip.height_mm, growth))
 
     def grid(part: str, xs: list[Floats], ys: list[Floats]) -> Block:
@@ -85,10 +85,10 @@ def _blocks(joint: Joint, refine: float, growth: float) -> list[Block]:
         return part, x, y
 
     _, x, y = grid("fillet", [x_toe], [y_gap, y_wetted])
-    reach = np.interp(y, [chip_bottom, fillet_top], [1, FILLET_TIP])
+    lean = np.interp(y, y[[len(y_gap) - 1, -1], 0], [0, 1 - FILLET_TIP])
     return [
         grid("standoff", [x_joint], [y_gap]),
-        ("fillet", x[0, 0] + (x - x[0, 0]) * reach, y),
+        ("fillet", x - (x - x[0, 0]) * lean, y),
         grid("chip", [x_span, x_joint], [y_wetted, y_dry]),
         grid("pad", [x_joint, x_toe], [y_pad]),
         grid("board", [x_span, x_joint, x_toe, x_beyond], [y_board]),
