@@ -2,15 +2,18 @@
 
 import logging
 import os
+import signal
 import sys
 from pathlib import Path
 
-from solderlife.config import load_config
 from solderlife.errors import InputError, SolderlifeError
-from solderlife.service.agent import run
 
 
 def serve(config: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback for Ctrl-C during the imports
+    from solderlife.config import load_config
+    from solderlife.service.agent import run
+
     stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "  # journald adds its own
     logging.basicConfig(
         level=logging.INFO, format=f"{stamp}%(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S"
@@ -23,4 +26,5 @@ if __name__ == "__main__":
         serve(Path(sys.argv[-1]))
     except (SolderlifeError, OSError) as error:
         print(f"solderlife: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError | PermissionError | FileExistsError) else 1)
+        wrong = InputError, PermissionError, FileExistsError, FileNotFoundError, NotADirectoryError
+        sys.exit(2 if isinstance(error, wrong) else 1)

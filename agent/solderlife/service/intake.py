@@ -13,7 +13,7 @@ from solderlife.payloads import FromArrival, Rejected
 from solderlife.payloads.formats import MAX_BYTES
 from solderlife.payloads.samples import Sample, quoted
 from solderlife.screen.timeline import UNSET_CLOCK_BEFORE
-from solderlife.series import iso_time
+from solderlife.series import YEAR_S, iso_time
 from solderlife.service.clock import Clock
 from solderlife.service.notices import Throttle
 from solderlife.service.pacing import Waiting
@@ -173,15 +173,20 @@ class Intake:
                 if late:
                     continue
                 time = now
-            elif UNSET_CLOCK_BEFORE <= time <= self.latest_time:
+            elif UNSET_CLOCK_BEFORE <= time <= now or self._may_be_ahead(seat, time, now):
                 entries += (seat.number, role, time, value, 0.0)
                 role, seat.last_time = STAMPED_MORE, time
             else:
-                stamp = iso_time(time) if time < 2e11 else time
-                self._reject(seat, "bad_time", 1, topic, f"{stamp}: is the device's clock set?")
+                why = f"the stamp {iso_time(time)} cannot be right; check both clocks"
+                self._reject(seat, "bad_time", 1, topic, why)
                 continue
             for follower in seat.followers:
                 entries += (follower, PARTNER, time, value, 0.0)
+
+    def _may_be_ahead(self, seat: Seat, time: float, now: float) -> bool:
+        """A run of wrong stamps from the future would shut out every true one after it."""
+        leaps = seat.last_time is not None and time > max(seat.last_time, now) + YEAR_S
+        return now < time <= self.latest_time and not leaps
 
     def _reject(self, seat: Seat | None, reason: str, count: int, topic: str, why: str) -> None:
         self._rejections[seat, reason] += count

@@ -79,7 +79,7 @@ class Link:
             self._exchange(self._client, timeout_s)
         except Exception as error:  # whatever the broker sends must not end the agent
             self._failure = self._failure or error
-        if not self.online and time.monotonic() - self._opened > ANSWER_S:
+        if not self.online and time.monotonic() - max(self._opened, self.heard) > ANSWER_S:
             self._failure = self._failure or TimeoutError()
         if self._failure is not None:
             self._lose(self._failure)

@@ -11,7 +11,7 @@ FEW_MESSAGES = 5
 #: Commits ahead of the timer draw on this allowance, which regains one each minute.
 ALLOWANCE, REGAIN_S = 30.0, 60.0
 #: A broker's own window is at least this large, and is full again this soon after an ack.
-LEAST_WINDOW, REFILL_S = 10, 0.25
+LEAST_WINDOW, REFILL_S = 10, 0.8
 PROBE_EVERY = 256
 
 
@@ -72,7 +72,7 @@ class Pacer:
             return "window"
         # A broker with a smaller window of its own sends just as many again, and then stalls.
         # Steady traffic can look like that by chance, so now and then the stall must be proved.
-        stalled = quiet_s >= SETTLED_S or self._refills % PROBE_EVERY > 0
+        stalled = quiet_s >= PAUSED_S or self._refills % PROBE_EVERY > 0
         if self._refilled and acks == self._last_acks >= LEAST_WINDOW and stalled:
             return "refill"
         if age_s >= self._commit_s:

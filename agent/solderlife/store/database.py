@@ -65,8 +65,8 @@ def open_owned(path: Path) -> sqlite3.Connection:
     if not path.exists():
         _refuse_if_set_aside(path)  # starting anew unasked would show a worn board as new
         _create(path)
-    elif not os.access(path, os.W_OK):
-        raise InputError(f"{path} cannot be written by this user")
+    elif not (path.is_file() and os.access(path, os.W_OK)):
+        raise InputError(f"the database {path} is not a file that this user can write")
     with closing(connect_read_only(path)) as db:  # a writer would change the file as it closes
         verify(db, path)
     return _connect_writable(path)

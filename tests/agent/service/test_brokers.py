@@ -12,7 +12,7 @@ import pytest
 from solderlife.store.backup import back_up
 from support.broker import HOST, Broker, free_port, wait_for
 from support.recipes import EXAMPLES
-from support.service import BOARD, Service, differences, mission, native, replayed, state
+from support.service import ANY, BOARD, Service, differences, mission, native, replayed, state
 
 #: The recipes that can be joined into one config.
 TABLES = [example for example in EXAMPLES if "[[channel]]" in example.config]
@@ -88,22 +88,22 @@ def test_the_recipes_work_live_after_the_broker_has_lost_the_session(tmp_path):
     blocks = dict.fromkeys(example.config for example in TABLES)
     with (
         Broker(tmp_path, durable=False) as broker,
-        Service(tmp_path, broker.port, "".join(blocks) + BOARD) as service,
+        Service(tmp_path, broker.port, "".join(blocks) + ANY) as service,
     ):
         service.start()
         with broker.client("out/#") as client:
-            client.send("in/board", "20")
-            state(client, samples=1)
+            client.send("in/probe", "20")
+            state(client, "probe", samples=1)
         broker.restart()
         service.logged("has lost our session")
         wait_for(lambda: service.log.count("online at") == 2)
         with broker.client("out/#") as client:
-            assert state(client)["samples"] == 1
+            assert state(client, "probe")["samples"] == 1
             client.send_all([(example.topic, example.payload) for example in TABLES])
             for name in {example.channel for example in TABLES}:
-                sent = [v for one in TABLES if one.channel == name for _, v in one.samples]
+                sent = {sample for one in TABLES if one.channel == name for sample in one.samples}
                 found = state(client, name, samples=len(sent))
-                assert found.get("max", max(sent)) == max(sent)
+                assert found["max"] == max(value for _, value in sent)
 
 
 def test_a_cloned_database_is_named_as_the_cause_of_evictions(tmp_path):

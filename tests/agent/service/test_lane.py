@@ -8,6 +8,7 @@ import pytest
 
 from solderlife.config import ChannelConfig, Config
 from solderlife.errors import InputError
+from solderlife.series import YEAR_S
 from solderlife.service import orders
 from solderlife.service.intake import Intake
 from solderlife.service.notices import Throttle
@@ -30,9 +31,9 @@ class Bench:
     def __init__(self, folder, *channels):
         config = Config(database=folder / "state.db", channels=channels or (ANY, RC))
         router = Router(config)
-        self.db, clock, self.lanes, *_ = start(config, router)
+        self.db, self.clock, self.lanes, *_ = start(config, router)
         self.waiting = Waiting(journal.last_moment(self.db).waited)
-        self.intake = Intake(self.db, router, clock, self.waiting, Throttle())
+        self.intake = Intake(self.db, router, self.clock, self.waiting, Throttle())
         self.reader = Reader(config.database)
 
     def commit(self, messages, first_id=0, flags=0):
@@ -105,6 +106,17 @@ def test_hostile_numbers_break_no_stage(tmp_path, seed):
     for summary in status.values():
         assert summary["samples"] > 0
         assert "internal_error" not in summary["rejected"]
+
+
+@pytest.mark.parametrize("ahead_s", [-START, 5 * YEAR_S, 72 * YEAR_S])
+def test_a_long_run_of_wrong_stamps_does_not_poison_a_channel(tmp_path, ahead_s):
+    times, values = mission(100)
+    with closing(Bench(tmp_path)) as bench:
+        wrong = times + ahead_s + (bench.clock.now() - START) * (ahead_s > 0)
+        for stamps, part in (times, slice(50)), (wrong, slice(30)), (times, slice(50, None)):
+            bench.commit(native(stamps[part], values[part], "in/board"))
+    found = bench.status()["board"]
+    assert differences(found, replayed(times, values)) == {"rejected": ({"bad_time": 30}, {})}
 
 
 def test_orders_and_configs_that_make_no_sense_change_nothing(tmp_path):
