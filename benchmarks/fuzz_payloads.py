@@ -15,8 +15,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from solderlife.payloads import MAX_BYTES
+from solderlife.config.loader import parse_config
+from solderlife.payloads import MAX_BYTES, Decoder
 from support.fuzzing import DECODERS, mutants, outcome
+from support.recipes import EXAMPLES
 
 NATIVE = b'{"time": 1772619330.5, "value": 41.3}'
 
@@ -72,6 +74,11 @@ def main() -> None:
     ours = cpu_s(lambda: plain.decode(NATIVE, 0.0), 50_000)
     peer = cpu_s(lambda: json.loads(NATIVE), 50_000)
     print(f"native payload: {ours * 1e6:.2f} µs, {peer / ours:.1f} times the speed of json.loads")
+    tasmota = next(example for example in EXAMPLES if example.channel == "inverter")
+    by_path = Decoder(parse_config(tasmota.config, Path()).channels[0])
+    print(
+        f"Tasmota payload: {cpu_s(lambda: by_path.decode(tasmota.payload, 0.0), 5000) * 1e6:.1f} µs"
+    )
     for name, payload in AWKWARD.items():
         spent_s = cpu_s(lambda payload=payload: outcome(plain, payload), 1)
         print(f"{name:>15}: {spent_s * 1e3:7.1f} ms, {outcome(plain, payload)}")

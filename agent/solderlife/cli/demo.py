@@ -8,9 +8,9 @@ import typer
 def command(
     seconds: Annotated[
         float, typer.Option(min=0, max=3600, help="How long the mission takes to play.")
-    ] = 20,
+    ] = 18,
 ) -> None:
-    """Play ten generated years of a tram to the agent, live over a broker on this machine."""
+    """Play five generated years of a tram to the agent, live over a broker on this machine."""
     from solderlife.demo.display import closing_words, showing
     from solderlife.demo.play import Play
     from solderlife.demo.rig import running_rig

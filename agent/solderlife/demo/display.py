@@ -1,7 +1,6 @@
-"""Shows the demo: a live panel on a terminal, and a line for each year anywhere else."""
+"""Shows the demo: a live panel on a terminal, and a line for each half year anywhere else."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -13,14 +12,14 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from solderlife.demo.play import DAYS, FRAME_S, Play, Summary
+from solderlife.demo.play import DAYS, Play, Summary
 from solderlife.demo.tram import START_TIME
 from solderlife.forecast import span_words
 from solderlife.series import DAY_S, YEAR_S, Floats
 from solderlife.views.words import date_of, number, seconds_of
 
 INTRODUCTION = (
-    "Ten generated years of a tram's roof inverter, and the simulated charging times of a test "
+    "Five generated years of a tram's roof inverter, and the simulated charging times of a test "
     "joint that cracks. The data is made up; the agent, its model and the MQTT broker are real."
 )
 _STAGES = {
@@ -42,32 +41,32 @@ def showing() -> Iterator[Callable[[Play], None]]:
         yield _Lines().show
         return
     with Live(console=console, auto_refresh=False) as live:
-        panel = _LivePanel(live, min(console.width, 100))
-        yield panel.show
-        panel.draw()
+        yield _LivePanel(live, min(console.width, 100)).show
 
 
 def closing_words(play: Play) -> str:
     """The generator knows when the crack began, which the agent had to find out."""
-    found, true = play.states["charge-time"]["crack_initiation_time"], play.joint.crack_time
+    board, joint = play.states["temperature"], play.states["charge-time"]
+    found, true = joint["crack_initiation_time"], play.joint.crack_time
     assert true is not None
     dated = f"dated it {_day(seconds_of(found))}" if found else "did not find it"
     return (
-        f"\nThe generator began the crack on {_day(true)}; the agent {dated}.\n"
+        f"\nAfter five years: life left {100 * board['rul']:.0f} %; test joint: {_stage(joint)}.\n"
+        f"The generator began the crack on {_day(true)}; the agent {dated}.\n"
         "Next, try a log of your own: solderlife replay LOG.csv --report report.html"
     )
 
 
 class _Lines:
     def __init__(self) -> None:
-        self._year = 0
+        self._next_time = START_TIME + YEAR_S / 2
         self._alarms = 0
 
     def show(self, play: Play) -> None:
-        year = int((play.now - START_TIME) / YEAR_S)
-        if year > self._year and len(play.states) == 2:
-            self._year, board = year, play.states["temperature"]
-            stage = play.states["charge-time"]["stage"].replace("_", " ")
+        if play.now >= self._next_time and len(play.states) == 2:
+            board = play.states["temperature"]
+            self._next_time = play.now + YEAR_S / 2 - (play.now - START_TIME) % (YEAR_S / 2)
+            stage = _stage(play.states["charge-time"])
             print(
                 f"{_day(play.now)}  life left {100 * board['rul']:5.1f} %, "
                 f"{board['half_cycles']:6,} half-cycles; test joint: {stage}",
@@ -82,27 +81,25 @@ class _LivePanel:
     def __init__(self, live: Live, width: int) -> None:
         self._live, self._width = live, width
         self._cells = max(10, width - _LABEL_WIDTH - 5)
-        self._play: Play | None = None
-        self._drawn = -math.inf
+        self._drawn: object = None
         #: The charge-time channel's PCMD and stage, for each cell of the mission's length.
         self._history: list[tuple[float, str]] = []
 
     def show(self, play: Play) -> None:
-        self._play = play
-        if joint := play.states.get("charge-time"):
-            reached = math.ceil(self._cells * (play.now - START_TIME) / (DAYS * DAY_S))
+        joint = play.states.get("charge-time")
+        if joint and joint["last_time"]:
+            elapsed_s = seconds_of(joint["last_time"]) - START_TIME
+            reached = math.ceil(self._cells * elapsed_s / (DAYS * DAY_S))
             latest = (joint["pcmd"] or 0.0, joint["stage"])
             # Between two states the earlier one stands.
             held = self._history[-1:] or [latest]
             self._history += held * (max(reached, 1) - len(self._history))
             self._history[-1] = latest
-        if time.monotonic() - self._drawn >= FRAME_S:
-            self.draw()
+        if (shown := (dict(play.states), len(play.alarms))) != self._drawn:
+            self._drawn = shown
+            self._draw(play)
 
-    def draw(self) -> None:
-        play, self._drawn = self._play, time.monotonic()
-        if play is None:
-            return
+    def _draw(self, play: Play) -> None:
         grid = Table.grid(padding=(0, 1))
         grid.add_column(width=_LABEL_WIDTH, style="bold")
         grid.add_column(width=self._cells, no_wrap=True)
@@ -137,7 +134,7 @@ class _LivePanel:
         grid.add_row()
 
     def _joint_rows(self, grid: Table, joint: Summary) -> None:
-        stage = Text(joint["stage"].replace("_", " "), f"bold {_STAGES[joint['stage']]}")
+        stage = Text(_stage(joint), f"bold {_STAGES[joint['stage']]}")
         pcmd = "" if joint["pcmd"] is None else f"   PCMD {number(joint['pcmd'])}"
         grid.add_row("Test joint", Text.assemble(stage, pcmd))
         # Two blocks a decade, from a healthy PCMD of 1.
@@ -146,13 +143,17 @@ class _LivePanel:
 
 
 def _sparkline(values_c: Floats, cells: int) -> str:
-    """On a fixed scale of 0 to 100 °C, so that the seasons show."""
+    """On a fixed scale of 0 to 110 °C, so that the seasons show."""
     picked = values_c[np.linspace(0, len(values_c) - 1, cells).astype(int)]
-    return "".join(_block(value / 100 * len(_BLOCKS)) for value in picked.tolist())
+    return "".join(_block(value / 110 * len(_BLOCKS)) for value in picked.tolist())
 
 
 def _block(height: float) -> str:
     return _BLOCKS[min(max(int(height), 0), len(_BLOCKS) - 1)]
+
+
+def _stage(joint: Summary) -> str:
+    return str(joint["stage"]).replace("_", " ")
 
 
 def _alarm_words(alarm: Summary) -> str:

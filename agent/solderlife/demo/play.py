@@ -11,16 +11,16 @@ from paho.mqtt.client import MQTTMessage
 from solderlife.charge_time.generator import Scenario, simulate
 from solderlife.commissioning.messages import native_payload
 from solderlife.commissioning.visit import Visit
-from solderlife.demo.rig import Rig
+from solderlife.demo.rig import CHARGE_TIME_TOPIC, TEMPERATURE_TOPIC, Rig
 from solderlife.demo.tram import START_TIME, STEP_S, STEPS_A_DAY, tram_mission
 from solderlife.errors import SolderlifeError
 from solderlife.series import DAY_S, YEAR_S, Floats
 from solderlife.views.words import seconds_of
 
-DAYS = 3654
-#: The test joint is read every 11 hours, so that its readings meet every time of day.
-STEPS_A_READING = 66
-DAYS_A_MESSAGE = 14
+DAYS = 1834  # five years, in whole messages
+#: The test joint is read every 5 hours, so that its readings meet every time of day.
+STEPS_A_READING = 30
+DAYS_A_MESSAGE = 7
 #: The sender waits when it is this far ahead of the agent's published state.
 LEAD_S = 3 * YEAR_S
 PATIENCE_S = 120.0
@@ -55,7 +55,6 @@ class Play:
     def run(self, seconds: float, show: Callable[["Play"], None]) -> None:
         """Takes about this long, or longer where the agent cannot keep up."""
         config = self._rig.config
-        temperature, charge = (channel.topic for channel in config.channels)
         with Visit(config.mqtt, self._take) as visit:
 
             def wait(condition: Callable[[], object]) -> None:
@@ -73,9 +72,11 @@ class Play:
             for day in range(0, DAYS, DAYS_A_MESSAGE):
                 start, due = START_TIME + day * DAY_S, began + seconds * day / DAYS
                 wait(lambda: time.monotonic() >= due and start - self.now <= LEAD_S)  # noqa: B023
-                visit.send(temperature, _payload(self.times, self.temperatures_c, start))
-                visit.send(charge, _payload(self.joint.times, self.joint.values, start))
+                visit.send(TEMPERATURE_TOPIC, _payload(self.times, self.temperatures_c, start))
+                visit.send(CHARGE_TIME_TOPIC, _payload(self.joint.times, self.joint.values, start))
             wait(self._complete)
+            visit.listen(FRAME_S)  # an alarm may follow its state
+            show(self)
 
     def recent_c(self, days: int) -> Floats:
         end = int(np.searchsorted(self.times, self.now, "right"))

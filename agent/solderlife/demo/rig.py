@@ -14,6 +14,7 @@ from solderlife.config import Config, load_config
 from solderlife.errors import SolderlifeError
 
 HOST = "127.0.0.1"
+TEMPERATURE_TOPIC, CHARGE_TIME_TOPIC = "tram/inverter/temperature", "tram/charge-time/R12"
 
 _BROKER = """\
 id = 0
@@ -33,20 +34,21 @@ max_payload_size = 1_048_576
 max_inflight_count = 100
 dynamic_filters = true
 """
+# The two filters overlap on purpose, so that the agent subscribes to one that covers both. This
+# broker keeps order only within a filter, and at this speed the streams would drift years apart.
 _AGENT = """\
 commit_seconds = 0.2
 [mqtt]
 host = "{host}"
 port = {port}
 [[channel]]
-name = "inverter"
-topic = "tram/inverter/temperature"
+name = "{{1}}"
+topic = "tram/+/temperature"
 [[channel]]
-name = "test-joint"
-topic = "tram/inverter/charge-time"
+name = "joint-{{1}}"
+topic = "tram/charge-time/+"
 kind = "charge-time"
 temperature_channel = "inverter"
-baseline_periods = 100
 """
 
 

@@ -13,7 +13,7 @@ STEP_S = 600.0
 STEPS_A_DAY = round(DAY_S / STEP_S)
 
 #: The board's rise above the air when powered, and its further rise at full traction load.
-STANDBY_RISE_K, TRACTION_RISE_K = 24.0, 52.0
+STANDBY_RISE_K, TRACTION_RISE_K = 28.0, 62.0
 SUN_RISE_K = 9.0
 HEAT_SINK_S = 1300.0
 #: A round trip, the last part of which is spent standing at the terminus.

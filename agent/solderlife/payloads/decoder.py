@@ -80,9 +80,10 @@ class Decoder:
         faults: list[Rejected] = []
         source = lacking = None
         refused = 0
-        for record in formats.records(payload, now):
+        records = formats.records(payload, now)
+        for record in records:
             try:
-                if record.keys() == {"broken"}:
+                if "broken" in record and len(record) == 1:
                     raise Rejected("malformed", f"cannot read {quoted(record['broken'])}")
                 if not self._is_selected(record):
                     continue
@@ -95,7 +96,8 @@ class Decoder:
             except Rejected as fault:
                 faults, refused = faults or [fault], refused + 1
                 continue
-            source = _same_source(source, record, later=time is not None and time != last_time)
+            if len(records) > 1:
+                source = _same_source(source, record, later=time not in (None, last_time))
             last_time = last_time if time is None else time
         if faults:
             faults[0].count, faults[0].samples = refused, samples

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from solderlife.payloads.samples import Rejected, quoted
 
@@ -60,9 +61,14 @@ def unit_named(text: object) -> str | None:
 
 def unit_in_name(name: str) -> str | None:
     """The unit that a name such as `temperature_F` or `tC` states."""
-    found = _UNIT_IN_NAME.search(name[-32:])
+    return _unit_in_ending(name[-64:])
+
+
+@lru_cache(maxsize=256)
+def _unit_in_ending(name: str) -> str | None:
+    found = _UNIT_IN_NAME.search(name)
     # `probe_f` is as likely the sixth probe as Fahrenheit.
-    if found and len(found[1]) == 1 and not re.match(r"t.$|.*(temp|°|deg)", name[-64:], re.I):
+    if found and len(found[1]) == 1 and not re.match(r"t.$|.*(temp|°|deg)", name, re.I):
         return None
     return unit_named(found[1]) if found else None
 

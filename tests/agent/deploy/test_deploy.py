@@ -112,10 +112,17 @@ def test_a_failed_upgrade_leaves_the_program_and_the_config_as_they_were(tmp_pat
     (root / "etc/solderlife").mkdir(parents=True)
     (root / "etc/solderlife/solderlife.toml").write_text("mine")
 
+    # Environments that borrow this one's pip are made in a moment.
+    (tmp_path / "borrowed").mkdir()
+    (tmp_path / "borrowed/pip").symlink_to(Path(pytest.importorskip("pip").__file__).parent)
+    python = tmp_path / "python"
+    python.write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@" --without-pip\n')
+    python.chmod(0o755)
+
     def install(version, works):
         wheel = small_wheel(tmp_path, version, 0 if works else 1)
         options = ["--root", root, "--wheels", tmp_path, "--source", wheel]
-        environment = os.environ | {"PYTHON": sys.executable}
+        environment = os.environ | {"PYTHON": str(python), "PYTHONPATH": str(tmp_path / "borrowed")}
         return run(DEPLOY / "install.sh", *options, status=0 if works else 2, env=environment)
 
     assert "Installed solderlife 1" in install("1", works=True).stdout

@@ -23,7 +23,9 @@ SAMPLES = st.lists(st.tuples(st.floats(0, 4e9), st.floats(-1e6, 1e6)), min_size=
 @given(st.binary(max_size=60) | DOCUMENTS.map(lambda document: json.dumps(document).encode()))
 def test_anything_is_read_or_rejected(payload):
     for decoder in DECODERS:
-        outcome(decoder, payload)
+        assert outcome(decoder, payload) == outcome(
+            decoder, bytearray(payload)
+        )  # paho gives either
 
 
 def test_damaged_payloads_are_read_or_rejected():
