@@ -133,4 +133,4 @@ def _describe(kind: inspect.Type) -> str:
             return 'a table such as { id = 77, sensor = "cpu" }'
         case inspect.CustomType():
             return "a path in quotes"
-    return "a text in quotes"
+    return "a non-empty text in quotes"
