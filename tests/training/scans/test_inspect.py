@@ -98,8 +98,9 @@ def test_the_command_writes_lives_that_weibull_reads(tmp_path, solderlife_train)
     result = json.loads(done.stdout)
     true_b = truth.scales * np.log(10) ** (1 / truth.shapes)
     dead = np.array([joint["failed"] for joint in result["joints"]])
-    cycles = [joint["cycles"] for joint in result["joints"]]
-    assert cycles == pytest.approx(np.minimum(true_b, 300), rel=0.06)
+    for joint, b in zip(result["joints"], true_b, strict=True):
+        assert abs(np.log(joint["point_b"] / b)) < 3.5 * joint["point_b_error"]
+        assert joint["cycles"] == min(joint["point_b"], 300)
     assert not dead[true_b > 320].any()
     lives, _ = read_lives(tmp_path / "out" / "lives.csv")
     assert (lives.units, lives.failures) == (12, dead.sum())

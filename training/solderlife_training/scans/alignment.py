@@ -67,7 +67,7 @@ def locate(joints: Points, found: Points, radius_px: float, expected: complex) -
             for pose in _guesses(joints, found, radius_px, quarter)
         ]
         count, pose = max(trials, key=lambda trial: (trial[0], -abs(trial[1].shift - expected)))
-        if best is None or count > best[0]:
+        if best is None or (count > best[0] and count >= 0.95 * len(joints)):
             best = count, pose
         if best[0] >= min(len(joints), len(found)):
             break

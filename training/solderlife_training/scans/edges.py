@@ -1,7 +1,6 @@
 """The edge of the damaged region: the darkest point of each row and column, on either side."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
 from solderlife.series import Floats
@@ -51,12 +50,20 @@ def _minima(windows: Floats, quarter: int) -> Points:
     return np.asarray((darkest + vertex + 1j * _LINES) * 1j**quarter)
 
 
-def regions(edges: Floats) -> NDArray[np.float64]:
-    """For each edge, weights that average a window inside it.
+def regions(windows: Floats) -> Floats:
+    """For each window, weights that average the inside of its edge.
 
     Where none was traced, the others' median stands in, or else a circle inside the ring.
+    A brighter centre pushes the darkest points outwards; that trend is taken out, so that a joint
+    which ages slowly is measured like one which ages fast.
     """
+    edges = trace_edges(windows)
     traced = np.isfinite(edges[:, 0])
+    if traced.sum() > 3:
+        centres = windows[traced][:, _RADII < 0.5 * RING_CELLS].mean(axis=1)
+        brighter = centres - centres.mean()
+        trend = brighter @ edges[traced].mean(axis=1) / (brighter @ brighter + 25 * len(brighter))
+        edges[traced] -= max(trend, 0) * brighter[:, None]
     usual = np.median(edges[traced]) if traced.any() else 0.7 * RING_CELLS
     reach = np.where(traced[:, None], edges, usual)[:, _SECTORS % len(DIRECTIONS)]
     cover = np.clip(reach - _RADII + 0.5, 0, 1)

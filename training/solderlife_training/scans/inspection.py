@@ -82,7 +82,7 @@ def _measure(series: Series, gain: Floats) -> tuple[Floats, Floats]:
         windows = compensated(series, gain, index)
         edges.append(trace_edges(windows))
         total[visible] += windows[visible]
-    weights = regions(trace_edges(total / np.maximum(series.visible.sum(axis=0), 1)[:, None, None]))
+    weights = regions(total / np.maximum(series.visible.sum(axis=0), 1)[:, None, None])
     intensity = np.array(
         [np.sum(compensated(series, gain, i) * weights, axis=(1, 2)) for i in range(len(gain))]
     )
@@ -96,7 +96,7 @@ def _rising(intensity: Floats, notes: list[str]) -> Floats:
     changes = np.array([np.median(v[-3:]) - np.median(v[:3]) for v in seen if len(v) > 3])
     if np.sum(changes < -10) <= np.sum(changes > 10):
         return intensity
-    notes.append("The centres move towards their rings' shade with age; that is read as damage.")
+    notes.append("The centres take on their rims' shade with age; that is read as damage.")
     return 255 - intensity
 
 

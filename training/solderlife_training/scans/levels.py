@@ -27,6 +27,7 @@ def gains(series: Series) -> tuple[str, Floats]:
         "surroundings": _surroundings(series),
         "rings": _ring_depth(series, centres),
         "black": series.central - series.black,
+        "none": 255 * (series.one - series.black) / (series.one - series.black)[0],
     }
     best, least = ("none", np.ones(len(centres))), np.inf
     for name, contrast in contrasts.items():

@@ -28,6 +28,11 @@ class Ring:
     #: +1 where the ring is darker than its surroundings, −1 where it is brighter.
     sign: int
 
+    @property
+    def edges(self) -> tuple["Ring", "Ring"]:
+        """A bright centre can outshine a faint outer edge; its own edge marks the same place."""
+        return self, Ring(0.68 * self.radius_px, -self.sign)
+
 
 def as_pairs(points: Points) -> Floats:
     return np.column_stack([points.real, points.imag])
@@ -41,8 +46,8 @@ def find_rings(image: Pixels, ring: Ring) -> Points:
     return _enlarged(centres, factor)
 
 
-def choose_ring(image: Pixels, diameter_px: float | None = None) -> Ring | None:
-    """The size and polarity of the round feature that the image repeats most, if any."""
+def choose_ring(image: Pixels, diameter_px: float | None = None) -> tuple[Ring, Points] | None:
+    """The size and polarity of the round feature that the image repeats most, and its centres."""
     smallest, largest = max(MIN_RADIUS_PX, max(image.shape) / 500), min(image.shape) / 2.5
     if diameter_px:
         smallest, largest = 0.4 * diameter_px, 0.6 * diameter_px
@@ -61,7 +66,9 @@ def choose_ring(image: Pixels, diameter_px: float | None = None) -> Ring | None:
                 best = merit, radius, _enlarged(centres[scores > 0.85 * scores[0]], factor)
     if best is None:
         return None
-    return _outer_edge(image, best[2], largest if diameter_px else 1.9 * best[1])
+    ring = _outer_edge(image, best[2], largest if diameter_px else 1.9 * best[1])
+    by_outer_edge = find_rings(image, ring)
+    return ring, by_outer_edge if len(by_outer_edge) >= len(best[2]) else best[2]
 
 
 def _enlarged(centres: Points, factor: int) -> Points:

@@ -41,9 +41,10 @@ class Series:
     #: By scan and joint: the joint lies whole in the picture; its centre is overexposed.
     visible: NDArray[np.bool_]
     clipped: NDArray[np.bool_]
-    #: By scan: the level of the chip's central region, and the level that black was mapped to.
+    #: By scan: the level of the chip's central region, and what the file's 0 and 1 became.
     central: Floats
     black: Floats
+    one: Floats
     #: By scan and place: levels away from the joints; NaN out of the picture or its range.
     far: Floats
 
@@ -59,7 +60,7 @@ def cut_series(
     centre = _central_region(joints, ring.radius_px)
     windows = np.empty((len(poses), len(joints), *CELLS.shape), dtype=np.float16)
     visible, clipped = np.empty((2, len(poses), len(joints)), dtype=bool)
-    central, black = np.empty((2, len(poses)))
+    central, black, one = np.empty((3, len(poses)))
     far: list[Pixels] = []
     for index, (scan, pose) in enumerate(poses.items()):
         image = denoise(read_image(scan.path))
@@ -71,27 +72,27 @@ def cut_series(
         clipped[index] = _at_limit(image, levels[:, _CORE]).mean(axis=1) > 0.4
         normalise = _normaliser(levels[visible[index]], ring.sign)
         windows[index] = normalise(levels)
+        windows[index] -= _tilt(windows[index], joints, visible[index])[:, None, None]
         central[index] = normalise(_middle_mean(_sample(image, pose.place(centre))))
-        black[index] = normalise(0.0)
+        black[index], one[index] = normalise(0.0), normalise(1.0)
         far.append(normalise(_unclipped(image, pose.place(far_places))))
         progress()
     return Series(
         list(poses), list(poses.values()), ring, joints, windows, visible, clipped,
-        central, black, np.array(far, dtype=np.float64),
+        central, black, one, np.array(far, dtype=np.float64),
     )  # fmt: skip
 
 
 def _follow(
     scans: list[Scan], notes: list[str], diameter_px: float | None, progress: Callable[[], None]
 ) -> tuple[Ring, Points, dict[Scan, Pose]]:
-    first = denoise(read_image(scans[0].path))
-    ring = choose_ring(first, diameter_px)
-    found = find_rings(first, ring) if ring else np.empty(0, dtype=np.complex128)
-    if ring is None or not len(found):
+    chosen = choose_ring(denoise(read_image(scans[0].path)), diameter_px)
+    if chosen is None:
         raise InputError(
             f"{scans[0].path}: no round joints found; they must be 8 pixels across or more, "
             "and --diameter gives their size"
         )
+    ring, found = chosen
     if len(found) > MAX_JOINTS or len(found) * len(scans) > MAX_WINDOWS:
         raise InputError(
             f"{scans[0].path.parent}: {len(found)} joints in {len(scans)} scans; the limits are "
@@ -102,8 +103,7 @@ def _follow(
     poses, sightings = {}, []
     for scan in scans:
         image = denoise(read_image(scan.path))
-        # A bright centre can outshine a faint outer edge; its own edge marks the same place.
-        for edge in (ring, Ring(0.68 * ring.radius_px, -ring.sign)):
+        for edge in ring.edges:
             found = find_rings(image, edge)
             if pose := locate(joints, found, ring.radius_px, start.shift):
                 poses[scan] = pose
@@ -118,6 +118,16 @@ def _follow(
             f"in only {len(poses)} of {len(scans)} scans; all must show one chip at one resolution"
         )
     return ring, agreed_joints(sightings, ring.radius_px), poses
+
+
+def _tilt(windows: NDArray[np.float16], joints: Points, visible: NDArray[np.bool_]) -> Floats:
+    """The slope of the background across the chip, at each joint: a chip seldom lies level."""
+    if visible.sum() < 6:
+        return np.zeros(len(joints))
+    beside = np.median(windows[:, np.abs(CELLS) > 1.25 * RING_CELLS].astype(np.float32), axis=1)
+    terms = np.column_stack([as_pairs(joints) / np.abs(joints).max(), np.ones(len(joints))])
+    weights = np.linalg.lstsq(terms[visible], beside[visible], rcond=0.02)[0]
+    return np.asarray(terms[:, :2] @ weights[:2])
 
 
 def _central_region(joints: Points, radius_px: float) -> Points:
@@ -164,7 +174,8 @@ def _middle_mean(levels: Pixels) -> float:
 def _at_limit(image: Pixels, levels: Pixels) -> NDArray[np.bool_]:
     """Which levels sit at an end of the converter's range."""
     top = float(image.max())
-    full_scale = top >= 255 and np.log2(top + 1).is_integer()
+    # A 12-bit converter may end at 4095 or, shifted into 16 bits, at 65520.
+    full_scale = top >= 255 and -np.log2(top + 1) % 1 < 0.002
     return np.asarray((levels == 0) | ((levels >= top) & full_scale))
 
 

@@ -43,7 +43,8 @@ def derate(card: Card, study: Study, notes: list[str]) -> Card:
     }
     notes.append(
         f"The derating was simulated on the LED joint, not on that of {card.name}, and covers the "
-        "start of a crack but not its growth through voids. The model stays uncalibrated."
+        "start of a crack but not its growth through voids, so it may be too mild: the paper "
+        "found 13 % at a void rate of 3.7 %. The model stays uncalibrated."
     )
     return msgspec.structs.replace(
         card,

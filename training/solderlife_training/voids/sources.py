@@ -8,7 +8,7 @@ from solderlife_training.scans.images import SUFFIXES
 from solderlife_training.voids.survey import JointVoids
 from solderlife_training.voids.xray import Radiograph, Shade, measure_image
 
-MAX_IMAGES = 1000
+MAX_IMAGES = 200
 
 
 @dataclass(frozen=True)
