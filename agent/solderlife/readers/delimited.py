@@ -19,10 +19,11 @@ _MAX_LINE_CHARS = 1 << 20
 _CLOCK = r"\d+:\d\d?[\d:.,]*(?: ?[AaPp][Mm]\b)?(?: ?(?:Z|UTC|GMT|[A-Z]{1,3}[SDE]T)\b)?"
 _MONTH = r"[A-Z][a-z]{2,8}"
 _OFFSET = r"(?: ?[-+](?:0\d|1[0-4]):?(?:00|30|45)(?![\d.,]))?"
-_WRAPPED = re.compile(r'^"(?!-?\d+,\d+"$)(?=.*[,;])((?:[^"\n]|"")*+)"$', re.M)
+_WRAPPED = re.compile(r'^"(?!-?\d{1,6},\d+[^\d\n]*"$)(?=.*[,;])((?:[^"\n]|"")*+)"$', re.M)
 # Between spaces, a stamp is still one cell: `2024-03-01 9:00 PM`, `Fri Mar  1 21:00:00 CET 2024`.
 _SPACED_CELL = re.compile(
-    rf'"([^"]*)"|((?:[A-Z][a-z]{{2}},? +)?(?:(?:{_MONTH} +\d\d?|\d\d? {_MONTH}) {_CLOCK}(?: \d{{4}}\b)?'
+    rf'"([^"]*)"|((?:[A-Z][a-z]{{2}},? +)?(?:(?:{_MONTH} +\d\d?|\d\d? {_MONTH}) '
+    rf"{_CLOCK}(?: \d{{4}}\b)?"
     rf"|(?:\[?\d+[-/.]\w+[-/.]\d+|\d\d? {_MONTH} \d{{4}}|{_MONTH} +\d\d?,? \d{{4}})"
     rf",? +{_CLOCK}{_OFFSET}\]?)[:,]?(?!\S)|{_CLOCK}(?!\S)|\S+)"
 )

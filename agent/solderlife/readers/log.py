@@ -1,5 +1,6 @@
 """A log as batches of timed readings."""
 
+import itertools
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -98,7 +99,7 @@ class Log:
                 evidence.add(parsed)
                 if evidence.settled:
                     streamed = True
-                    for held in [*self._spool.drain(backwards=False), parsed]:
+                    for held in itertools.chain(self._spool.drain(backwards=False), [parsed]):
                         yield from self._batches(held, 0)
                 else:
                     self._spool.add(parsed)

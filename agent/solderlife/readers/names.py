@@ -14,9 +14,9 @@ TEMPERATURE = re.compile(
 THERMOMETER = re.compile(r"\b(therm\w*|probe|t|tc|tk|tj|tair|tamb|tcase|ntc|rtd|pt|ds|nt)\b")
 # Measured in degrees, but not the temperature of anything.
 DERIVED = re.compile(
-    r"\b(dew\w*|dpt|taupunkt|set ?point|setpt|sp|soll\w*|target|alarm|limit|threshold|uncert\w*|source"
-    r"|flag|status|quality|qc|heat index|wind ?chill|feels|apparent|wet ?bulb|distance|delta"
-    r"|diff\w*|std\w*|error|offset|units?|id)\b"
+    r"\b(dew\w*|dpt|taupunkt|set ?point|setpt|sp|soll\w*|target|alarm|limit|threshold|source"
+    r"|uncert\w*|flag|status|quality|qc|heat index|wind ?chill|feels|apparent|wet ?bulb|distance"
+    r"|delta|diff\w*|std\w*|error|offset|units?|id)\b"
 )
 EXTREME = re.compile(r"\b(min|max|minimum|maximum|high|low|hi|lo)\b")
 OTHER_QUANTITY = re.compile(

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from solderlife.errors import InputError
@@ -33,6 +34,7 @@ _GROUPED = {
     for mark, other in (",.", ".,")
 }
 _MAX_CHARS = 80
+_decode_floats = msgspec.json.Decoder(list[float]).decode
 
 
 class Written(NamedTuple):
@@ -95,11 +97,7 @@ class NumberFormat:
         if "_" in joined or (self.thousands and self.thousands in joined):
             values = np.full(len(cells), np.nan)
         else:
-            plain = joined.replace(",", ".").split("\0") if "," in joined else cells
-            try:
-                return np.fromiter(map(float, plain), np.float64, len(cells)), None
-            except ValueError:
-                values = np.fromiter(map(_plain_float, plain), np.float64, len(cells))
+            values = _plain_floats(joined.replace(",", "."), len(cells))
         hard = np.flatnonzero(np.isnan(values)).tolist()
         known = {cell: self._read_one(cell) for cell in {cells[at] for at in hard}}
         values[hard] = [known[cells[at]][0] for at in hard]
@@ -121,6 +119,17 @@ class NumberFormat:
         if groups and _GROUPED[marks[0]].fullmatch(digits):
             digits = digits.replace(marks[0], "")
         return _plain_float(number.sign + digits.replace(",", ".") + number.exponent), unit
+
+
+def _plain_floats(joined: str, count: int) -> Floats:
+    """Cells joined by NUL. As a JSON array they parse several times faster than one by one."""
+    try:
+        numbers = _decode_floats("[" + joined.replace("\0", ",") + "]")
+        if len(numbers) == count:
+            return np.fromiter(numbers, np.float64, count)
+    except (msgspec.DecodeError, UnicodeError):
+        pass
+    return np.fromiter(map(_plain_float, joined.split("\0")), np.float64, count)
 
 
 def _plain_float(cell: str) -> float:

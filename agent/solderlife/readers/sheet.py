@@ -15,7 +15,7 @@ from solderlife.readers.delimited import delimited_grid
 from solderlife.readers.grid import MAX_COLUMNS, NUMBER, Block, Grid, Piece, kind_of
 from solderlife.readers.header import Header, read_header
 from solderlife.readers.jsonl import is_json, json_grid
-from solderlife.readers.layout import Layout, find_layout
+from solderlife.readers.layout import HEAD_ROWS, Layout, find_layout
 from solderlife.readers.names import tidy_name
 from solderlife.readers.numbers import (
     ENDLESS,
@@ -51,6 +51,8 @@ class Sheet:
         else:
             layout = find_layout(rows)
             header = read_header(rows, lines, layout, grid.separator)
+        if not header.names and any(map(any, rows[HEAD_ROWS:])):
+            raise InputError(f"no table begins within its first {HEAD_ROWS:,} lines")
         if not header.names:
             raise InputError("it is empty, and holds no readings")
         self.units, self.preamble = header.units, header.preamble
@@ -89,8 +91,8 @@ class Sheet:
         """Some filled cells of a column, in order, from all over the head."""
         if at not in self._samples:
             cells = self.head.column(at)
-            blank = {cell for cell in set(cells) if _is_blank(cell.strip())}
-            filled = [cell for cell in cells if cell not in blank]
+            blank = {cell for cell in set(cells) if not cell[-1:].isdigit() and _is_blank(cell)}
+            filled = [cell for cell in cells if cell not in blank] if blank else cells
             # An odd stride does not fall in step with the usual two or four series.
             self._samples[at] = filled[:: len(filled) // _SAMPLE_ROWS | 1]
         return self._samples[at]
@@ -157,7 +159,7 @@ class Sheet:
 
 
 def _is_blank(cell: str) -> bool:
-    return not cell[-1:].isdigit() and bool(MISSING.fullmatch(cell) or ENDLESS.fullmatch(cell))
+    return bool(MISSING.fullmatch(cell.strip()) or ENDLESS.fullmatch(cell.strip()))
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -21,6 +21,7 @@ _LETTER = re.compile(
     r"(?:(\w+) )?\b(?:temp|t)?([cfk])(?: (?:avg|mean|min|max|smp|\d+))?$|temp\w* ([cfk]) "
 )
 _LABELLED = {"probe", "sensor", "channel", "ch", "type", "zone", "thermocouple", "tc", "phase"}
+_LABELLED |= set("rpnuµ")  # %rF is humidity, and pF a capacitance
 _OTHER = re.compile(
     r"%\s?(?:r[hf])?|rh|[munµμk]?(?:s|v|a|w|wh|hz|pa|m|g|ohms?|ω|bar|n)|hpa|[mg]pa|psi|rpm|ppm|lux|lx"
     r"|sec|seconds?|min|minutes?|h|hrs?|hours?|d|days?|volts?|cycles?|dbm?|m/s|w/m\^?2|percent",

@@ -79,7 +79,9 @@ def _temperature_tiers(sheet: Sheet) -> list[Callable[[int], object]]:
         said = words(sheet.names[at])
         if re.search(r"humid|\b(rh|pressure|voltage)$", said) and not marked_unit(sheet.about(at)):
             return False
-        beside = unit_column(sheet, at) == at + 1 and any(map(cell_unit, sheet.sample(at + 1)))
+        worded = at + 1 < len(sheet.names) and not sheet.is_numeric(at + 1)
+        beside = worded and any(map(cell_unit, set(sheet.sample(at + 1))))
+        beside = beside and unit_column(sheet, at) == at + 1
         return bool(names_temperature(sheet.about(at)) or cell_unit(_suffix(sheet, at)) or beside)
 
     def named(pattern: re.Pattern[str], at: int) -> bool:
