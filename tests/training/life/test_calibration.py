@@ -14,6 +14,8 @@ from solderlife.model.folder import load_model, shipped_folder
 from solderlife.model.network import Model
 from solderlife.temperature.chamber import chamber_cycles
 from solderlife.temperature.channel import TemperatureChannel
+from solderlife_training.cli.calibrate import command as calibrate_command
+from solderlife_training.cli.weibull import command as weibull_command
 from solderlife_training.life.calibration import TRANSFER_ERROR, calibrate, with_law, write
 from solderlife_training.life.cycling import Cycling
 from solderlife_training.life.laws import NAMES, choose_law
@@ -21,7 +23,9 @@ from solderlife_training.life.lives import Lives
 from solderlife_training.life.measured import LifeTest
 from solderlife_training.life.records import Loader, parse_cycle
 from solderlife_training.life.weibull import fit_weibull
+from support.in_process import printed_by
 
+COMMANDS = {"calibrate": calibrate_command, "weibull": weibull_command}
 HARSH, MILD, MIDDLE = (-40, 125, 15, 15), (20, 90, 10, 5), (0, 110, 20, 30)
 
 
@@ -71,12 +75,12 @@ def test_the_replayed_test_reaches_damage_one_at_n63(model, law, n63):
     assert damage(Model(card, model.onnx), *path(HARSH, n63)) == pytest.approx(1, abs=0.005)
 
 
-def test_from_the_command_to_the_agent(tmp_path, solderlife_train, solderlife):
+def test_from_the_command_to_the_agent(tmp_path, solderlife):
     cycles = np.round(400 * np.random.default_rng(2).weibull(8, 30))
     np.savetxt(tmp_path / "lives.csv", cycles, "%d", header="cycles", comments="")
     write_log(tmp_path / "chamber.csv", *logged(30, noise_k=0.4))
     flags = ("--lives", "lives.csv", "--log", "chamber.csv", "--out", "ours", "--plot", "fit.png")
-    found = json.loads(solderlife_train("calibrate", *flags, "--json", cwd=tmp_path).stdout)
+    found = json.loads(printed_by(calibrate_command, *flags, "--json", cwd=tmp_path))
     fit = fit_weibull(cycles)
     assert found["weibull_shape"] == pytest.approx(fit.shape, rel=1e-5)
     assert found["tests"][0]["cycle_minutes"] == pytest.approx(60, rel=0.01)
@@ -187,8 +191,8 @@ def test_a_table_of_tests_mixes_cycles_logs_and_lives(tmp_path, model):
     write_log(tmp_path / "chamber.csv", times, values)
     (tmp_path / "lives.csv").write_text("cycles,failed\n300,1\n350,1\n420,1\n420,0\n")
     (tmp_path / "tests.csv").write_text(
-        "name,t_min_c,t_max_c,ramp_min,dwell_min,log,lives,n63,shape\n"
-        "stated,-40,125,15,15,,,400,8\nlogged,,,,,chamber.csv,lives.csv,,\n"
+        "name,t_min_c,t_max_c,ramp_min,dwell_min,log,lives,n63,shape,Remarks,\n"
+        "stated,-40,125,15,15,,,400,8,ok,\nlogged,,,,,chamber.csv,lives.csv,,,,\n"
     )
     stated, seen = calibrate(model, Loader(model).table(tmp_path / "tests.csv"), LifeLaw()).outcomes
     assert seen.creep_per_cycle == pytest.approx(stated.creep_per_cycle, rel=0.01)
@@ -233,12 +237,14 @@ def test_a_folder_is_rewritten_only_with_its_own_network(model, tmp_path):
         write(tmp_path, model.card, model.onnx)
 
 
-def test_the_commands_of_the_manual(tmp_path, solderlife_train):
+def test_the_commands_of_the_manual(tmp_path):
     page = (Path(__file__).parents[3] / "docs" / "calibration.md").read_text()
     for name, text in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(text)
-    commands = re.findall(r"^solderlife-train (.*)", page, re.MULTILINE)
-    printed = [solderlife_train(*shlex.split(each), cwd=tmp_path).stdout for each in commands]
+    printed = [
+        printed_by(COMMANDS[name], *shlex.split(arguments), cwd=tmp_path)
+        for name, arguments in re.findall(r"^solderlife-train (\w+) (.*)", page, re.MULTILINE)
+    ]
     assert printed[0] in page
     assert load_model(tmp_path / "our-1206").card.calibrated
     assert load_model(tmp_path / "syed-1206").card.life_law.name == "syed"

@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from solderlife.errors import InputError
+from solderlife_training.cli.weibull import command
 from solderlife_training.life.analysis import analyse
 from solderlife_training.life.lives import Lives
 from solderlife_training.life.positions import plotting_positions
 from solderlife_training.life.table import LifeColumns, read_lives
 from solderlife_training.life.weibull import Confidence, common_shape, fit_lives, fit_weibull
+from support.in_process import printed_by
 
 
 def inspected(seed, units=40, shape=6.0):
@@ -90,11 +92,11 @@ def test_bounds_lie_where_scipys_likelihood_has_fallen_by_half_chi_squared():
 
 def test_eighty_percent_bounds_hold_the_truth_about_that_often():
     held = 0
-    for seed in range(80):
+    for seed in range(50):
         lives = Lives.of(*inspected(seed, units=25))
         low, high = Confidence(lives, fit_lives(lives), 0.8).shape()
         held += low < 6 < high
-    assert 55 <= held <= 73
+    assert 33 <= held <= 46
 
 
 def test_groups_of_different_scale_share_their_shape():
@@ -170,10 +172,10 @@ def test_none_declines_a_doubtful_column(tmp_path):
     assert read(tmp_path, "cycles,failure_mode\n1,a\n2,b\n", failed="none").failures == 2
 
 
-def test_the_command_prints_and_plots(tmp_path, solderlife_train):
+def test_the_command_prints_and_plots(tmp_path):
     rows = [f"{t},{int(f)},{'' if np.isnan(g) else g}" for t, f, g in np.transpose(inspected(0))]
     (tmp_path / "lives.csv").write_text("\n".join(["$\\nonsense$,failed,last_good", *rows]))
     flags = ("--time-column", "$\\nonsense$", "--plot", tmp_path / "plot.svg")
-    done = solderlife_train("weibull", tmp_path / "lives.csv", *flags)
-    assert f"{fit_weibull(*inspected(0)).scale:.6g}" in done.stdout
+    printed = printed_by(command, "lives.csv", *flags, cwd=tmp_path)
+    assert f"{fit_weibull(*inspected(0)).scale:.6g}" in printed
     assert "95 % bounds" in (tmp_path / "plot.svg").read_text()

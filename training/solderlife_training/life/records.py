@@ -13,12 +13,12 @@ from solderlife.readers.names import find_column, suggestion
 from solderlife.temperature.channel import TemperatureChannel
 from solderlife_training.life.cycling import Cycling
 from solderlife_training.life.measured import LifeTest
-from solderlife_training.life.table import LifeColumns, read_lives
+from solderlife_training.life.table import LifeColumns, data_columns, read_lives
 
 MOST_TESTS, MOST_READINGS = 100, 20_000_000
 _CYCLE = ("t_min_c", "t_max_c", "ramp_min", "dwell_min", "cold_dwell_min")
 _NUMBERS = (*_CYCLE, "log_cycles", "n63", "shape", "failures")
-_TEXTS = ("name", "log", "log_column", "lives", "note")
+_TEXTS = ("name", "log", "log_column", "lives")
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,8 @@ class Loader:
 
 def _records(path: Path, table: Table) -> dict[int, Record]:
     known = (*_NUMBERS, *_TEXTS)
-    read = [find_column(table.columns, name) for name in known if name in table]
-    if unknown := [name for at, name in enumerate(table.columns) if at not in read]:
+    read = [table.columns[find_column(table.columns, name)] for name in known if name in table]
+    if unknown := [name for name in data_columns(table) if name not in read]:
         raise InputError(
             f"{path}: a table of tests has no column {unknown[0]!r}{suggestion(known, unknown[0])} "
             f"It may have {', '.join(known)}"

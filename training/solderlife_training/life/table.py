@@ -14,6 +14,7 @@ _WORKING = ("0", "false", "no", "n", "s", "c", "suspended", "suspension", "censo
 #: shorten every life without a sign.
 _STATUS_WORDS = ("status", "state", "event", "censor", "suspen", "surviv", "fail", "f/s")
 _INTERVAL_WORDS = ("lastgood", "lastinspect", "lastok", "lastpass", "previous")
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
 _COUNT_NAMES = ("n", "qty", "quantity", "number", "units", "freq", "frequency", "counts")
 
 
@@ -49,6 +50,11 @@ def read_lives(
         ), notes
     except BadLifeError as error:
         raise InputError(f"{path}, line {table.lines[error.row]}: {error.cause}") from None
+
+
+def data_columns(table: Table) -> list[str]:
+    """The columns of a table, without remarks and without those that a stray separator made."""
+    return [name for name in table.columns if _key(name) not in _REMARKS and any(table.texts(name))]
 
 
 def _key(name: str) -> str:
