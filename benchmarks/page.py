@@ -8,6 +8,7 @@ route without pause. Broker, agent and clients are started here, on loopback.
 
 import argparse
 import json
+import os
 import sys
 import tempfile
 import threading
@@ -68,6 +69,17 @@ def drain(client: Client, channels: int, number: int) -> float:
     return time.monotonic() - started
 
 
+def cost(pid: int, client: Client, channels: int, number: int) -> tuple[float, float]:
+    """A drain's seconds by the clock, and of the agent's CPU."""
+
+    def cpu_s() -> float:
+        ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+        return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+
+    before = cpu_s()
+    return drain(client, channels, number), cpu_s() - before
+
+
 def resident_mib(pid: int) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.partition("VmRSS:")[2].split()[0]) / 1024
@@ -109,14 +121,17 @@ def main() -> int:
             started = time.monotonic()
             size = len(get(port, path)) / 1000
             print(f"{path:22} {size:7.1f} kB in {1000 * (time.monotonic() - started):4.0f} ms")
-        alone, beside = [], []
+        ratios = []
         for number in range(options.rounds):
-            alone.append(drain(client, channels, 2 * number + 1))
+            alone = cost(agent.process.pid, client, channels, 2 * number + 1)
             with watched(port, asked):
-                beside.append(drain(client, channels, 2 * number + 2))
-    slowdown = median(beside) / median(alone) if alone else 1.0
-    if alone:
-        print(f"drained in {median(alone):.1f} s alone, and {slowdown:.2f} times that when watched")
+                beside = cost(agent.process.pid, client, channels, 2 * number + 2)
+            ratios.append(beside[0] / alone[0])
+            print(
+                f"drained in {alone[0]:.1f} s ({alone[1]:.1f} s of CPU); watched, "
+                f"{ratios[-1]:.2f} times that ({beside[1] / alone[1]:.2f} times the CPU)"
+            )
+    slowdown = median(ratios or [1.0])
     most_mib = 80 if channels <= 10 else 110
     return 0 if after <= most_mib and slowdown <= MOST_SLOWDOWN else 1
 

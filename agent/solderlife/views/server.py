@@ -1,7 +1,7 @@
 """The read-only HTTP server. Whatever its clients do, it leaves the agent its time and memory.
 
 Each connection has a thread that only reads and writes the socket. All answers are made by one
-worker, which rests after each in proportion to the processor time that it took.
+worker, which rests after each in proportion to the time that it took.
 """
 
 import logging
@@ -27,8 +27,9 @@ MOST_CONNECTIONS = 32
 LARGEST_REQUEST_BYTES = 16_384
 #: A request must arrive whole within the first, and an answer be taken within the second.
 REQUEST_S, ANSWER_S = 5.0, 30.0
-#: The worker rests this many times as long as it worked, so it takes a fifth of a core at most.
-REST = 4.0
+#: The worker rests this many times as long as it worked. That is by the clock, not in processor
+#: time, so that its share stays a fifth on a busy machine too.
+REST, LONGEST_REST_S = 4.0, 5.0
 
 _BUSY = b"HTTP/1.0 503 Service Unavailable\r\nRetry-After: 5\r\nContent-Length: 0\r\n\r\n"
 #: RFC 9112, section 3; a proxy may send the whole address.
@@ -88,11 +89,12 @@ class _Server(socketserver.ThreadingTCPServer):
 
     def _work(self, path: str, query: Query) -> Answer:
         self._stopping.wait(self._rested_at - time.monotonic())
-        started = time.thread_time()
+        started = time.monotonic()
         try:
             return ROUTES[path](self.source, query)
         finally:
-            self._rested_at = time.monotonic() + REST * (time.thread_time() - started)
+            now = time.monotonic()
+            self._rested_at = now + min(REST * (now - started), LONGEST_REST_S)
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
         if self._slots.acquire(blocking=False):
