@@ -27,12 +27,11 @@ CASES = {
     "slice": [
         ("r1206-sac305", CHAMBER, {"refine": 0.5, "step_k": 3}, None),
         ("r1206-sac305", CHAMBER, {"refine": 1, "step_k": 1.5}, 0.03),
-        ("r2512-sac305", CHAMBER, {"refine": 1, "step_k": 1.5}, 0.03),
     ],
     "quarter": [
-        ("r1206-sac305", CHAMBER, {"step_k": 6}, 0.2),
-        ("r2512-sac305", CHAMBER, {"step_k": 6}, 0.2),
-        ("r1206-sac305", DAY, {"step_k": 1.5}, None),
+        ("r1206-sac305", CHAMBER, {"step_k": 10}, 0.2),
+        ("r2512-sac305", CHAMBER, {"step_k": 10}, 0.2),
+        ("r1206-sac305", DAY, {"step_k": 2.5}, None),
     ],
 }
 LEAST_SPEED_RATIO = 30

@@ -93,8 +93,8 @@ def field(twin):
         errors.extend(abs(ours / theirs - 1))
         seconds += spent
     print(
-        f"field half-cycle of {SAMPLES} samples: {1e3 * seconds / len(errors):.1f} ms; error against "
-        f"a hundredth of the tolerance: median {np.median(errors):.2%}, worst {max(errors):.2%}"
+        f"field half-cycle of {SAMPLES} samples: {1e3 * seconds / len(errors):.1f} ms; "
+        f"against tolerance / 100: median {np.median(errors):.2%}, worst {max(errors):.2%}"
     )
     return max(errors) < 0.01
 

@@ -99,7 +99,7 @@ def test_a_file_cut_anywhere_is_refused_or_right(tmp_path):
         ("time,temperature\n0,25\n", "no element volumes"),
         (SMALL.replace("temperatures", "fluxes"), r"no NT: add it under \*NODE PRINT"),
         (SMALL.replace("equivalent", "other"), "no PEEQ"),
-        (SMALL.replace("1  4.000000E+00\n", "1  NaN\n"), r"line \d+: expected 3 numbers"),
+        (SMALL.replace("1  4.000000E+00\n", "1  NaN\n"), r"line \d+: expected 3 number"),
         (SMALL + printed(60, 350, 1, 1, "FILLET"), re.escape("['FILLET', 'JOINT']: name one")),
         (SMALL + printed(30, 350, 5, 9), "time goes backwards"),
         ("x" * 20_000, "too long"),

@@ -195,5 +195,5 @@ def _numbers(text: str, count: int, place: str) -> list[float]:
         numbers = []
     whole = len(numbers) == count and re.search(r"\d[Ee]?[+-]\d{2,3}$", words[-1])
     if not whole or not all(map(math.isfinite, numbers)):
-        raise InputError(f"{place}: expected {count} numbers, found {text.strip()[:80]!r}.")
+        raise InputError(f"{place}: expected {count} number(s), found {text.strip()[:80]!r}.")
     return numbers

@@ -68,8 +68,8 @@ def _mesh(model: Model) -> Iterator[str]:
 def _quarter_supports(model: Model) -> Iterator[str]:
     yield from ("*BOUNDARY", "1, 2, 2")
     for axis in (1, 3):
-        for number in np.flatnonzero(model.nodes_mm[:, axis - 1] == 0) + 1:
-            yield _row(number, axis, axis)
+        for number in np.flatnonzero(model.nodes_mm[:, axis - 1] == 0).tolist():
+            yield _row(number + 1, axis, axis)
 
 
 def _slice_supports(model: Model) -> Iterator[str]:
@@ -85,7 +85,7 @@ def _slice_supports(model: Model) -> Iterator[str]:
                 yield from ("2", _row(node + 1, axis, 1, leader + 1, axis, -factor))
     yield from ("*BOUNDARY", "1, 2, 2")
     yield from (_row(node + 1, 1, 1) for node in near if model.nodes_mm[node, 0] == 0)
-    yield from (_row(node + 1, 3, 3) for node in np.flatnonzero(model.nodes_mm[:, 2] == 0))
+    yield from (_row(node + 1, 3, 3) for node in np.flatnonzero(model.nodes_mm[:, 2] == 0).tolist())
 
 
 def _finish_material(name: str, cte_ppm_per_k: float) -> Iterator[str]:
