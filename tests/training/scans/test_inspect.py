@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from solderlife.errors import InputError
-from solderlife_training.life.table import read_lives
+from solderlife_training.life.weibull import fit_weibull
 from solderlife_training.scans.folder import list_scans
 from solderlife_training.scans.inspection import inspect_scans
 from solderlife_training.scans.synthetic import Recipe, flip_chip, grid, write_scans
@@ -102,8 +102,9 @@ def test_the_command_writes_lives_that_weibull_reads(tmp_path, solderlife_train)
         assert abs(np.log(joint["point_b"] / b)) < 3.5 * joint["point_b_error"]
         assert joint["cycles"] == min(joint["point_b"], 300)
     assert not dead[true_b > 320].any()
-    lives, _ = read_lives(tmp_path / "out" / "lives.csv")
-    assert (lives.units, lives.failures) == (12, dead.sum())
+    fit = json.loads(solderlife_train("weibull", tmp_path / "out" / "lives.csv", "--json").stdout)
+    peer = fit_weibull([joint["cycles"] for joint in result["joints"]], dead)
+    assert (fit["shape"], fit["scale"]) == pytest.approx((peer.shape, peer.scale), rel=1e-4)
     assert 0 < dead.sum() < 12
     with (tmp_path / "out" / "readings.csv").open() as file:
         assert len(list(csv.DictReader(file))) == 12 * 16

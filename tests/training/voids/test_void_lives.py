@@ -81,6 +81,13 @@ def test_derating_again_replaces_and_never_lengthens(card):
     assert (again.life_factor, again.weibull_shape) == pytest.approx((0.9, 4))
 
 
-def test_a_calibrated_model_is_not_derated(card):
+def test_a_calibrated_model_is_derated_only_if_its_test_had_no_voids(card):
+    def calibrated(card):
+        evidence = [*card.evidence, {"kind": "life-test"}]
+        return msgspec.structs.replace(card, calibrated=True, evidence=evidence)
+
     with pytest.raises(InputError, match="counted twice"):
-        derate(msgspec.structs.replace(card, calibrated=True), PAPER, [])
+        derate(calibrated(card), PAPER, [])
+    with pytest.raises(InputError, match="counted twice"):
+        derate(calibrated(derate(card, PAPER, [])), PAPER, [], tested_sound=True)
+    assert derate(calibrated(card), PAPER, [], tested_sound=True).life_factor < 0.8

@@ -50,6 +50,9 @@ def command(
         str | None, _option("NAME_OR_FOLDER", "The model to derate. Default: r1206-sac305.")
     ] = None,
     model_out: Annotated[Path | None, _option("FOLDER", "Write the derated model here.")] = None,
+    tested_sound: Annotated[
+        bool, typer.Option("--tested-sound", help="The model's life test used void-free joints.")
+    ] = False,
     json: JsonFlag = False,
 ) -> None:
     """Measure voids in X-ray images or read them from a table, and simulate their cost in life."""
@@ -87,12 +90,12 @@ def command(
         from solderlife_training.voids import derating, study
 
         if base := model_out and load_model(model or DEFAULT_MODEL):
-            derating.check_deratable(base.card)
+            derating.check_deratable(base.card, tested_sound)
         joints = report.measurement.joints if report.measurement else []
         drawn = study.draw_populations(joints, void_rate, populations, seed, notes)
         report.study = _run(drawn, scheduler, workers)
         if base and model_out:
-            card = derating.derate(base.card, report.study, notes)
+            card = derating.derate(base.card, report.study, notes, tested_sound)
             derated = {
                 "name": calibration.write(model_out, card, base.onnx),
                 "folder": str(model_out),

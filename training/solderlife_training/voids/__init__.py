@@ -1,4 +1,4 @@
-"""Voids in solder joints and the life they cost (Fan et al., Materials 13, 94, 2020).
+"""Voids in solder joints and the life they cost (Fan et al., 2019).
 
 xray | table → survey → population → shock, shear, heat → fatigue → study → derating
 """

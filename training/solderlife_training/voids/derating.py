@@ -9,21 +9,28 @@ from solderlife.model.card import Card
 from solderlife_training.voids.study import Study
 
 
-def check_deratable(card: Card) -> None:
-    if card.calibrated:
+def check_deratable(card: Card, tested_sound: bool) -> None:
+    """A life test holds its own joints' voids, unless the user says that they had none."""
+    kinds = [entry.get("kind") for entry in card.evidence]
+    if card.calibrated and "voids" in kinds and "life-test" in kinds[kinds.index("voids") :]:
         raise InputError(
-            f"model {card.name} is calibrated: its tested joints had voids of their own, which "
-            "would be counted twice. Derate the uncalibrated model, or test the voided joints"
+            f"model {card.name} was calibrated with a void derating in place, so its voids would "
+            "be counted twice; derate the model that it was made from"
+        )
+    if card.calibrated and not tested_sound:
+        raise InputError(
+            f"model {card.name} is calibrated: the voids of its tested joints would be counted "
+            "twice. If they had none, add --tested-sound"
         )
 
 
-def derate(card: Card, study: Study, notes: list[str]) -> Card:
+def derate(card: Card, study: Study, notes: list[str], tested_sound: bool = False) -> Card:
     """The card with this study in place of any earlier one; voids never lengthen its life.
 
     Voids are one cause of scatter among many, so theirs is added to the card's and does not
     replace it. The variance of ln life goes as 1 / shape², and independent variances add.
     """
-    check_deratable(card)
+    check_deratable(card, tested_sound)
     factor, variance = card.life_factor, card.weibull_shape**-2
     earlier = [entry for entry in card.evidence if entry.get("kind") == "voids"]
     if earlier:
@@ -44,7 +51,7 @@ def derate(card: Card, study: Study, notes: list[str]) -> Card:
     notes.append(
         f"The derating was simulated on the LED joint, not on that of {card.name}, and covers the "
         "start of a crack but not its growth through voids, so it may be too mild: the paper "
-        "found 13 % at a void rate of 3.7 %. The model stays uncalibrated."
+        "found 13 % at a void rate of 3.7 %."
     )
     return msgspec.structs.replace(
         card,
