@@ -98,12 +98,13 @@ class Link:
             self.turn(0.05)
 
     def close(self, *, in_order: bool = False) -> None:
-        """Unless it is `in_order`, the broker publishes the will."""
+        """Unless it is `in_order` and `leave` got through, the broker publishes the will."""
+        said_offline = in_order and self.online and not (self._outbox or self._in_flight())
         client, self._client, self.online = self._client, None, False
         # Acknowledgements are for one connection: after a lost session they would delete others.
         self._intake.acks.clear()
         if client is not None and (sock := client.socket()) is not None:
-            if in_order:
+            if said_offline:
                 client.disconnect()
                 client.loop_write()
             sock.close()

@@ -26,6 +26,10 @@ class Throttle:
         self._keys[key] = now + QUIET_S, 0
         log.warning(message + (f" (and {skipped} more like it)" if skipped else ""), *arguments)
 
+    def forget(self, key: str) -> None:
+        """The trouble is over, so its return is news."""
+        self._keys.pop(key, None)
+
 
 def notify(message: str) -> None:
     """The sd_notify(3) protocol: one datagram to the socket that systemd names, if it does."""

@@ -48,6 +48,7 @@ class Storage:
             return False
         if self._failing.pop(what, None) and self.ok:
             log.info("%s can be written again", self._path)
+            self._throttle.forget("storage")
         return True
 
     def insist(self, what: str, write: Callable[[], object]) -> Iterator[bool]:

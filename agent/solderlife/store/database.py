@@ -43,8 +43,7 @@ def locked(path: Path) -> Iterator[None]:
         while not _try_lock(descriptor, fcntl.LOCK_EX):
             if time.monotonic() > deadline:
                 raise InputError(
-                    f"{path} is in use: another agent is already running on it; "
-                    "stop that one, or give this one a database of its own"
+                    f"{path} is in use: another agent is already running on it; stop that first"
                 )
             time.sleep(0.05)
         yield

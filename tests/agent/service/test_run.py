@@ -259,9 +259,12 @@ def test_stale_channels_discovery_and_the_page(service, client):
     service.configure(tables)
     service.start()
     state(client, stale=True)
-    client.send_all(native(*mission(50)))
-    wait_for(lambda: any(b'"stale":false' in p for p in client.payloads("out/board/state")[1:]))
-    published = state(client, samples=50, stale=True)
+    sent, earlier = 0, len(client.payloads("out/board/state"))
+    while not any(b'"stale":false' in p for p in client.payloads("out/board/state")[earlier:]):
+        assert sent < 100  # on a loaded machine a sample can be a second old when it is shown
+        client.send_all(native([START + sent], [20]))
+        state(client, samples=(sent := sent + 1))
+    published = state(client, samples=sent, stale=True)
 
     def fetch(path):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -269,7 +272,7 @@ def test_stale_channels_discovery_and_the_page(service, client):
             return json.load(answer)
 
     assert fetch("/api/channels") == {"channels": [published]}
-    assert fetch("/healthz")["messages_total"] == 50
+    assert fetch("/healthz")["messages_total"] == sent
 
     def announcements():
         return [m for m in list(client.messages) if m.topic.startswith("homeassistant/device/")]

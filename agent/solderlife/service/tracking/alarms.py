@@ -61,9 +61,9 @@ def _crossed(figure: float | None, threshold: float, limits: Alarms, raised: boo
 
 def _stage_changes(alarm: Alarm, summary: Mapping[str, Any], time: str) -> list[Alarm]:
     old, new = STAGES.index(alarm.stage), STAGES.index(summary["stage"])
-    warning = (summary.get("joint") or {}).get("warning")
-    latest = _of_stage(summary["stage"], time, warning)
-    if old == new and latest.reasons == alarm.reasons:
+    joint = summary.get("joint")  # None at the start, until the partner has been shown
+    latest = _of_stage(summary["stage"], time, joint and joint["warning"])
+    if old == new and (joint is None or latest.reasons == alarm.reasons):
         return []
     return [*(_of_stage(stage, time, None) for stage in STAGES[old + 1 : new]), latest]
 
