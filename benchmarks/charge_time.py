@@ -2,6 +2,7 @@
 
     python benchmarks/charge_time.py stages [--healthy 204] [--degrading 100]
     python benchmarks/charge_time.py speed
+    python benchmarks/charge_time.py joints
     python benchmarks/charge_time.py real FOLDER
 
 The constants of the chain were chosen on `stages --tuning`, which has other seeds and other noise
@@ -216,6 +217,30 @@ def speed():
     print({name: len(part) for name, part in channel.save().items()})
 
 
+def joints(count=5, readings=10_000):
+    """`solderlife run` with paired channels, one reading a message, against a real Mosquitto."""
+    from service import await_samples, cpu_s, native, proc, rig
+
+    tables = (
+        '[[channel]]\nname = "t{1}"\ntopic = "t/+"\n[[channel]]\nname = "rc{1}"\ntopic = "rc/+"\n'
+        'kind = "charge-time"\ntemperature_channel = "t{1}"\n'
+    )
+    celsius = np.round(45 + 25 * np.sin(np.arange(readings) / 100), 2)
+    streams = []
+    for number in range(count):
+        run = simulate(Scenario(signature="healthy", readings=readings), number, celsius)
+        streams.append(native(run.times, celsius, f"t/{number}"))
+        streams.append(native(run.times, run.values, f"rc/{number}"))
+    with rig(tables) as (broker, agent), broker.client("out/+/state") as client:
+        began = cpu_s(agent.start())
+        broker.flood([message for moment in zip(*streams, strict=True) for message in moment])
+        await_samples(client, 2 * count, readings)
+        print(
+            f"{count} joints: {count * readings / (cpu_s(agent) - began):,.0f} readings, and as "
+            f"many temperatures, a CPU second; peak {proc(agent, 'status', 'VmHWM') / 1024:.1f} MiB"
+        )
+
+
 def real(folder):
     path = folder / "mosfet_on_resistance.csv"
     minutes, values = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
@@ -232,7 +257,7 @@ def real(folder):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("what", choices=["stages", "speed", "real"])
+    parser.add_argument("what", choices=["stages", "speed", "joints", "real"])
     parser.add_argument("folder", nargs="?", type=Path, help="holds mosfet_on_resistance.csv")
     parser.add_argument("--healthy", type=int, default=204)
     parser.add_argument("--degrading", type=int, default=100)
@@ -240,6 +265,8 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     if arguments.what == "speed":
         speed()
+    elif arguments.what == "joints":
+        joints()
     elif arguments.what == "real":
         real(arguments.folder or parser.error("real needs the folder"))
     else:

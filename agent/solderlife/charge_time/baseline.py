@@ -95,7 +95,7 @@ def learn(values: Floats, temperatures_c: Floats | None = None, ceemd: bool = Tr
 
     closed = np.nan_to_num(sizes)
     peaks = np.abs(closed - medians(closed)[:, None]).max(axis=1)
-    fence = max(_LEAST_FENCE, 1.5 * float(np.quantile(peaks, 0.95, method="lower")))
+    fence = max(_LEAST_FENCE, 1.5 * float(np.sort(peaks)[int(0.95 * (len(peaks) - 1))]))
     filled = np.where(np.isnan(sizes), scale.open_size, sizes)
     # The series is closed into a ring, so that the first periods have windows and lags too.
     periods = np.concatenate([closed[1 - WINDOW_PERIODS :], closed])

@@ -6,9 +6,10 @@ the number of sifts are fixed. No operation mixes rows, so a window gives the sa
 else is in the batch.
 """
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solderlife.series import Floats
 
@@ -18,8 +19,8 @@ SIFTS = 4
 #: Standard deviation of the added noise, as a share of the window's.
 NOISE = 0.2
 
-#: Samples sifted in one go: small enough for the processor's cache.
-_CHUNK_SAMPLES = 12_000
+#: Samples sifted in one go: few enough for the processor's cache and the service's memory.
+_CHUNK_SAMPLES = 5000
 
 
 def seeded_noise(count: int, start: int = 0) -> Floats:
@@ -66,7 +67,7 @@ def _decompose(windows: Floats, modes: int, pairs: int) -> Floats:
     return parts
 
 
-@cache
+@lru_cache(maxsize=4)
 def _paired_noise(pairs: int, length: int) -> Floats:
     noise = NOISE * seeded_noise(pairs * length).reshape(pairs, length)
     return np.concatenate([noise, -noise])
@@ -91,59 +92,64 @@ def upper_envelopes(signals: Floats) -> Floats:
     """
     rows, length = signals.shape
     flat = signals.ravel()
+    places, is_end = _layout(rows, length)
     rising = flat[1:] > flat[:-1]
-    is_knot = np.empty(flat.size, dtype=np.bool_)
-    np.greater(rising[:-1], rising[1:], out=is_knot[1:-1])
-    is_knot[::length] = is_knot[length - 1 :: length] = True
+    is_knot = is_end.copy()
+    is_knot[1:-1] |= rising[:-1] > rising[1:]
     knots = is_knot.nonzero()[0]
-    firsts = knots.searchsorted(np.arange(0, flat.size, length))
-    lasts = np.empty_like(firsts)
-    lasts[:-1], lasts[-1] = firsts[1:] - 1, knots.size - 1
+    at_end = is_end[knots]
+    ends = at_end.nonzero()[0]
+    firsts, lasts = ends[::2], ends[1::2]
     heights = flat[knots]
     heights[firsts] = np.maximum(heights[firsts], heights[firsts + 1])
     heights[lasts] = np.maximum(heights[lasts], heights[lasts - 1])
 
-    spans = np.ones(knots.size, dtype=np.intp)
-    np.subtract(knots[1:], knots[:-1], out=spans[:-1])
-    widths = spans[:-1].astype(np.float64)
+    spans = knots[1:] - knots[:-1]
+    widths = spans.astype(np.float64)
     slopes = (heights[1:] - heights[:-1]) / widths
-    inner = np.ones(knots.size)
-    inner[firsts] = inner[lasts] = 0.0
-    square = _half_curvatures(widths, slopes, inner)
+    square = _half_curvatures(widths, slopes, ~at_end[1:-1])
+    cubic = (square[1:] - square[:-1]) / (3 * widths)
+    linear = slopes - widths * (square[:-1] + cubic * widths)
 
-    cubic, linear = np.zeros((2, knots.size))
-    cubic[:-1] = (square[1:] - square[:-1]) / (3 * widths)
-    linear[:-1] = slopes - widths * (square[:-1] + cubic[:-1] * widths)
-    segment = np.arange(knots.size).repeat(spans)
-    offset = (np.arange(flat.size) - knots.take(segment)).astype(np.float64)
+    spans[-1] += 1  # the very last sample is the end of the last segment
+    segment = places[: spans.size].repeat(spans)
+    offset = (places - knots.take(segment)).astype(np.float64)
     curve: Floats = cubic.take(segment)
     for coefficient in (square, linear, heights):
         curve *= offset
         curve += coefficient.take(segment)
+    curve[-1] = heights[-1]
     return curve.reshape(rows, length)
 
 
-def _half_curvatures(widths: Floats, slopes: Floats, inner: Floats) -> Floats:
+@lru_cache(maxsize=4)
+def _layout(rows: int, length: int) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """The place of each sample when rows are laid end to end, and which ones end a row."""
+    places = np.arange(rows * length)
+    return places, (places + 1) % length < 2
+
+
+def _half_curvatures(widths: Floats, slopes: Floats, inner: NDArray[np.bool_]) -> Floats:
     """Solve the equations `x[i] + below x[i-1] + above x[i+1] = right` by cyclic reduction.
 
     `below + above` is 1/2, and each round at least squares the coupling that is left, so two
     rounds and one substitution leave an error near 1e-4 of the largest curvature.
     """
-    below, above, right = np.zeros((3, inner.size))
-    weight = inner[1:-1] / (2 * (widths[:-1] + widths[1:]))
-    below[1:-1] = widths[:-1] * weight
-    above[1:-1] = widths[1:] * weight
-    right[1:-1] = 3 * (slopes[1:] - slopes[:-1]) * weight
+    table = np.zeros((3, inner.size + 2))
+    below, above, right = table[0], table[1], table[2]
+    weight = inner / (2 * (widths[:-1] + widths[1:]))
+    np.multiply(widths[:-1], weight, out=below[1:-1])
+    np.multiply(widths[1:], weight, out=above[1:-1])
+    np.multiply(3 * (slopes[1:] - slopes[:-1]), weight, out=right[1:-1])
     for reach in (1, 2):
-        diagonal = np.ones(inner.size)
-        diagonal[reach:] -= below[reach:] * above[:-reach]
+        diagonal = np.empty(right.size)
+        diagonal[:reach] = 1.0
+        np.subtract(1.0, below[reach:] * above[:-reach], out=diagonal[reach:])
         diagonal[:-reach] -= above[:-reach] * below[reach:]
         right = _substitute(below, above, right, reach) / diagonal
         below[reach:] = below[reach:] * below[:-reach]
         above[:-reach] = above[:-reach] * above[reach:]
-        np.negative(diagonal, out=diagonal)
-        below /= diagonal
-        above /= diagonal
+        table[:2] /= -diagonal
     return _substitute(below, above, right, 4)
 
 

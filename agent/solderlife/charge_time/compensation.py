@@ -4,6 +4,7 @@ import msgspec
 import numpy as np
 
 from solderlife.charge_time.features import PERIOD
+from solderlife.charge_time.quantiles import median, quantile
 from solderlife.charge_time.wander import long_run_variance
 from solderlife.series import Floats
 
@@ -67,10 +68,10 @@ class Compensation(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 def fit_compensation(values: Floats, temperatures_c: Floats, tick: float) -> Compensation:
     """Fit to healthy readings (NaN for an open) that all have a temperature."""
     closed = ~np.isnan(values)
-    celsius, level = temperatures_c[closed], float(np.median(values[closed]))
-    unit = max(float(np.quantile(np.abs(values[closed] - level), 0.9)), tick)
+    celsius, level = temperatures_c[closed], median(values[closed])
+    unit = max(quantile(np.abs(values[closed] - level), 0.9), tick)
     # The very ends of the range are mostly the sensor's noise.
-    low, high = (float(end) for end in np.quantile(celsius, [0.01, 0.99]))
+    low, high = quantile(celsius, 0.01), quantile(celsius, 0.99)
     middle = float(celsius.mean())
     # A curve is only fitted where the readings fill the range, not to two or three set points.
     curved = high - low >= _CURVED_FROM_K and (np.histogram(celsius, 8)[0] >= PERIOD).sum() >= 6
@@ -104,7 +105,7 @@ def _robust_fit(
         normal = (powers.T * weights) @ powers + np.diag(prior)
         fitted = np.linalg.solve(normal, (powers.T * weights) @ y)
         residuals = y - powers @ fitted
-        limit = max(1.5 * float(np.quantile(np.abs(residuals), 0.9)), tick)
+        limit = max(1.5 * quantile(np.abs(residuals), 0.9), tick)
         weights = limit / np.maximum(np.abs(residuals), limit)
         means = (weights * residuals)[: len(y) // PERIOD * PERIOD].reshape(-1, PERIOD).mean(axis=1)
         # Rounding errors follow the temperature and so do not average out.

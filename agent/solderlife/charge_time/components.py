@@ -4,6 +4,7 @@ import msgspec
 import numpy as np
 
 from solderlife.charge_time.features import LAGS, LEVEL_FEATURES
+from solderlife.charge_time.quantiles import of_sorted
 from solderlife.series import Floats
 
 #: Components kept one by one; the others share one variance.
@@ -46,8 +47,8 @@ class Components(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 def fit_components(rows: Floats) -> Components:
     """Fit to healthy lagged features; a glitch among them is pulled in first."""
-    middle = np.median(rows, axis=0)
-    reach = 2.5 * np.quantile(np.abs(rows - middle), 0.9, axis=0)
+    middle = of_sorted(np.sort(rows, axis=0), 0.5)
+    reach = 2.5 * of_sorted(np.sort(np.abs(rows - middle), axis=0), 0.9)
     tame = np.clip(rows, middle - reach, middle + reach)
     # All lags of a feature share one scaling.
     by_feature = tame.reshape(-1, rows.shape[1] // (LAGS + 1))

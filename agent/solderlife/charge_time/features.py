@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from solderlife.charge_time.ceemd import decompose
+from solderlife.charge_time.quantiles import of_sorted
 from solderlife.series import Floats
 
 #: Readings in a period (QFP paper, section 3.1).
@@ -29,16 +30,16 @@ _TINY = 1e-6
 
 def time_features(periods: Floats) -> Floats:
     """One row of `TIME_FEATURES` for each row of ten readings."""
-    ordered = np.sort(periods, axis=1)
+    ordered = np.sort(periods, axis=1).T
     size, squares = np.abs(periods), periods * periods
     power = squares.mean(axis=1)
     columns = (
         periods.mean(axis=1),
-        _quantile(ordered, 0.5),
-        ordered[:, -1],
-        _quantile(ordered, 0.05),
-        _quantile(ordered, 0.25),
-        _quantile(ordered, 0.75),
+        of_sorted(ordered, 0.5),
+        ordered[-1],
+        of_sorted(ordered, 0.05),
+        of_sorted(ordered, 0.25),
+        of_sorted(ordered, 0.75),
         np.sqrt(power),
         np.square(np.sqrt(size).mean(axis=1)),
         np.sqrt(power) / np.maximum(size.mean(axis=1), _TINY),
@@ -49,7 +50,7 @@ def time_features(periods: Floats) -> Floats:
 
 def medians(periods: Floats) -> Floats:
     """The median of each row of ten readings."""
-    return _quantile(np.sort(periods, axis=1), 0.5)
+    return of_sorted(np.sort(periods, axis=1).T, 0.5)
 
 
 def mode_energies(periods: Floats, fence: float) -> Floats:
@@ -77,9 +78,3 @@ def features(periods: Floats, fence: float, ceemd: bool) -> Floats:
 def lagged(rows: Floats) -> Floats:
     """Each row after the first `LAGS`, followed by the rows before it."""
     return np.hstack([rows[LAGS - lag : len(rows) - lag] for lag in range(LAGS + 1)])
-
-
-def _quantile(ordered: Floats, share: float) -> Floats:
-    place, fraction = divmod(share * (PERIOD - 1), 1)
-    low, high = ordered[:, int(place)], ordered[:, int(place) + 1]
-    return low + fraction * (high - low)

@@ -4,6 +4,7 @@ import msgspec
 import numpy as np
 
 from solderlife.charge_time.ceemd import seeded_noise
+from solderlife.charge_time.quantiles import median, quantile
 from solderlife.series import Floats
 
 #: Readings are true durations when their level is this many scatters above zero. Only then does
@@ -59,7 +60,7 @@ class Scale(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 def tick_of(values: Floats) -> float:
     """The step between neighbouring readings. NaN is ignored, and so are the last bits."""
     closed = values[~np.isnan(values)]
-    unit = float(np.median(np.abs(closed))) or float(np.abs(closed).max()) or 1.0
+    unit = median(np.abs(closed)) or float(np.abs(closed).max()) or 1.0
     distinct, counts = np.unique(np.round(closed / unit, 12), return_counts=True)
     if counts.sum() - counts.max() < 3:
         return _ASSUMED_TICK * unit
@@ -71,9 +72,9 @@ def tick_of(values: Floats) -> float:
 def fit_scale(values: Floats, tick: float) -> Scale:
     """Level and scatter, with wild readings pulled in to four scatters. NaN is ignored."""
     closed = values[~np.isnan(values)]
-    middle = float(np.median(closed))
+    middle = median(closed)
     # Nine in ten Gaussian values lie within 1.645 standard deviations.
-    rough = max(float(np.quantile(np.abs(closed - middle), 0.9)) / 1.645, tick / 2)
+    rough = max(quantile(np.abs(closed - middle), 0.9) / 1.645, tick / 2)
     tame = np.clip(closed - middle, -4 * rough, 4 * rough) / rough
     own = float(tame.std()) * rough
     scatter = max(own, tick / 2)

@@ -5,6 +5,7 @@ import numpy as np
 
 from solderlife.charge_time.baseline import Baseline, Signs
 from solderlife.charge_time.onset import Mark, onset_time, thin
+from solderlife.charge_time.quantiles import median
 from solderlife.series import Floats
 
 #: Failure is judged on the last 50 readings: 15 must be open or sharply up, or 30 past the rise
@@ -149,7 +150,7 @@ class Stages(msgspec.Struct):
         return onset_time(self.marks, variances, baseline.periods, direction)
 
     def _start_crack(self, time: float, now: float, evidence: str) -> Crack:
-        peak = float(np.median([period.peak for period in self.latest]))
+        peak = median(np.array([period.peak for period in self.latest]))
         self.crack = Crack(time, now, evidence, typical_peak=peak)
         self.marks = []
         return self.crack

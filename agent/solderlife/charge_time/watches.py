@@ -10,6 +10,7 @@ import math
 import msgspec
 import numpy as np
 
+from solderlife.charge_time.quantiles import median, quantile
 from solderlife.charge_time.wander import long_run_variance
 from solderlife.series import Floats
 
@@ -42,8 +43,8 @@ class Watch(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 def fit_watch(healthy: Floats, allowance: float, spread: float | None = None) -> Watch:
     """Watch a continuous sign. `allowance` is the least lasting shift that counts, in spreads."""
-    middle = float(np.median(healthy))
-    spread = spread or max(float(np.quantile(np.abs(healthy - middle), 0.9)) / 1.645, 0.01)
+    middle = median(healthy)
+    spread = spread or max(quantile(np.abs(healthy - middle), 0.9) / 1.645, 0.01)
     scores = np.clip((healthy - middle) / spread, -CLIP, CLIP)
     variance = max(long_run_variance(scores), 0.01)
     # A memory that spans a good part of the baseline is always measured too short.
