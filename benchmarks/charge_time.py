@@ -30,7 +30,7 @@ DEGRADING = ("drift", "steps", "scatter", "spikes")
 NOISES = ("gaussian", "heavy", "correlated", "quantised", "temperature")
 #: First seed, and scatter of a reading as a share of the healthy time.
 TUNING = (0, (0.001, 0.002, 0.004))
-REPORTED = (1_000_000, (0.0007, 0.0015, 0.003, 0.006))
+REPORTED = (2_000_000, (0.0007, 0.0015, 0.003, 0.006))
 HEALTHY_S = 100 * 1e-6 * np.log(2)
 
 

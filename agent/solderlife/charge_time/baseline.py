@@ -19,6 +19,8 @@ _LEVEL_ALLOWANCE = 0.75
 _PATTERN_ALLOWANCE = 1.0
 #: A spike lies at least this many scatters from its period's median.
 _LEAST_FENCE = 4.5
+#: Gaussian noise seldom comes even this close to being one.
+_NEAR_FENCE = 3.75
 #: Temperature is compensated if half of the periods have it, and at least this many.
 _LEAST_PAIRED_PERIODS = 8
 #: A period reaches into the features of this many after it.
@@ -105,7 +107,7 @@ def learn(values: Floats, temperatures_c: Floats | None = None, ceemd: bool = Tr
     watches = (
         fit_watch(components.distances(healthy)[0], _LEVEL_ALLOWANCE, components.gain),
         fit_watch(np.log(unseen_distances(healthy) + 1e-9), _PATTERN_ALLOWANCE),
-        fit_spike_watch(_spikes(filled, fence)),
+        fit_spike_watch(_spikes(filled, fence), near=peaks > max(fence / 1.5, _NEAR_FENCE)),
         fit_watch(_scatter(closed), _PATTERN_ALLOWANCE),
     )
     return Baseline(

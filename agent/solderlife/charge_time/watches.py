@@ -9,6 +9,7 @@ import math
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from solderlife.charge_time.quantiles import median, quantile
 from solderlife.charge_time.wander import long_run_variance
@@ -56,10 +57,14 @@ def fit_watch(healthy: Floats, allowance: float, spread: float | None = None) ->
     return Watch(middle + spread * float(scores.mean()), spread, variance, allowance, limit)
 
 
-def fit_spike_watch(healthy: Floats) -> Watch:
-    """Watch a sign that is 0 or 1, by the likelihood ratio for six times the healthy odds."""
+def fit_spike_watch(healthy: Floats, near: NDArray[np.bool_]) -> Watch:
+    """Watch a sign that is 0 or 1, by the likelihood ratio for six times the healthy odds.
+
+    Heavy tails can show few spikes in a baseline by luck, so `near` misses count as half a one.
+    """
     seen = float(healthy.sum())
-    rate = min((seen + 2 + 2 * seen**0.5) / len(healthy), 0.9)
+    likely = max(seen, np.count_nonzero(near) / 2)
+    rate = min((likely + 2 + 2 * likely**0.5) / len(healthy), 0.9)
     step = math.log(_SPIKE_ODDS_RATIO)
     allowance = math.log1p(rate * (_SPIKE_ODDS_RATIO - 1)) / step
     return Watch(0.0, 1.0, (seen + 0.5) / len(healthy), allowance, _SPIKE_LOG_ODDS / step)
