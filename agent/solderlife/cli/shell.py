@@ -1,6 +1,7 @@
 """What both command lines share: dispatch, exit statuses and JSON output."""
 
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -16,7 +17,8 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document 
 
 def print_json(document: object) -> None:
     """Write one JSON document to stdout. NaN and infinities become null."""
-    print(msgspec.json.format(msgspec.json.encode(document)).decode())
+    sys.stdout.buffer.write(msgspec.json.format(msgspec.json.encode(document)) + b"\n")
+    sys.stdout.flush()
 
 
 def dispatch(program: str, package: str, commands: Sequence[str], summary: str) -> None:
@@ -40,6 +42,8 @@ def dispatch(program: str, package: str, commands: Sequence[str], summary: str) 
     ) -> None:
         """Options that come before the command."""
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal must not end a command
+        sys.stdout.reconfigure(errors="backslashreplace")
     for name in [name for name in commands if [name] == sys.argv[1:2]] or commands:
         app.command(name)(importlib.import_module(f"{package}.{name}").command)
     try:

@@ -32,13 +32,19 @@ def command(
         str, typer.Option(metavar="NAME", help="In your histories: accumulated creep strain.")
     ] = "creep",
     shear_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In your histories: shear stress in MPa.")
+        str | None, typer.Option(metavar="NAME", help="In your histories: shear stress.")
+    ] = None,
+    mpa_per_unit: Annotated[
+        float, typer.Option(min=1e-9, max=1e6, help="For that stress: 1e-6 if it is in Pa.")
+    ] = 1.0,
+    element_set: Annotated[
+        str | None, typer.Option(metavar="NAME", help="In a CalculiX .dat file: the solder.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Train the creep network and write a model folder."""
     from solderlife.model.folder import load_model
-    from solderlife_training.dataset.imported import read_runs
+    from solderlife_training.dataset.imported import Columns, read_runs
     from solderlife_training.network import fitting, material
 
     if stateless and start:
@@ -48,7 +54,8 @@ def command(
     if len(data) == 1 and data[0].is_dir():
         chosen = material.from_dataset(data[0])
     else:
-        runs, notes = read_runs(data, options, creep_column, shear_column)
+        columns = Columns(creep_column, shear_column, mpa_per_unit, element_set)
+        runs, notes = read_runs(data, options, columns)
         print(*notes, sep="\n", file=sys.stderr)
         chosen = material.from_runs(runs, out.resolve().name, base or load_model(), seed)
     recipe = fitting.Recipe(steps or fitting.enough_steps(chosen), seed, not stateless, base)

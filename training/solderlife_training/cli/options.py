@@ -9,7 +9,7 @@ import typer
 
 DEFAULT_JOINT = "r1206-sac305"
 #: What the shipped default model was made with.
-PROFILES = 8000
+PROFILES = 10_000
 
 JointName = Annotated[
     str, typer.Option(metavar="NAME_OR_TOML", help="A shipped joint or your own; see `joint`.")

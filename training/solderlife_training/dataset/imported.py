@@ -1,9 +1,10 @@
 """Histories from a user's own FE runs: time, temperature, accumulated creep, and perhaps shear."""
 
 import dataclasses
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +14,7 @@ from solderlife.model.network import Model
 from solderlife.readers import LogOptions, open_log
 from solderlife.screen.values import HIGHEST_C, LOWEST_C
 from solderlife.series import Floats
+from solderlife_training.calculix import read_dat
 from solderlife_training.dataset.history import History, label
 
 #: Each run is cut with these, so that the model serves every gate that is offered.
@@ -30,23 +32,66 @@ class Run(NamedTuple):
     shear_mpa: Floats | None
 
 
+class Columns(NamedTuple):
+    """In CalculiX output, `shear` is a stress component and `element_set` the solder's."""
+
+    creep: str
+    shear: str | None
+    mpa_per_unit: float
+    element_set: str | None
+
+
 def read_runs(
-    files: Sequence[Path], options: LogOptions, creep_column: str, shear_column: str | None
+    files: Sequence[Path], options: LogOptions, columns: Columns
 ) -> tuple[list[Run], list[str]]:
     """One run for each file, or for each series of a long file; and how they were read."""
-    extras = (creep_column, *filter(None, [shear_column]))
-    runs, notes = [], []
+    runs: list[Run] = []
+    notes: list[str] = []
     for file in files:
-        columns: dict[str, list[Floats]] = {}
-        with open_log(file, dataclasses.replace(options, extra_columns=extras)) as log:
-            for series, times, values, others in log.rows():
-                columns.setdefault(series, []).append(np.array([times, values, *others.values()]))
-            notes += log.notes
-        for series, blocks in columns.items():
-            times, celsius, creep, *shear = np.hstack(blocks)
-            name = f"{file}: {series}" if len(columns) > 1 else str(file)
-            runs.append(_checked(Run(name, times, celsius, creep, shear[0] if shear else None)))
-    return runs, list(dict.fromkeys(notes))
+        if _is_calculix(file):
+            runs.append(_from_calculix(file, options, columns))
+        else:
+            runs += _from_table(file, options, columns, notes)
+    return [_checked(run) for run in runs], list(dict.fromkeys(notes))
+
+
+def _is_calculix(file: Path) -> bool:
+    with file.open("rb") as opened:
+        return re.search(rb"for set \S+ and time", opened.read(4096)) is not None
+
+
+def _from_calculix(file: Path, options: LogOptions, columns: Columns) -> Run:
+    component = columns.shear or "xy"
+    if component not in ("xy", "xz", "yz"):
+        raise InputError(f"{file} is CalculiX output, so --shear-column is xy, xz or yz")
+    if options.unit not in (None, "C", "K") or options.time_unit not in (None, "s"):
+        raise InputError(f"{file} is CalculiX output, which is read in seconds, and °C or K")
+    *history, shear_mpa = read_dat(
+        file,
+        element_set=columns.element_set,
+        shear=cast(Literal["xy", "xz", "yz"], component),
+        mpa_per_unit=columns.mpa_per_unit,
+        kelvin=options.unit == "K",
+    )
+    if columns.shear and shear_mpa is None:
+        raise InputError(f"{file} holds no stresses: print S too, or leave out --shear-column")
+    return Run._make([str(file), *history, shear_mpa if columns.shear else None])
+
+
+def _from_table(file: Path, options: LogOptions, columns: Columns, notes: list[str]) -> list[Run]:
+    extras = (columns.creep, *filter(None, [columns.shear]))
+    blocks: dict[str, list[Floats]] = {}
+    with open_log(file, dataclasses.replace(options, extra_columns=extras)) as log:
+        for series, times, values, others in log.rows():
+            blocks.setdefault(series, []).append(np.array([times, values, *others.values()]))
+        notes += log.notes
+    runs = []
+    for series, parts in blocks.items():
+        times, celsius, creep, *shear = np.hstack(parts)
+        name = f"{file}: {series}" if len(blocks) > 1 else str(file)
+        shear_mpa = columns.mpa_per_unit * shear[0] if shear else None
+        runs.append(Run(name, times, celsius, creep, shear_mpa))
+    return runs
 
 
 def split_runs(runs: Sequence[Run], random: Generator) -> tuple[list[Run], list[Run]]:
@@ -104,7 +149,7 @@ def _checked(run: Run) -> Run:
     refuse(falls, "the creep falls; export the accumulated equivalent creep strain", 2)
     refuse(rises > LARGEST_CREEP_STEP, "the creep rises by over 1; give a strain, not per cent", 2)
     if run.shear_mpa is not None:
-        refuse(np.abs(run.shear_mpa) > 1000, "the shear stress is over 1000; give it in MPa")
+        refuse(np.abs(run.shear_mpa) > 1000, "the shear stress is over 1000; see --mpa-per-unit")
     if run.creep[-1] <= run.creep[0]:
         raise InputError(f"{run.name}: the creep never rises")
     return run._replace(creep=np.maximum.accumulate(run.creep) - run.creep[0])

@@ -20,9 +20,9 @@ from solderlife_training.network.examples import examples
 from solderlife_training.network.material import Material
 from solderlife_training.network.training import LANES, WINDOW, train
 
-LEARNING_RATE, CONTINUING_RATE = 3e-3, 1e-3
-PASSES = 130
-STEPS = (1000, 40_000)
+LEARNING_RATE, CONTINUING_RATE = 8e-3, 4e-3
+PASSES = 150
+STEPS = (1000, 45_000)
 #: A fit is poor when the median held-out history misses the paper's figures.
 POOR_CREEP_ERROR, POOR_R2 = 0.05, 0.93
 

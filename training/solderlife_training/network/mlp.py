@@ -14,7 +14,7 @@ from jax import Array
 
 HIDDEN = (256, 128)
 STATE_SIZE = 16
-LEAK = 0.1
+LEAK = 0.01
 #: The first outputs are log creep (scaled), the net share of the creep, and the shear stress.
 HEADS = 3
 LOG_CREEP_CENTRE, LOG_CREEP_SCALE = -10.0, 3.0

@@ -14,9 +14,9 @@ from solderlife_training.network.examples import Examples, windows
 from solderlife_training.network.mlp import STATE_SIZE, Network, Prediction, Weights, unroll
 from solderlife_training.network.rotated_adam import scale_by_rotated_adam
 
-LANES, WINDOW = 96, 24
+LANES, WINDOW = 40, 64
 #: Errors in log creep count by their square up to here, and linearly beyond.
-HUBER_WIDTH = 0.1
+HUBER_WIDTH = 0.03
 NET_WEIGHT, SHEAR_WEIGHT = 0.5, 1.0
 WEIGHT_DECAY = 0.01
 
