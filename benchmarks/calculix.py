@@ -1,6 +1,6 @@
 """Checks the twin against CalculiX, with the same Norton law in both.
 
-    python benchmarks/calculix.py slice      # the same 2D problem: agreement and speed (2 minutes)
+    python benchmarks/calculix.py slice      # the same 2D problem: agreement and speed (90 seconds)
     python benchmarks/calculix.py quarter    # 3D quarter models of the 1206 and 2512 (10 minutes)
 
 Times are CPU times of one thread. The twin's includes meshing, assembly and condensation, but
