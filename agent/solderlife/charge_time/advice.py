@@ -1,7 +1,7 @@
 """Plain sentences on whatever limits the trust that a channel's stage deserves."""
 
 from solderlife.charge_time.features import PERIOD
-from solderlife.charge_time.monitor import Monitor
+from solderlife.charge_time.monitor import Monitor, Progress
 from solderlife.charge_time.pairing import Pairing
 
 #: Readings are worth a warning once they have waited this long for a temperature.
@@ -10,6 +10,8 @@ _LONG_WAIT_S = 900.0
 _BLIND_SCATTERS = 3.0
 #: A crack recognised within this many periods of loading a baseline was there from the start.
 _FROM_THE_START = 20
+#: Periods without a temperature are worth a warning from this number and this share on.
+_BLIND_PERIODS, _BLIND_SHARE = 10, 0.05
 
 
 def warnings(monitor: Monitor, pairing: Pairing, paired: bool, loaded: bool) -> list[str]:
@@ -33,7 +35,23 @@ def warnings(monitor: Monitor, pairing: Pairing, paired: bool, loaded: bool) -> 
     waiting = pairing.readings.rows[:, 0]
     if len(waiting) > PERIOD and waiting[-1] - waiting[0] > _LONG_WAIT_S:
         found.append(f"{len(waiting)} readings wait for their temperature and are not judged yet.")
-    return found + _about_temperature(monitor, paired)
+    return found + _about_outages(progress) + _about_temperature(monitor, paired)
+
+
+def _about_outages(progress: Progress) -> list[str]:
+    """A change that began without a temperature only shows once there is one again."""
+    crack, until = progress.stages.crack, progress.blind_until
+    if progress.blind_periods < _BLIND_PERIODS:
+        return []
+    cause = (
+        f"{progress.blind_periods * PERIOD:,} readings had no temperature: the sensor was silent, "
+        "or one stream ran too far ahead of the other."
+    )
+    if crack and until is not None and crack.time - until <= crack.detected_time - crack.time:
+        return [f"{cause} The crack may have begun earlier than it is dated."]
+    if progress.blind_periods >= _BLIND_SHARE * progress.periods:
+        return [f"{cause} A change among them could be missed, or dated late."]
+    return []
 
 
 def _about_temperature(monitor: Monitor, paired: bool) -> list[str]:
@@ -44,7 +62,8 @@ def _about_temperature(monitor: Monitor, paired: bool) -> list[str]:
     if fit is None:
         return [
             "The baseline was learnt without temperature, so a change of temperature can pass for "
-            "a crack. Relearn once the temperature channel works."
+            "a crack. Relearn once the temperature channel works, and send logs of the two "
+            "together, not one after the other."
         ] * paired
     if celsius is None:
         return ["The latest readings have no temperature, so a small crack could be missed."]

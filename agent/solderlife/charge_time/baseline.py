@@ -9,7 +9,7 @@ from solderlife.charge_time.compensation import Compensation, fit_compensation
 from solderlife.charge_time.components import Components, fit_components, unseen_distances
 from solderlife.charge_time.features import LAGS, PERIOD, WINDOW_PERIODS, features, lagged, medians
 from solderlife.charge_time.scale import Scale, fit_scale, tick_of
-from solderlife.charge_time.wander import trend
+from solderlife.charge_time.wander import late_shift, trend
 from solderlife.charge_time.watches import Watch, fit_spike_watch, fit_watch
 from solderlife.series import Floats
 
@@ -23,6 +23,8 @@ _LEAST_FENCE = 4.5
 _NEAR_FENCE = 3.75
 #: Temperature is compensated if half of the periods have it, and at least this many.
 _LEAST_PAIRED_PERIODS = 8
+#: A shorter baseline has too few periods in its last tenth to judge them apart.
+_LATE_SHIFT_PERIODS = 50
 #: A period reaches into the features of this many after it.
 _REACH = WINDOW_PERIODS - 1 + LAGS
 
@@ -149,6 +151,8 @@ def _doubts(values: Floats, sizes: Floats) -> list[str]:
         ("scatter", np.log(tame.std(axis=1) + 0.01), 0.35),
     ):
         change, error = trend(series)
+        if abs(change) <= max(least, 4 * error) and len(series) >= _LATE_SHIFT_PERIODS:
+            change, error = late_shift(series)
         if abs(change) > max(least, 4 * error):
             found.append(
                 f"The baseline drifted while it was learnt: the {what} "

@@ -34,6 +34,10 @@ class Progress(msgspec.Struct):
     residual: float | None = None
     #: The last period's mean temperature; None if a reading of it had none.
     temperature_c: float | None = None
+    #: Periods that lacked the temperature which the baseline needs, and the end of the last of
+    #: them before a crack was recognised.
+    blind_periods: int = 0
+    blind_until: float | None = None
 
 
 class Monitor:
@@ -52,7 +56,7 @@ class Monitor:
         self.healthy.take(len(self.healthy))
         progress.recent = baseline.recent
         progress.stages = Stages(progress.stages.crack, progress.stages.failure)
-        progress.periods, progress.watched_since = 0, None
+        progress.periods, progress.blind_periods, progress.watched_since = 0, 0, None
 
     def feed(
         self, rows: Floats, baseline_periods: int, paired: bool, failure_rise: float
@@ -112,6 +116,8 @@ class Monitor:
         recent = progress.recent or baseline.recent
         signs, progress.recent = baseline.read(values, celsius, position, recent)
         progress.stages.feed(times.reshape(-1, PERIOD), signs, baseline, failure_rise)
+        if baseline.compensation:
+            self._count_blind(times[PERIOD - 1 :: PERIOD], celsius)
         if progress.watched_since is None:
             progress.watched_since = float(times[0])
         progress.periods += len(signs.pcmd)
@@ -120,6 +126,14 @@ class Monitor:
         last_c = float(celsius[-PERIOD:].mean())
         progress.temperature_c = None if np.isnan(last_c) else last_c
         return signs.pcmd
+
+    def _count_blind(self, ends: Floats, celsius: Floats) -> None:
+        progress, crack = self.progress, self.progress.stages.crack
+        blind = np.flatnonzero(np.isnan(celsius).reshape(-1, PERIOD).any(axis=1))
+        progress.blind_periods += len(blind)
+        uncracked = blind[blind < len(ends) - (crack.periods if crack else 0)]
+        if len(uncracked):
+            progress.blind_until = float(ends[uncracked[-1]])
 
     def save(self) -> dict[str, bytes]:
         return {

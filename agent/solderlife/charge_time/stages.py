@@ -87,7 +87,8 @@ class Stages(msgspec.Struct):
 
     def feed(self, times: Floats, signs: Signs, baseline: Baseline, failure_rise: float) -> None:
         """`times` has a row of ten for each period."""
-        if self.failure and self.failure.final:
+        if self.crack and self.failure and self.failure.final:
+            self.crack.periods += len(times)
             return
         scale = baseline.scale
         level, least_sharp = np.inf, _SHARP_SCATTERS[0]

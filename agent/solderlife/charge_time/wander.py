@@ -32,3 +32,13 @@ def trend(series: Floats) -> tuple[float, float]:
     change = float(place @ series) / float(place @ place)
     variance = long_run_variance(series - change * place, reach=1 / 25)
     return change, (variance / float(place @ place)) ** 0.5
+
+
+def late_shift(series: Floats) -> tuple[float, float]:
+    """The mean of the last tenth less that of the first half, and its standard error.
+
+    A change that begins late fits a line badly, so the noise is taken from the first half alone.
+    """
+    early, late = series[: len(series) // 2], series[-max(len(series) // 10, 1) :]
+    variance = long_run_variance(early) * (1 / len(early) + 1 / len(late))
+    return float(late.mean() - early.mean()), variance**0.5

@@ -6,6 +6,8 @@ from typing import Any
 
 from solderlife.channel import Channel, Trace
 from solderlife.charge_time import Baseline, ChargeTimeChannel, join
+from solderlife.charge_time.features import PERIOD
+from solderlife.charge_time.learning import PERIODS_RANGE
 from solderlife.errors import InputError
 from solderlife.readers import LogOptions, open_log
 from solderlife.readers.options import Progress
@@ -31,7 +33,7 @@ class Player:
                 channel = self._channel(name, options.kind)
                 if partner is not None:
                     self._share_temperature(channel, partner, times, extras[partner])
-                self._record(channel, channel.feed(times, values))
+                self._record(channel, channel.feed(*log.readings(times, values)))
             self.notes = list(log.notes)
         for channel in self.channels.values():
             if isinstance(channel, TemperatureChannel):
@@ -40,6 +42,7 @@ class Player:
             if not isinstance(channel, TemperatureChannel):
                 self._record(channel, channel.finish())
         self._require_readings(file)
+        self.notes += self._baseline_notes()
 
     def summaries(self) -> list[dict[str, Any]]:
         summaries = {name: channel.summary() for name, channel in self.channels.items()}
@@ -95,6 +98,20 @@ class Player:
     def _record(self, channel: Channel, trace: Trace) -> None:
         if self._histories is not None:
             self._histories.setdefault(channel.name, History()).add(trace)
+
+    def _baseline_notes(self) -> list[str]:
+        """For a log that ends while a baseline is being learnt."""
+        for channel in self.channels.values():
+            if isinstance(channel, ChargeTimeChannel) and channel.stage == "learning":
+                count, wanted = channel.coverage.samples, channel.baseline_periods
+                if count < wanted * PERIOD:
+                    periods = max(count // PERIOD // 4, PERIODS_RANGE[0])
+                    return [
+                        f"Baseline: it takes {wanted * PERIOD:,} readings, and the log has "
+                        f"{count:,}. --baseline-periods {periods} learns from the first "
+                        f"{periods * PERIOD:,}, which must be healthy; --baseline uses a saved one."
+                    ]
+        return []
 
     def _require_readings(self, file: str) -> None:
         if any(channel.coverage.samples for channel in self.channels.values()):

@@ -81,7 +81,14 @@ class Log:
         self._stack.close()
 
     def __iter__(self) -> Iterator[Batch]:
-        return (Batch(*batch[:3]) for batch in self.rows())
+        return (Batch(b.channel, *self.readings(b.times, b.values)) for b in self.rows())
+
+    def readings(self, times: Floats, values: Floats) -> tuple[Floats, Floats]:
+        """A batch of `rows()`, less those that a sparse column leaves to the other columns."""
+        if not self._plan.sparse:
+            return times, values
+        taken = ~np.isnan(values)
+        return times[taken], values[taken]
 
     def rows(self) -> Iterator[WideBatch]:
         if self._used:
@@ -174,8 +181,16 @@ class Log:
         self._sheet.notes += self._clock_notes()
         if self._non_numbers:
             self._sheet.notes.append(
-                f"No number in {counted(self._non_numbers, 'row')} (empty, null or an event)."
+                f"No number in {counted(self._non_numbers, 'row')} (empty, null or an event)"
+                f"{self._fate_of_non_numbers()}."
             )
+
+    def _fate_of_non_numbers(self) -> str:
+        if self._plan.sparse:
+            return ": skipped, as the column is sparse from the start. Write an open as timeout"
+        if self._options.kind == "charge-time":
+            return ": counted as open circuits. Delete such rows where no reading was taken"
+        return ""
 
     def _clock_notes(self) -> Iterator[str]:
         clocks = self._clocks.values()

@@ -27,6 +27,8 @@ from solderlife.readers.value_columns import choose_value_column, unit_column
 from solderlife.series import DAY_S, Floats
 
 NO_TIME = "no_readable_time"
+# No sound joint is open this often at the start of a log.
+_SPARSE_SHARE, _START_ROWS = 0.05, 2000
 
 
 class Plan:
@@ -52,6 +54,17 @@ class Plan:
         self._formats = {
             at: sheet.number_format(at) for at in self._columns if at not in self._scales
         }
+        #: Whether a charging time that is no number marks another column's row, not an open.
+        self.sparse = options.kind == "charge-time" and self._is_sparse(times.columns)
+
+    def _is_sparse(self, time_columns: set[int]) -> bool:
+        sheet, at = self._sheet, self._columns[0]
+        others = set(range(len(sheet.names))) - time_columns - {at}
+        if self.series.columns or not any(map(sheet.is_numeric, others)):
+            return False
+        cells = sheet.head.column(at)[: min(len(sheet.head) // 4, _START_ROWS)]
+        missing = int(np.isnan(self._formats[at].read(cells)[0]).sum()) if cells else 0
+        return missing >= max(_SPARSE_SHARE * len(cells), 3)
 
     def _choose_columns(self, times: TimeColumns, extras: set[int]) -> int:
         sheet, options = self._sheet, self._options

@@ -21,12 +21,16 @@ from solderlife.readers.units import (
     to_celsius,
 )
 from solderlife.readers.value_columns import unit_column
+from solderlife.screen.values import HIGHEST_C
 from solderlife.series import Floats
 
 _TOO_HOT_C = 200  # solder melts at about 220 °C, so no board idles above this
 _TOO_COLD_K = 150
 _FAULT_BAND = (600, 3000)  # probes report faults as 999 and 1023.75
 _MILLIDEGREES = (3000, 200_000)
+_SCALED = re.compile(
+    r"(?<![\d.,±])0[.,]0?1 ?(°|deg)|(?<![a-z\d])[x×*] ?100?(?![\d.])|1/100? ?(°|deg)|tenths", re.I
+)
 
 
 class Scale:
@@ -103,15 +107,23 @@ class Scale:
                 f"{subject}, too cold for kelvin; K may be the type of thermocouple. "
                 "Give --unit C, F or K"
             )
+        whole = not (real % 1).any()
+        if whole and _SCALED.search(self._sheet.about(self._at)):
+            raise InputError(
+                f"{quoted(series)} seems to count tenths or hundredths of a degree. Convert it to "
+                "degrees, or give --unit if it is in degrees already"
+            )
+        if unit == "C":
+            _refuse_heat(series, real)
         if unit:
             return unit, origin
-        whole = not (real % 1).any()
         if whole and _MILLIDEGREES[0] < middle < _MILLIDEGREES[1] and middle not in (9999, 65_535):
             return "mC", f"since whole numbers around {middle:g} are how Linux reports them"
         if low > _TOO_HOT_C and low != middle:
             raise InputError(
                 f"{subject} and no unit is stated: that may be kelvin or °F. Give --unit K, F or C"
             )
+        _refuse_heat(series, real)
         for line in self._sheet.preamble:
             if {"F", "K"} & set(marked_units(line)):
                 raise InputError(
@@ -126,6 +138,16 @@ class Scale:
         if note not in self._noted and len(self._noted) < 10:
             self._noted.add(note)
             self._sheet.notes.append(note)
+
+
+def _refuse_heat(series: str, values: Floats) -> None:
+    """Screening would drop the hot readings and count the rest. A fault code is a single value."""
+    hot = values[(values > _TOO_HOT_C) & (values < _FAULT_BAND[0])]
+    if 10 * (hot > HIGHEST_C).sum() > len(values) and len(set(hot.tolist())) > 2:
+        raise InputError(
+            f"the readings of {quoted(series)} often pass {HIGHEST_C:g}, where solder has melted "
+            "if they are °C. Give --unit F, K or C; convert tenths of a degree first"
+        )
 
 
 def _is_lettered(names: list[str], at: int) -> bool:

@@ -23,6 +23,7 @@ from solderlife.readers.sheet import Sheet
 from solderlife.readers.stamps import Stamps, read_stamps, usual_pattern
 from solderlife.readers.time_fields import (
     Calendar,
+    DayOfYear,
     Field,
     Written,
     clock_number_field,
@@ -35,6 +36,8 @@ _PARTS = (
     "year|yr|yyyy|jahr", "month|mo|mon|monat", "day|dy|dd|tag",
     "hour|hr|hh|stunde", "minute|min|mi", "second|sec|ss|sekunde",
 )  # fmt: skip
+_DAY_OF_YEAR = "day|doy|jday|julian( day)?|day of year"
+_CLOCK_PARTS = (f"{_PARTS[3]}|hhmm|hour minute|time", *_PARTS[4:])
 _SECONDARY = re.compile(r"\b(start|stop|end|received|inserted|uploaded|max|min|mx|mn)\b")
 _CLOCK_WORDS = {"am", "pm", *ZONE_HOURS} - {"z", "west"}
 # Ranks of a column as a source of time, best first.
@@ -70,7 +73,11 @@ class TimeColumns:
         self._sheet, self._options = sheet, options
         named = [options.column, options.temperature_column, *options.extra_columns]
         taken = {at for name in named if name for at in matching(sheet.names, name)}
-        self._parts = self._calendar_parts()
+        self._parts = self._calendar_parts(_PARTS)
+        monthly = any(re.fullmatch(f"{_PARTS[1]}|mm", words(name)) for name in sheet.names)
+        self._ordinal = not monthly
+        if self._ordinal:
+            self._parts = self._calendar_parts((_PARTS[0], _DAY_OF_YEAR, *_CLOCK_PARTS))
         self._given = self._given_columns(options.time_column)
         self._ranks = {
             at: rank
@@ -97,6 +104,9 @@ class TimeColumns:
             return self._completed(self._given[0], value_column)
         best = min(self._ranks.values(), default=_UNNAMED + 1)
         if self._parts and best > _ABSOLUTE:
+            if self._ordinal:
+                year, day, *clock = self._parts
+                return TimeAxis((DayOfYear(year, day), *map(self._clock_field, clock)))
             return TimeAxis((Calendar(self._parts),))
         if not self._ranks:
             return None
@@ -115,11 +125,11 @@ class TimeColumns:
             return [find_column(names, each) for each in two]
         return [find_column(names, wanted)]
 
-    def _calendar_parts(self) -> list[int]:
-        """Year, month, day and perhaps hour, minute and second, if each has its own column."""
+    def _calendar_parts(self, wanted: tuple[str, ...]) -> list[int]:
+        """The columns of the first three or more of these parts, such as year, month and day."""
         names = [words(name) for name in self._sheet.names]
         parts = []
-        for spellings in _PARTS:
+        for spellings in wanted:
             found = [at for at, name in enumerate(names) if re.fullmatch(spellings, name)]
             if not found or not self._sheet.is_numeric(found[0]):
                 break

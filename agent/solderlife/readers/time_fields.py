@@ -17,6 +17,7 @@ from solderlife.readers.units import SECONDS, time_unit
 from solderlife.series import DAY_S, Floats
 
 _EXCEL_1970_DAYS = 25_569
+_MATLAB_1970_DAYS = 719_529
 _LABVIEW_1970_S = 2_082_844_800  # LabVIEW counts from 1904
 _EPOCH_S = (3e8, 3e9)  # 1979 to 2065
 _LABVIEW_S = (3e9, 5e9)  # 1999 to 2062
@@ -79,6 +80,22 @@ class Calendar(Field):
         return Stamps(local[:1], offset_s)
 
 
+class DayOfYear(Field):
+    """The year, and the day within it from 1."""
+
+    description = "year and day of the year"
+
+    def __init__(self, year: int, day: int) -> None:
+        self.columns = [year, day]
+
+    def read(self, block: Block) -> Stamps:
+        years, days = (NumberFormat().read(block.column(at))[0] for at in self.columns)
+        cells = [f"{year + 2000 * (year < 100):.0f}-01-01" for year in years.tolist()]
+        local, offset_s = read_stamps(cells)
+        days[~((days >= 1) & (days < 367))] = np.nan
+        return Stamps(local[:1] + (days - 1) * DAY_S, offset_s)
+
+
 class _Compact(Field):
     """20240301, and the same with hours, minutes and seconds run on."""
 
@@ -99,8 +116,9 @@ class _Count(Field):
         self.columns, self._numbers, self._unit = [at], numbers, unit
         self._origin_s = 0.0
         if unit == "excel":
-            self._origin_s = -_EXCEL_1970_DAYS * DAY_S
-            self.description = "spreadsheet serial days"
+            matlab = typical > _MATLAB_1970_DAYS
+            self._origin_s = -(_MATLAB_1970_DAYS if matlab else _EXCEL_1970_DAYS) * DAY_S
+            self.description = f"{'MATLAB' if matlab else 'spreadsheet'} serial days"
             return
         typical_s = typical * SECONDS[unit]
         self.dated = _EPOCH_S[0] <= typical_s < _LABVIEW_S[1] and SECONDS[unit] <= 1
@@ -207,6 +225,8 @@ def number_field(sheet: Sheet, at: int, options: LogOptions) -> Field:
         stated = None  # a name such as `Time (US)`, or milliseconds under `time_s`
     if stated in (None, "d") and not options.time_unit and _is_serial(values):
         stated = _serial_or_seconds(name, values) or stated
+    if not stated and "dat" in words(name) and 0 < typical - _MATLAB_1970_DAYS < 40_000:
+        stated = "excel"
     unit = options.time_unit or stated or _epoch_unit(typical)
     field = _Count(at, numbers, unit or "s", typical)
     if not unit:

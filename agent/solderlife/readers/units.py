@@ -13,7 +13,7 @@ SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.
 _DEGREE = r"(?:[°?*'ø¡‹∞度掳\ufffd]|¡[ãÆ]|ï¿1⁄2|(?<![a-z])(?:deg(?:rees?|\.)?|grad))[ _]?"
 _MARKED = re.compile(_DEGREE + r"([cfkс])(?![a-z])", re.I)
 _SPELT = re.compile(r"(?<![a-z])(celsius|celcius|centigrade|fahrenheit|farenheit|kelvin)", re.I)
-_BARE = re.compile(r"[(\[]?\s*(?:o?([cfk])|(c)el)\s*[)\]]?\.?", re.I)
+_BARE = re.compile(r"[(\[]?\s*(?:o?([cfk])|(c)el)\s*[)\]]?[.,;]?", re.I)
 _BRACKETED = re.compile(r"[(\[]\s*o?([cfk])\s*[)\]]|[,/]\s*([cfk])\s*(?:$|\()", re.I)
 _MILLI = re.compile(r"\b(milli ?(deg\w*|c|celsius)|mdeg\w*|m c|m deg c)\b")
 # In "probe F" and "type K" the letter is a label.

@@ -21,11 +21,13 @@ from solderlife.readers.units import (
 )
 
 _UNIT_NAME = re.compile(r"units?( of measure\w*)?|uom|einheit|unité|unidad|scale|measurement")
+_CHARGING = re.compile(r"charg(e|ing) ?time|ladezeit")
 
 
 def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
     """The one column that is most like a reading of this kind; if several are, the user says."""
     numeric = [at for at in range(len(sheet.names)) if at not in taken and sheet.is_numeric(at)]
+    numeric = [at for at in numeric if not _numbers_the_readings(sheet, at)] or numeric
     tiers = _temperature_tiers(sheet) if kind == "temperature" else _charge_time_tiers(sheet)
     for fits in tiers:
         found = [at for at in numeric if fits(at)]
@@ -44,6 +46,11 @@ def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
     for at, name in enumerate(sheet.names):  # a long file may open with a series of words
         if at not in taken and len(sheet.head) and words(name) in ("value", "state"):
             return at
+    if kind == "temperature" and (timed := [at for at in numeric if _is_charging(sheet, at)]):
+        raise InputError(
+            f"column {quoted(sheet.names[timed[0]])} holds charging times, not temperatures; "
+            "give --kind charge-time"
+        )
     if numeric:
         raise InputError(
             f"no column looks like a {kind.replace('-', ' ')}. Those with numbers are "
@@ -55,6 +62,19 @@ def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
         f"it holds no readings: no column of numbers among {listed(sheet.names)} "
         f"(line {sheet.head.lines[0]} is {quoted(' '.join(sheet.head.row(0)))})"
     )
+
+
+def _numbers_the_readings(sheet: Sheet, at: int) -> bool:
+    """Whether a column with a name such as `reading` only counts 1, 2, 3."""
+    if not names.VALUE.fullmatch(words(sheet.names[at])):
+        return False
+    values = sheet.glance(at)
+    return len(values) > 5 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _is_charging(sheet: Sheet, at: int) -> bool:
+    about = sheet.about(at)
+    return bool(_CHARGING.search(words(about))) and not names_temperature(about)
 
 
 def _empty_so_far(sheet: Sheet, kind: str, taken: set[int]) -> list[int]:
@@ -72,6 +92,8 @@ def _temperature_tiers(sheet: Sheet) -> list[Callable[[int], object]]:
     def plausible(at: int) -> bool:
         about = sheet.about(at)
         if (unit := _suffix(sheet, at)) and not cell_unit(unit) and unit != "°":
+            return False
+        if _is_charging(sheet, at):
             return False
         return may_be_temperature(about) and not names.DERIVED.search(words(names.stem(about)))
 

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+import solderlife as package
 from solderlife.charge_time.files import write_calibration
 from solderlife.charge_time.generator import Scenario, simulate
 from solderlife.charge_time.stage_law import Calibration
 from solderlife_training.stage_model.paper import LAWS
 from support.broker import Broker, wait_for
-from support.charging import seconds
+from support.charging import healthy, seconds
 from support.service import BOARD, Service, differences, native, state
 
 CELSIUS = np.round(45 + 25 * np.sin(np.arange(2500) / 40), 2)
@@ -85,3 +86,23 @@ def test_run_agrees_with_replay_through_a_kill(solderlife, tmp_path):
     assert differences(final, expected, ignoring=["joint"]) == {}
     assert final["crack_initiation_time"] == cracked["crack_initiation_time"]
     assert (final["stage"], final["opens"]) == ("failure", ticks.count("null"))
+
+
+def test_a_log_too_short_for_the_baseline_names_a_length_that_works(solderlife, tmp_path):
+    (tmp_path / "log.csv").write_text("ticks\n" + "".join(f"{v:.1f}\n" for v in healthy(800)))
+    replay = ["replay", tmp_path / "log.csv", "--kind", "charge-time"]
+    assert "--baseline-periods 20 " in solderlife(*replay).stdout
+    shorter = solderlife(*replay, "--baseline-periods", "20").stdout
+    assert "strain accumulation" in shorter
+    assert "--baseline-periods" not in shorter
+
+
+def test_a_sparse_column_is_no_failure_and_costs_no_temperature(tmp_path):
+    ticks = [f"{v:.1f}" if row % 5 == 0 else "" for row, v in enumerate(healthy(2500))]
+    rows = "".join(f"{row},{ticks[row]},{c}\n" for row, c in enumerate(CELSIUS))
+    (tmp_path / "log.csv").write_text("time,ticks,board\n" + rows)
+    joint, board = package.replay(
+        tmp_path / "log.csv", kind="charge-time", temperature_column="board"
+    )
+    assert (joint["samples"], joint["opens"], joint["failure_time"]) == (500, 0, None)
+    assert board["samples"] == 2500

@@ -136,6 +136,7 @@ def test_a_falling_time_is_flagged_with_a_warning():
         (0, 1, False),
         (4 * ramp(2000, 0, 2000), 1, True),
         (40 * ramp(2000, 1000, 1001), 1, True),
+        (33 * ramp(2000, 1500, 2000), 1, True),
         (-30 * np.exp(-np.arange(2000) / 300), 1, True),
         (0, 1 + ramp(2000, 0, 2000), True),
     ],

@@ -103,3 +103,44 @@ def test_neither_stream_piles_up_when_the_other_stops():
     assert len(pairing.release()) == len(times)
     pairing.add_readings(times[-1:] + 1, times[-1:])
     assert len(pairing.release()) == 1
+
+
+@pytest.fixture
+def short_lead(monkeypatch):
+    monkeypatch.setattr("solderlife.charge_time.pairing.LEAD_SAMPLES", 500)
+
+
+def test_a_crack_hidden_by_temperatures_far_ahead_is_not_dated_late_in_silence(short_lead):
+    times, values = stamps(COUNT), at(CYCLING_C) + 12 * ramp(COUNT, 1200, 1400)
+    summaries = []
+    for size in (2400, 70):
+        channel = paired()
+        for start in (0, 300):
+            channel.feed_temperature(times[start:][:300], CYCLING_C[start:][:300])
+            channel.feed(times[start:][:300], values[start:][:300])
+        channel.feed_temperature(times[600:], CYCLING_C[600:])
+        for start in range(600, COUNT, size):
+            channel.feed(times[start:][:size], values[start:][:size])
+            channel.restore(channel.save())
+        summaries.append(channel.summary())
+    assert seconds(summaries[0]["crack_initiation_time"]) > 2000
+    assert warned(channel, "may have begun earlier")
+    assert summaries[0] == summaries[1]
+
+
+@pytest.mark.parametrize("readings_first", [True, False])
+def test_one_whole_log_after_the_other_gets_a_warning(short_lead, readings_first):
+    channel = paired()
+    steps = [(channel.feed_temperature, CYCLING_C), (channel.feed, at(CYCLING_C))]
+    for feed, values in steps[::-1] if readings_first else steps:
+        feed(stamps(COUNT), values)
+    assert warned(channel, "not one after the other")
+
+
+def test_an_outage_long_before_a_crack_does_not_put_its_date_in_doubt():
+    celsius = CYCLING_C.copy()
+    celsius[800:1100] = np.nan
+    channel = watch(at(CYCLING_C) + 12 * ramp(COUNT, 2200, 2300), celsius)
+    assert seconds(channel.summary()["crack_initiation_time"]) == pytest.approx(2200, abs=100)
+    assert warned(channel, "300 readings had no temperature")
+    assert not warned(channel, "may have begun earlier")

@@ -169,3 +169,49 @@ def test_a_temperature_beside_charging_times_is_converted(saved):
     ((channel, _, values, extras),) = open_log(path, options).rows()
     assert (channel, values.tolist()) == ("rc", [300, 301])
     np.testing.assert_equal(extras["board"], [10, np.nan])
+
+
+@pytest.mark.parametrize("filler", ["", "NaN", "null"])
+def test_a_sparse_charging_time_beside_other_readings_has_no_opens_between(read, filler):
+    cells = [f"{filler if n % 4 else 1200 + n},21.5" for n in range(80)]
+    reading = read(table("time,charge,temp", *cells, "timeout,21.5"), kind="charge-time")
+    assert reading.values == [*range(1200, 1280, 4), math.inf]
+    assert "60 rows (empty, null or an event): skipped" in reading.notes
+
+
+def test_a_full_column_of_charging_times_that_goes_empty_is_open_and_says_so(read):
+    text = table("time,charge,temp", *["1200,21.5"] * 60, *[",21.5"] * 20)
+    reading = read(text, kind="charge-time")
+    assert reading.values == [1200] * 60 + [None] * 20
+    assert "counted as open circuits" in reading.notes
+
+
+def test_a_row_number_is_not_the_reading(read):
+    text = "reading,time_us\n" + "".join(f"{n + 1},{70 + n % 2}\n" for n in range(10))
+    assert read(text, kind="charge-time").values == [70, 71] * 5
+
+
+def test_charging_times_are_not_taken_for_temperatures(read):
+    with pytest.raises(InputError, match="give --kind charge-time"):
+        read(table("time,charge_time_us", 69.1, 69.2))
+    assert read(table("time,charger", 69.1, 69.2)).values == [69.1, 69.2]
+
+
+def test_a_unit_before_a_comma_in_a_line_of_prose(read):
+    lines = (f"2024-03-14 10:0{n}:00 - Temp: {50 + 9 * n}.0 F, Humidity: 40 %\n" for n in range(5))
+    assert read("".join(lines)).values == [10, 15, 20, 25, 30]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("Temp (0.1°C)", (150, 160, 170)), ("temp_x10", (150, 160, 170)),
+     ("temp", (150, 240, 330, 420)), ("Temp (°C)", (-40, 77, 256.8, 257, 257.1))],
+)  # fmt: skip
+def test_readings_that_are_not_in_degrees_celsius_are_not_partly_believed(read, name, cells):
+    with pytest.raises(InputError, match="--unit"):
+        read(table(f"time,{name}", *cells))
+    assert read(table(f"time,{name}", *cells), unit="C").values == list(cells)
+
+
+def test_a_fault_code_or_a_stated_accuracy_does_not_put_the_unit_in_doubt(read):
+    assert read(table("time,Temp (±0.1°C)", 20, 255, 255, 21)).values == [20, 255, 255, 21]

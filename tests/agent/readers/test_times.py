@@ -199,3 +199,15 @@ def test_channels_side_by_side_each_have_their_own_time(read):
     text = "time a,temp a,time b,temp b\n0,20,5,30\n10,21,15,31\n"
     assert read(text, column="temp b").times == [5, 15]
     assert read(text, column="temp b", time_column="time a").times == [0, 10]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Day,HHMM,AirTC\n2024,366,2350,1\n2025,1,0,2\n2025,1,10,3\n",
+        "year,doy,hour,minute,temp\n2024,366,23,50,1\n2025,1,0,0,2\n2025,1,0,10,3\n",
+        "datenum,temp\n739617.99305556,1\n739618,2\n739618.00694444,3\n",
+    ],
+)
+def test_days_of_the_year_and_matlab_days(read, text):
+    assert read(text).times == [utc("2025-01-01") + seconds for seconds in (-600, 0, 600)]
