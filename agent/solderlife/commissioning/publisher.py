@@ -1,6 +1,8 @@
 """Sends a log to a broker as native payloads."""
 
+import itertools
 import math
+import re
 import time
 from collections import deque
 from collections.abc import Iterable
@@ -53,17 +55,35 @@ def choose_channel(config: Config, name: str | None, topic: str | None) -> Chann
         if name is None and len(names) > 1:
             raise InputError(f"give --channel ({', '.join(names[:10])}) or --topic")
         if name is not None and name not in names:
+            if made := next(filter(None, (_made_as(c, name) for c in config.channels)), None):
+                return _fit_for_logs(made)
             hint = suggestion(name, names) or "; for a wildcard channel give --topic"
             raise InputError(f"the config has no channel {name!r}{hint}")
         found = config.channels[names.index(name) if name else 0]
         if topics.wildcard_count(found.topic):
             raise InputError(f"the channel listens on {found.topic}; give one --topic that fits")
-    if found and not _reads_native(found):
+    return found and _fit_for_logs(found)
+
+
+def _fit_for_logs(found: ChannelConfig) -> ChannelConfig:
+    if not _reads_native(found):
         raise InputError(
             f"channel {found.name!r} is set up for a device's own payload, and would not read the "
             "native one as it is meant; send the log to a channel without field, select or unit"
         )
     return found
+
+
+def _made_as(channel: ChannelConfig, name: str) -> ChannelConfig | None:
+    """The channel of this name that a wildcard makes, such as `drive-a` of `drive-{1}`."""
+    pieces = topics.PLACEHOLDER.split(channel.name)
+    if not (found := re.fullmatch("(.+)".join(map(re.escape, pieces[::2])), name)):
+        return None
+    parts = dict(zip(map(int, pieces[1::2]), found.groups(), strict=True))
+    numbers = itertools.count(1)
+    topic = re.sub(r"\+", lambda _: parts.get(next(numbers), "+"), channel.topic)
+    made = None if topics.topic_fault(topic) else channel.for_topic(topic)
+    return made if made and made.name == name else None
 
 
 def _reads_native(channel: ChannelConfig) -> bool:

@@ -148,6 +148,7 @@ def test_choosing_the_channel():
     config = Config(channels=(plain, wild, ChannelConfig("us", "f", unit="F")))
     assert choose_channel(config, "plain", None) == plain
     assert choose_channel(config, None, "p/{series}") == wild
+    assert choose_channel(config, "w-7", None).topic == "p/7"
     for name, words in [
         (None, "give --channel"),
         ("plane", "did you mean 'plain'"),
