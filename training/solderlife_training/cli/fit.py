@@ -24,7 +24,7 @@ def command(
     out: shared.Out,
     steps: shared.Steps = None,
     seed: shared.Seed = 0,
-    start: shared.Start = None,
+    from_model: shared.Start = None,
     stateless: Annotated[
         bool, typer.Option("--stateless", help="The paper's network, which carries no state.")
     ] = False,
@@ -47,10 +47,10 @@ def command(
     from solderlife_training.dataset.imported import Columns, read_runs
     from solderlife_training.network import fitting, material
 
-    if stateless and start:
+    if stateless and from_model:
         raise InputError("--stateless starts from random weights, so leave out --from-model")
     fitting.check_destination(out)
-    base = load_model(start) if start else None
+    base = load_model(from_model) if from_model else None
     if len(data) == 1 and data[0].is_dir():
         chosen = material.from_dataset(data[0])
     else:
