@@ -54,7 +54,24 @@ def test_real_calculix_output_is_read_as_it_is(tmp_path):
     joint = load_joint("r0603-sac305").with_alloy("sac305-norton")
     solved = run_slice(joint, [0, 600, 1200], [25, 70, 40], step_k=15, folder=tmp_path)
     (run,), _ = read_runs([tmp_path / "joint.dat"], LogOptions(), Columns("", "xy", 1000, None))
-    assert (run.times[-1], run.temperatures_c.max()) == (1200, 70)
+    assert (np.ptp(run.times), run.temperatures_c.max()) == (1200, 70)
     assert (run.creep[-1], run.shear_mpa[-1]) == pytest.approx(
         (solved.creep[-1], solved.shear_mpa[-1])
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "creep", "shear_mpa"),
+    [
+        ("creep (%),shear [kPa]", 5e-5, 0.03),
+        ("creep (Min) [mm/mm],shear (ksi)", 0.005, 206.84),
+        ("creep,shear\ns,°C,[%],[psi]", 5e-5, 0.20684),
+    ],
+)
+def test_units_in_the_header_are_converted(tmp_path, header, creep, shear_mpa):
+    path = tmp_path / "run.csv"
+    path.write_text("\n".join([f"time_s,temperature,{header}", *ROWS]), encoding="utf-8")
+    (run,), _ = read_runs([path], LogOptions(), COLUMNS)
+    assert (run.creep[-1], run.shear_mpa.max()) == pytest.approx((creep, shear_mpa), rel=1e-4)
+    with pytest.raises(InputError, match="contradicts"):
+        read_runs([path], LogOptions(), COLUMNS._replace(mpa_per_unit=1e-6))

@@ -155,17 +155,25 @@ def test_a_users_table_from_training_to_prediction(tmp_path):
     rows = np.column_stack([gap, swing, 1e6 * gap / swing**2])
     write_table(tmp_path / "ours.csv", ["Gap um", "swing_k", "hours"], rows)
     flags = ("--life-column", "hours", "--kind", "linear", "--kind", "surface", "--repeats", 1)
-    flags += ("--out", "model", "--plot", "cv.png")
+    flags += ("--out", "model", "--plots", "plots")
     assert "best" in printed_by(command, "ours.csv", *flags, cwd=tmp_path)
-    flags = ("--model", "model", "--set", "gap_um=50", "--set", "swing_k=100", "--sweeps", "plots")
+    flags = ("--model", "model", "--set", "gap_um=50", "--set", "swing_k=100", "--plots", "plots")
     found = json.loads(printed_by(command, *flags, "--json", cwd=tmp_path))
     assert found["predictions"][0]["life_h"] == pytest.approx(5000, rel=0.03)
     assert [curve["column"] for curve in found["sweeps"]] == ["swing_k", "gap_um"]
-    assert {file.name for file in tmp_path.rglob("*.png")} == {"cv.png", "curves.png"}
+    assert {file.name for file in tmp_path.rglob("*.png")} == {"cross-validation.png", "curves.png"}
 
 
 def test_the_shipped_model_from_the_command_line(tmp_path):
-    flags = ("--alloy", "SAC387", "--set", "hot_dwell_c=180", "--sweeps", tmp_path)
+    flags = ("--alloy", "SAC387", "--set", "hot_dwell_c=180", "--plots", tmp_path)
     printed = printed_by(command, *flags, cwd=tmp_path)
     assert all(text in printed for text in ("EXTRAPOLATED", "from 90 to 165", "Samavatian"))
     assert {file.stem for file in tmp_path.iterdir()} == {"alloys", "thickness", "curves"}
+
+
+def test_lives_are_brought_to_hours_and_cycles_are_not_called_hours(tmp_path):
+    rows = 10 + np.random.default_rng(0).random((40, 2))
+    table = read_designs(write_table(tmp_path / "t.csv", ["a", "life_days"], rows), "life_days")
+    assert table.lives_h == pytest.approx(24 * rows[:, 1], rel=1e-4)
+    with pytest.raises(InputError, match="not in h"):
+        read_designs(write_table(tmp_path / "t.csv", ["a", "cycles"], rows), "cycles")

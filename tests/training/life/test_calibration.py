@@ -79,13 +79,13 @@ def test_from_the_command_to_the_agent(tmp_path, solderlife):
     cycles = np.round(400 * np.random.default_rng(2).weibull(8, 30))
     np.savetxt(tmp_path / "lives.csv", cycles, "%d", header="cycles", comments="")
     write_log(tmp_path / "chamber.csv", *logged(30, noise_k=0.4))
-    flags = ("--lives", "lives.csv", "--log", "chamber.csv", "--out", "ours", "--plot", "fit.png")
+    flags = ("--lives", "lives.csv", "--log", "chamber.csv", "--out", "ours", "--plots", ".")
     found = json.loads(printed_by(calibrate_command, *flags, "--json", cwd=tmp_path))
     fit = fit_weibull(cycles)
     assert found["weibull_shape"] == pytest.approx(fit.shape, rel=1e-5)
     assert found["tests"][0]["cycle_minutes"] == pytest.approx(60, rel=0.01)
     assert load_model(tmp_path / "ours").card.evidence[-1]["tests"] == {"1": found["tests"][0]}
-    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "calibration.png").read_bytes().startswith(b"\x89PNG")
 
     write_log(tmp_path / "whole.csv", *logged(round(fit.scale), noise_k=0.4))
     done = solderlife("replay", "whole.csv", "--model", "ours", "--json", cwd=tmp_path)
@@ -254,3 +254,52 @@ def test_nothing_is_written_without_a_test_or_a_law(tmp_path, solderlife_train):
     done = solderlife_train("calibrate", "--out", tmp_path / "ours", status=2)
     assert "give a life test" in done.stderr
     assert not (tmp_path / "ours").exists()
+
+
+def test_units_in_a_table_of_tests_are_converted(tmp_path, model):
+    (tmp_path / "t.csv").write_text(
+        "t_min_c,t_max_c,ramp_min (s),dwell_min [h],n63\n0,100,600,2,900"
+    )
+    loader = Loader(model)
+    assert loader.table(tmp_path / "t.csv")[0].cycling.period_s == 2 * (600 + 7200)
+    assert sum("converted to min" in note for note in loader.notes) == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--cycle 32,212,15,15 --n63 900 --unit F", "--unit is for a log"),
+        ("--cycle 0,100,900,900 --n63 900 --time-unit s", "--time-unit is for a log"),
+        ("tests.csv --unit F", "--unit is for a log"),
+        ("--cycle 0,100,5,5 --lives lives.csv --time-column hours", "--cycles-column"),
+        ("--cycle 0,100,5,5 --lives lives.csv --cycles-column hours", "not in cycles"),
+        ("hours.csv", "not in cycles"),
+        ("rate.csv", "not in min"),
+        ("--cycle 0,100,5,5 --n63 900 --where a=b", "--where picks"),
+        ("--exponent 2", "its own --coefficient"),
+    ],
+)
+def test_what_would_give_a_wrong_life_is_refused(tmp_path, flags, message):
+    (tmp_path / "lives.csv").write_text("hours\n300\n400\n")
+    tests = "t_min_c,t_max_c,ramp_min,dwell_min,n63\n0,100,5,5,900\n"
+    (tmp_path / "tests.csv").write_text(tests)
+    (tmp_path / "hours.csv").write_text(tests.replace("n63", "n63 (h)"))
+    (tmp_path / "rate.csv").write_text(tests.replace("ramp_min", "ramp_min (K/min)"))
+    with pytest.raises(InputError, match=message):
+        printed_by(calibrate_command, *flags.split(), "--out", "ours", cwd=tmp_path)
+    assert not (tmp_path / "ours").exists()
+
+
+def test_syeds_table_is_read_as_it_is_one_assembly_at_a_time(tmp_path, real_data):
+    table = real_data / "life" / "syed_2004_thermal_cycling.csv"
+    flags = [table, "--out", "ours", "--json"]
+    for message, more in (
+        ("--where assembly=VALUE.*ceramic", ["--where", "assembly=ceramic-BGA-8mm-64"]),
+        ("--n63-column", ["--n63-column", "sac_n63", "--shape-column", "sac_beta"]),
+    ):
+        with pytest.raises(InputError, match=message):
+            printed_by(calibrate_command, *flags, cwd=tmp_path)
+        flags += more
+    tests = json.loads(printed_by(calibrate_command, *flags, cwd=tmp_path))["tests"]
+    found = [(test["name"], test["n63"], test["shape"]) for test in tests]
+    assert found == [("TC1", 445, 7.08), ("TC3", 1103, 9.55)]

@@ -161,6 +161,13 @@ def test_a_table_with_words_intervals_and_counts(tmp_path):
         ("cycles,status\n1,1\n2,0\n", {}, "--failed-column"),
         ("cycles,failed,qty\n1,1,1\n2,0,9\n", {}, "--count-column"),
         ("cycles,censored\n1,1\n2,0\n", {"failed": "censored"}, "could mean a survivor"),
+        ("cycles,working\n1,1\n2,0\n", {"failed": "working"}, "could mean a survivor"),
+        ("cycles,result\n1,fail\n2,pass\n", {}, "--failed-column"),
+        ("cycles,dead\n1,1\n2,0\n", {}, "--failed-column"),
+        ("cycles,failed,Number in State\n1,1,1\n2,0,9\n", {}, "--count-column"),
+        ("cycles,failed,survived\n1,1,0\n2,1,16\n", {}, "may count survivors"),
+        ("start,end,failed\n0,1,1\n1,2,1\n", {"time": "end"}, "--last-good-column"),
+        ("cycles;failed\n1.200;1\n1.500;1\n", {}, "1.200 may mean 1200"),
     ],
 )
 def test_a_table_that_could_be_misread_is_refused(tmp_path, text, columns, message):
@@ -175,7 +182,18 @@ def test_none_declines_a_doubtful_column(tmp_path):
 def test_the_command_prints_and_plots(tmp_path):
     rows = [f"{t},{int(f)},{'' if np.isnan(g) else g}" for t, f, g in np.transpose(inspected(0))]
     (tmp_path / "lives.csv").write_text("\n".join(["$\\nonsense$,failed,last_good", *rows]))
-    flags = ("--time-column", "$\\nonsense$", "--plot", tmp_path / "plot.svg")
+    flags = ("--time-column", "$\\nonsense$", "--plots", "plots")
     printed = printed_by(command, "lives.csv", *flags, cwd=tmp_path)
     assert f"{fit_weibull(*inspected(0)).scale:.6g}" in printed
-    assert "95 % bounds" in (tmp_path / "plot.svg").read_text()
+    assert (tmp_path / "plots" / "weibull.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_groups_are_pointed_out_and_where_picks_among_them(tmp_path):
+    path = tmp_path / "lives.csv"
+    rows = [f"{100 * n},{'pass' if n == 6 else 'fail'},TC{(n + 1) // 2}\n" for n in range(1, 7)]
+    path.write_text("cycles,failed,profile\n" + "".join(rows))
+    assert "'profile' holds 'TC1', 'TC2', 'TC3'" in read_lives(path, LifeColumns())[1][-1]
+    lives, notes = read_lives(path, LifeColumns(), where=["profile=tc1", "Profile=TC3"])
+    assert (lives.upper.tolist(), notes) == ([100, 200, 500, np.inf], [])
+    with pytest.raises(InputError, match="no row has 'profile=TC4'"):
+        read_lives(path, LifeColumns(), where=["profile=TC1", "profile=TC4"])

@@ -66,10 +66,11 @@ def test_a_pattern_picks_one_chip_of_two(tmp_path):
     assert [scan.path.name for scan in scans] == [f"chip2_cycle{cycle}.png" for cycle in CYCLES]
 
 
-def test_numbered_scans_are_pointed_out_and_a_table_settles_them(tmp_path):
-    notes = []
-    list_scans(named(tmp_path, [f"img{index}.png" for index in range(6)]), notes)
-    assert "count up by one" in notes[0]
+def test_numbered_scans_are_refused_and_a_table_settles_them(tmp_path):
+    named(tmp_path, [f"img{index}.png" for index in (*range(6), 9)])
+    with pytest.raises(InputError, match="count up by one"):
+        list_scans(tmp_path, [])
+    assert list_scans(tmp_path, [], pattern="img{cycle}")[-1].cycle == 9
     table = tmp_path / "cycles.csv"
     table.write_text("File;Cycles\n" + "".join(f"img{i}.png;{c}\n" for i, c in enumerate(CYCLES)))
     assert [scan.cycle for scan in list_scans(tmp_path, [], table=table)] == CYCLES

@@ -9,7 +9,7 @@ from solderlife.errors import InputError
 from solderlife_training.stage_model.fit import refit
 from solderlife_training.stage_model.paper import LAWS
 from solderlife_training.stage_model.specimens import Specimen, read_specimens
-from solderlife_training.stage_model.study import from_specimens
+from solderlife_training.stage_model.study import from_calibration, from_specimens
 from support.charging import healthy, ramp, seconds, watch
 
 HEADER = "mode,strain,strain_amplitude,t_m,t_n\n"
@@ -135,3 +135,18 @@ def test_a_calibration_lets_the_agent_forecast_failure(solderlife_train, tmp_pat
     assert seconds(forecast["p50"]) == pytest.approx(t_n, abs=15)
     assert not forecast["overdue"]
     assert watch(values, calibration=calibration).summary()["failure_forecast"]["overdue"]
+
+
+@pytest.mark.parametrize(("unit", "expected"), [("h", (1.5, 3)), (None, (90, 180))])
+def test_times_are_brought_to_one_unit(tmp_path, unit, expected):
+    (tmp_path / "t.csv").write_text("strain,strain_amplitude,t_m (min),t_n (h)\n0.2,0.1,90,3\n")
+    (joint,), _ = read_specimens(tmp_path / "t.csv", "FM1", time_unit=unit)
+    assert (joint.t_m, joint.t_n) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("strain", "warnings"), [(0.2, 0), (0.002, 1)])
+def test_a_prediction_far_from_a_saved_calibration_is_flagged(tmp_path, strain, warnings):
+    from_specimens(rig(5), "h").save(tmp_path / "c.json")
+    study = from_calibration(tmp_path / "c.json", None)
+    study.predict(None, [strain, 0.1, None, None])
+    assert len(study.warnings) == warnings

@@ -5,12 +5,14 @@ import pytest
 from PIL import Image, ImageDraw, ImageOps
 
 from solderlife.errors import InputError
+from solderlife_training.cli.voids import command
 from solderlife_training.voids import synthetic
 from solderlife_training.voids.population import Population
 from solderlife_training.voids.results import measurement_document
 from solderlife_training.voids.sources import measure_sources
 from solderlife_training.voids.tables import read_voids
 from solderlife_training.voids.xray import measure_image
+from support.in_process import printed_by
 
 
 def rates(joints):
@@ -108,3 +110,19 @@ def test_the_command_writes_a_table_that_it_reads_back(tmp_path, solderlife_trai
     listed = [joint["void_rate_percent"] for joint in result["measured"]["joints"]]
     assert sorted(rates(joints), reverse=True) == pytest.approx(listed, rel=1e-4)
     assert (unit, joints[0].source) == ("px", "'=board.png")
+
+
+def test_balls_of_several_boards_are_kept_apart(tmp_path):
+    rows = "".join(f"{name},100,200,200\n" for name in ("1,A1", "1,A2", "2,A1"))
+    (tmp_path / "voids.csv").write_text("Board,Ball ID,diameter_um,x_um,y_um\n" + rows)
+    assert rates(read_voids(tmp_path / "voids.csv", "0.4", [])[0]) == pytest.approx([6.25] * 3)
+    with pytest.raises(InputError, match="over 100 mm"):
+        read_voids(tmp_path / "voids.csv", "400", [])
+
+
+def test_a_doubtful_decimal_mark_can_be_settled_and_unused_columns_are_named(tmp_path):
+    (tmp_path / "s.csv").write_text("cycles;force;lot\n0;1.600;a\n500;800;a\n1000;400;b\n")
+    flags = "--shear", "s.csv", "--decimal", "comma", "--json"
+    result = json.loads(printed_by(command, *flags, cwd=tmp_path))
+    assert result["shear"]["initial"] == pytest.approx(1600)
+    assert any("Not used: 'lot'" in note for note in result["notes"])

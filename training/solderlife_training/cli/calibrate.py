@@ -1,7 +1,7 @@
 """`solderlife-train calibrate`: fit a model's life law to life tests."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,14 +10,11 @@ from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.errors import InputError
 from solderlife.readers.options import LogOptions
 from solderlife.views.words import visible
-from solderlife_training.cli.weibull import CountColumn, FailedColumn, LastGoodColumn
+from solderlife_training.cli.options import make_folders, option, print_remarks
+from solderlife_training.cli.weibull import CountColumn, FailedColumn, LastGoodColumn, Where
 
 if TYPE_CHECKING:
     from solderlife_training.life.calibration import Calibration
-
-
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning)
 
 
 @with_log_options
@@ -26,34 +23,37 @@ def command(
     tests: Annotated[
         Path | None, typer.Argument(metavar="[TESTS]", help="A table of tests, one row each.")
     ] = None,
-    out: Annotated[Path, _option("FOLDER", "The model to write, named after its folder.")],
-    model: Annotated[str, _option("NAME_OR_FOLDER", "The tested joint's model.")] = "r1206-sac305",
+    out: Annotated[Path, option("FOLDER", "The model to write, named after its folder.")],
+    model: Annotated[str, option("NAME_OR_FOLDER", "The tested joint's model.")] = "r1206-sac305",
     cycle: Annotated[
-        str | None, _option("LOW,HIGH,RAMP,DWELL", "One test's cycle, in °C and minutes.")
+        str | None, option("LOW,HIGH,RAMP,DWELL", "One test's cycle, in °C and minutes.")
     ] = None,
-    log: Annotated[Path | None, _option("FILE", "Or a log of its temperature.")] = None,
+    log: Annotated[Path | None, option("FILE", "Or a log of its temperature.")] = None,
     log_cycles: Annotated[
-        float | None, _option("N", "The test cycles in the log. Default: count its swings.")
+        float | None, option("N", "The test cycles in the log. Default: count its swings.")
     ] = None,
-    lives: Annotated[Path | None, _option("FILE", "Its units' cycles to failure.")] = None,
-    n63: Annotated[float | None, _option("CYCLES", "Or its characteristic life.")] = None,
-    shape: Annotated[float | None, _option("BETA", "Its Weibull shape, if known.")] = None,
-    failures: Annotated[int | None, _option("N", "The failures behind --n63.")] = None,
-    cycles_column: Annotated[str, _option("NAME", "The cycles in a table of lives.")] = "cycles",
+    lives: Annotated[Path | None, option("FILE", "Its units' cycles to failure.")] = None,
+    n63: Annotated[float | None, option("CYCLES", "Or its characteristic life.")] = None,
+    shape: Annotated[float | None, option("BETA", "Its Weibull shape, if known.")] = None,
+    failures: Annotated[int | None, option("N", "The failures behind --n63.")] = None,
+    cycles_column: Annotated[str, option("NAME", "The cycles in a table of lives.")] = "cycles",
     failed_column: FailedColumn = None,
     last_good_column: LastGoodColumn = None,
     count_column: CountColumn = None,
+    where: Where = None,
+    n63_column: Annotated[str | None, option("NAME", "In TESTS, if not n63.")] = None,
+    shape_column: Annotated[str | None, option("NAME", "In TESTS, if not shape.")] = None,
     law: Annotated[
-        str | None, _option("NAME", "schubert-half-cycle, schubert-cycle or syed.")
+        str | None, option("NAME", "schubert-half-cycle, schubert-cycle or syed.")
     ] = None,
-    coefficient: Annotated[float | None, _option("C", "Your own C in N = C × creep^−M.")] = None,
-    exponent: Annotated[float | None, _option("M", "Your own M.")] = None,
-    per: Annotated[str | None, _option("half-cycle|cycle", "What N and creep count.")] = None,
+    coefficient: Annotated[float | None, option("C", "Your own C in N = C × creep^−M.")] = None,
+    exponent: Annotated[float | None, option("M", "Your own M.")] = None,
+    per: Annotated[str | None, option("half-cycle|cycle", "What N and creep count.")] = None,
     fit_exponent: Annotated[
         bool, typer.Option("--fit-exponent", help="Fit M too, from two or more profiles.")
     ] = False,
-    gate: Annotated[float, _option("K", "The gate that the channel will use.")] = 1.0,
-    plot: Annotated[Path | None, _option("OUT.png", "Draw measured against predicted.")] = None,
+    gate: Annotated[float, option("K", "The gate that the channel will use.")] = 1.0,
+    plots: Annotated[Path | None, option("FOLDER", "Draw measured against predicted.")] = None,
     json: JsonFlag = False,
     options: LogOptions,
 ) -> None:
@@ -63,42 +63,54 @@ def command(
     from solderlife_training.life.table import LifeColumns
 
     base = load_model(model)
+    calibration.check_destination(out, base.onnx)
     chosen = laws.choose_law(base.card, law, coefficient, exponent, per)
     corners = None if cycle is None else records.parse_cycle(cycle)
     one = records.Record("test", corners, log, None, log_cycles, lives, n63, shape, failures)
     columns = LifeColumns(cycles_column, failed_column, last_good_column, count_column)
-    loader = records.Loader(base, options, columns)
+    renamed = {k: v for k, v in (("n63", n63_column), ("shape", shape_column)) if v}
+    loader = records.Loader(base, options, columns, renamed)
+    if renamed and not tests:
+        raise InputError("--n63-column and --shape-column are for a table of tests")
+    if not (tests or log):
+        loader.refuse_log_options()
     if tests and one != records.Record():
         raise InputError("give either a table of tests or the options of one test, not both")
     if tests or one != records.Record():
         if coefficient is not None or (fit_exponent and exponent is not None):
             raise InputError("the tests fit that constant: leave out --coefficient or --exponent")
-        loaded = loader.table(tests) if tests else [loader.test(one)]
+        loaded = loader.table(tests, where or ()) if tests else [loader.test(one, where or ())]
         result = calibration.calibrate(base, loaded, chosen, fit_exponent, gate)
-    elif (law, coefficient, exponent, per) == (None,) * 4 or fit_exponent or plot:
+    elif (law, coefficient, exponent, per) == (None,) * 4 or fit_exponent or plots:
         raise InputError(
             "give a life test, such as --cycle=-40,125,15,15 --n63 3200, or a table of tests; "
             "or only a life law, such as --law syed"
         )
+    elif exponent is not None and coefficient is None:
+        raise InputError("another --exponent needs its own --coefficient, or a life test")
     else:
         result = calibration.with_law(base.card, chosen)
-    if plot:
+    files = [out, *([plots / "calibration.png"] if plots else [])]
+    if plots:
         from solderlife_training.life.plots import calibration_plot
 
-        calibration_plot(plot, result.outcomes)
+        make_folders(plots)
+        calibration_plot(files[1], result.outcomes)
     name = calibration.write(out, result.card, base.onnx)
     if not json:
-        _print(result, loader.notes, out)
+        _print(result)
+        print_remarks(loader.notes, result.warnings, files)
         return
     fields = ("calibrated", "life_law", "life_factor", "weibull_shape", "model_error")
     print_json(
         {"model": name, "folder": str(out), "base_model": base.card.name}
         | {field: getattr(result.card, field) for field in fields}
         | {"tests": result.outcomes, "notes": loader.notes, "warnings": result.warnings}
+        | {"files": [*map(str, files)]}
     )
 
 
-def _print(result: "Calibration", notes: list[str], out: Path) -> None:
+def _print(result: "Calibration") -> None:
     card, law = result.card, result.card.life_law
     if result.outcomes:
         print(f"{'test':20}{'creep/cycle':>12}{'N63':>10}{'model before':>14}{'model after':>13}")
@@ -111,7 +123,3 @@ def _print(result: "Calibration", notes: list[str], out: Path) -> None:
     print(f"life law       N = {law.coefficient:.4g} × creep^−{law.exponent:.4g}, per {law.per}")
     print(f"Weibull shape  {card.weibull_shape:.3g}")
     print(f"model error    {card.model_error:.2f} (standard deviation of ln life)")
-    for label, lines in (("Note", notes), ("Warning", result.warnings)):
-        for line in lines:
-            print(f"{label}: {visible(line)}")
-    print(f"Wrote {visible(str(out))}")

@@ -1,6 +1,5 @@
 """`solderlife-train design`: life from design parameters."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +9,7 @@ from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.errors import InputError
 from solderlife.views.words import visible
+from solderlife_training.cli.options import Seed, make_folders, option, print_remarks, steps_of
 
 if TYPE_CHECKING:
     from solderlife_training.design.folder import DesignModel
@@ -37,13 +37,10 @@ def command(
             help="Train only linear, boosting, plain, cdnn, surface or ensemble; repeatable.",
         ),
     ] = None,
-    folds: Annotated[int, typer.Option(min=2, max=20)] = 5,
-    repeats: Annotated[int, typer.Option(min=1, max=100)] = 3,
-    seed: Annotated[int, typer.Option(min=0, max=2**31)] = 0,
+    folds: Annotated[int, typer.Option(min=2, max=20, help="Of the cross-validation.")] = 5,
+    repeats: Annotated[int, typer.Option(min=1, max=100, help="Of the cross-validation.")] = 3,
+    seed: Seed = 0,
     credit: Annotated[str, typer.Option(metavar="TEXT", help="Whose data these are.")] = "",
-    plot: Annotated[
-        Path | None, typer.Option(metavar="OUT.png", help="Draw the cross-validation.")
-    ] = None,
     model: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Use this model, not the shipped one.")
     ] = None,
@@ -55,8 +52,8 @@ def command(
     predict: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of designs to predict.")
     ] = None,
-    sweeps: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Draw the sweeps around the design.")
+    plots: Annotated[
+        Path | None, option("FOLDER", "Draw sweeps around the design, and any cross-validation.")
     ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
@@ -72,30 +69,24 @@ def command(
 
     if table and model:
         raise InputError("give a TABLE to train on or a --model to use, not both")
-    if not table and (out or plot or kind or credit):
-        raise InputError("--out, --plot, --kind and --credit are for training: give a TABLE")
+    if not table and (out or kind or credit):
+        raise InputError("--out, --kind and --credit are for training: give a TABLE")
+    files = [out] if out else []
     if table:
         data = read_designs(table, life_column, ignore or (), sheet, decimal)
         notes = data.notes
         given = prediction.parse_settings(Domain.of(data), settings or (), alloy)
-        if plot:
-            from solderlife_training.life.figures import check_figure_path
-
-            check_figure_path(plot)
-        if out:  # a folder that cannot be made should not cost the training
-            out.mkdir(parents=True, exist_ok=True)
+        make_folders(out, plots)
         kinds = [*dict.fromkeys(kind or contest.KINDS)]
-        quiet = not sys.stderr.isatty()
-        with typer.progressbar(length=folds * repeats, file=sys.stderr, hidden=quiet) as bar:
-            fitted, held_out = training.train(
-                data, kinds, folds, repeats, seed, credit, lambda: bar.update(1)
-            )
+        with steps_of("Cross-validating", folds * repeats) as step:
+            fitted, held_out = training.train(data, kinds, folds, repeats, seed, credit, step)
         if out:
             fitted.write(out)
-        if plot:
+        if plots:
             from solderlife_training.design.plots import parity_plot
 
-            parity_plot(plot, data.lives_h, held_out, fitted.card.validation.scores)
+            files.append(plots / "cross-validation.png")
+            parity_plot(files[-1], data.lives_h, held_out, fitted.card.validation.scores)
     else:
         fitted, notes = load_design_model(model), [] if model else [_SHIPPED_LIMIT]
         given = prediction.parse_settings(fitted.card.domain, settings or (), alloy)
@@ -105,30 +96,30 @@ def command(
         designs = read_table(predict, sheet=None if table else sheet, decimal=decimal)
         predictions = prediction.predict_file(fitted, predict, designs, given, ignore or ())
         notes = [*designs.notes, *notes]
-    elif given or sweeps:
+    elif given or plots:
         predictions = [prediction.predict(fitted, given)]
     document: dict[str, Any] = {
-        "model": fitted.card,
+        "card": fitted.card,
         "predictions": predictions,
         "notes": notes,
     }
-    written = [out, plot]
-    if sweeps:
+    if plots:
         from solderlife_training.design.plots import draw_sweeps
 
         document["sweeps"] = curves = sweep.curves(fitted, given)
-        written += draw_sweeps(sweeps, curves, sweep.maps(fitted, given))
+        make_folders(plots)
+        files += draw_sweeps(plots, curves, sweep.maps(fitted, given))
     if json:
-        print_json(document)
+        print_json(document | {"files": [*map(str, files)]})
         return
     lines = _scores(fitted) if table or not predictions else []
     lines += _columns(fitted) if not (table or predictions) else []
     for each in predictions:
         lines += _prediction(fitted, each, alone=not predict)
     lines += _errors(fitted) if any(each.error_h for each in predictions) else []
-    lines += [f"Note: {note}" for note in notes]
     lines += [f"Data: {fitted.card.credit}"] if fitted.card.credit else []
-    print("\n".join(map(visible, lines + [f"Wrote {path}" for path in written if path])))
+    print("\n".join(map(visible, lines)))
+    print_remarks(notes, files=files)
 
 
 def _scores(model: "DesignModel") -> list[str]:
@@ -175,6 +166,6 @@ def _prediction(model: "DesignModel", each: "Prediction", alone: bool) -> list[s
 
 def _errors(model: "DesignModel") -> list[str]:
     return [
-        "Note: ± is the root-mean-square error on rows left out of training; the worst row was "
-        f"{100 * model.score.worst_relative_error:.1f} % off"
+        "Note: ± is the root-mean-square relative error on rows left out of training; "
+        f"the worst row was {100 * model.score.worst_relative_error:.1f} % off"
     ]

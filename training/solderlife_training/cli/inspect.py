@@ -1,14 +1,14 @@
 """`solderlife-train inspect`: joint lives from a folder of ultrasonic C-scans."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from solderlife.cli.log_options import Decimal
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.errors import InputError
-from solderlife.views.words import visible
+from solderlife_training.cli.options import make_folders, print_remarks, steps_of
 
 _SHOWN_JOINTS = 10
 
@@ -33,30 +33,23 @@ def command(
     ] = None,
     level_a: Annotated[float, typer.Option(help="Share of the rise at point A, a defect.")] = 0.1,
     level_b: Annotated[float, typer.Option(help="Share of the rise at point B, failure.")] = 0.9,
+    decimal: Decimal = None,
     json: JsonFlag = False,
 ) -> None:
     """Follow the joints of a chip through its ultrasonic scans, and give each a life."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from solderlife_training.scans import results
     from solderlife_training.scans.folder import list_scans
     from solderlife_training.scans.inspection import inspect_scans
 
     notes: list[str] = []
-    scans = list_scans(folder, notes, pattern, cycles)
-    if out:
-        if out.resolve() == folder.resolve():
-            raise InputError("--out must not be the folder of scans; its plots would join them")
-        out.mkdir(parents=True, exist_ok=True)
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task("Scans", total=2 * len(scans))
+    scans = list_scans(folder, notes, pattern, cycles, decimal)
+    if out and out.resolve() == folder.resolve():
+        raise InputError("--out must not be the folder of scans; its plots would join them")
+    make_folders(out)
+    with steps_of("Reading scans, in two passes", 2 * len(scans)) as step:
         inspection = inspect_scans(
-            scans, notes, level_a=level_a, level_b=level_b, diameter_px=diameter,
-            progress=lambda: bar.advance(task),
-        )  # fmt: skip
+            scans, notes, level_a=level_a, level_b=level_b, diameter_px=diameter, progress=step
+        )
     files = []
     if out:
         from solderlife_training.scans.plots import write_plots
@@ -98,9 +91,6 @@ def _show(result: dict[str, Any]) -> None:
             f"{rank['best_for']:9}"
         )
     print()
-    for note in result["notes"]:
-        print("Note:", visible(note))
-    if result["files"]:
-        print("Wrote", ", ".join(result["files"]))
-    else:
+    print_remarks(result["notes"], files=result["files"])
+    if not result["files"]:
         print("Add --out FOLDER for the table of lives, the life map and the other plots.")

@@ -1,11 +1,15 @@
-"""The options and the progress bar that several training commands share."""
+"""The options, progress bar and closing lines that several training commands share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from solderlife.errors import InputError
+from solderlife.views.words import visible
 
 DEFAULT_JOINT = "r1206-sac305"
 #: What the shipped default model was made with.
@@ -32,6 +36,36 @@ Start = Annotated[
     str | None,
     typer.Option("--from-model", metavar="NAME_OR_FOLDER", help="Begin with this model's weights."),
 ]
+
+
+def option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
+
+
+def make_folders(*folders: Path | None) -> None:
+    """Call before long work, so that a slip in a name costs nothing."""
+    for folder in filter(None, folders):
+        if folder.is_file():
+            raise InputError(f"{folder} is a file; give a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def print_remarks(
+    notes: Sequence[str], warnings: Sequence[str] = (), files: Sequence[Path | str] = ()
+) -> None:
+    for label, lines in (("Note", notes), ("Warning", warnings)):
+        for line in lines:
+            print(f"{label}: {visible(line)}")
+    if files:
+        print("Wrote", visible(", ".join(map(str, files))))
+
+
+@contextmanager
+def steps_of(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """`progress_of` for work that only says when one more step is done."""
+    done = count(1)
+    with progress_of(label) as progress:
+        yield lambda: progress(min(next(done), total), total)
 
 
 @contextmanager

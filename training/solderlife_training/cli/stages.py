@@ -9,7 +9,7 @@ import typer
 from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.errors import InputError
-from solderlife.views.words import visible
+from solderlife_training.cli.options import make_folders, print_remarks
 
 
 class TimeUnit(StrEnum):
@@ -58,7 +58,7 @@ def command(
     if table and out and table.resolve() == out.resolve():
         raise InputError(f"--out would overwrite the table {table}")
     if table:
-        rows, notes = specimens.read_specimens(table, named, sheet, decimal)
+        rows, notes = specimens.read_specimens(table, named, sheet, decimal, time_unit)
         result = study.from_specimens(rows, time_unit)
     elif calibration:
         result = study.from_calibration(calibration, time_unit)
@@ -69,8 +69,9 @@ def command(
     if predicting:
         result.predict(named, strains)
     if out:
+        make_folders(out.parent)
         result.save(out)
-    document = result.describe() | {"notes": notes}
+    document = result.describe() | {"notes": notes, "files": [str(out)] if out else []}
     if json:
         print_json(document)
     else:
@@ -95,6 +96,4 @@ def _show(document: dict[str, Any]) -> None:
     if times := document["prediction"]:
         unit = document["time_unit"] or "(unit not stated)"
         print(f"\n{times['mode']}: t_m = {times['t_m']:.4g}, t_n = {times['t_n']:.4g} {unit}")
-    for label, key in (("Note", "notes"), ("Warning", "warnings")):
-        for line in document[key]:
-            print(f"{label}: {visible(line)}")
+    print_remarks(document["notes"], document["warnings"], document["files"])

@@ -8,7 +8,7 @@ import typer
 
 from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
-from solderlife.views.words import visible
+from solderlife_training.cli.options import make_folders, option, print_remarks
 
 FailedColumn = Annotated[
     str | None,
@@ -25,6 +25,9 @@ LastGoodColumn = Annotated[
 CountColumn = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="How many units a row stands for. Default: count, if there."),
+]
+Where = Annotated[
+    list[str] | None, option("COLUMN=VALUE", "Use only these rows of the table; repeatable.")
 ]
 _LABELS = {
     "shape": "shape",
@@ -44,11 +47,10 @@ def command(
     failed_column: FailedColumn = None,
     last_good_column: LastGoodColumn = None,
     count_column: CountColumn = None,
-    confidence: Annotated[float, typer.Option(help="Of the two-sided bounds.")] = 0.95,
-    shape: Annotated[float | None, typer.Option(help="A known shape: fit only the scale.")] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="OUT.png", help="Draw the probability plot.")
-    ] = None,
+    where: Where = None,
+    confidence: Annotated[float, option("SHARE", "Of the two-sided bounds.")] = 0.95,
+    shape: Annotated[float | None, option("BETA", "A known shape: fit only the scale.")] = None,
+    plots: Annotated[Path | None, option("FOLDER", "Draw the probability plot.")] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
     json: JsonFlag = False,
@@ -58,14 +60,16 @@ def command(
     from solderlife_training.life.table import LifeColumns, read_lives
 
     columns = LifeColumns(time_column, failed_column, last_good_column, count_column)
-    lives, notes = read_lives(file, columns, sheet, decimal)
+    lives, notes = read_lives(file, columns, sheet, decimal, where or ())
     fit = analyse(lives, confidence, shape)
-    if plot:
+    files = [plots / "weibull.png"] if plots else []
+    if plots:
         from solderlife_training.life.plots import probability_plot
 
-        probability_plot(plot, lives, fit, time_column)
+        make_folders(plots)
+        probability_plot(files[0], lives, fit, time_column)
     if json:
-        print_json(msgspec.structs.asdict(fit) | {"notes": notes})
+        print_json(msgspec.structs.asdict(fit) | {"notes": notes, "files": [*map(str, files)]})
         return
     between = f" ({fit.interval_failures} between inspections)" if fit.interval_failures else ""
     print(f"{fit.units} units: {fit.failures} failed{between}, {fit.censored} censored\n")
@@ -74,6 +78,4 @@ def command(
         bounds = " to ".join(f"{x:.6g}" if x is not None else "unbounded" for x in fit.bounds[name])
         given = name == "shape" and fit.shape_given
         print(f"{label:12}{getattr(fit, name):12.6g}   {'given' if given else bounds}")
-    for label, lines in (("Note", notes), ("Warning", fit.warnings)):
-        for line in lines:
-            print(f"{label}: {visible(line)}")
+    print_remarks(notes, fit.warnings, files)

@@ -1,8 +1,10 @@
 """Histories from a user's own FE runs: time, temperature, accumulated creep, and perhaps shear."""
 
 import dataclasses
+import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal, NamedTuple, cast
 
@@ -12,10 +14,13 @@ from numpy.random import Generator
 from solderlife.errors import InputError
 from solderlife.model.network import Model
 from solderlife.readers import LogOptions, open_log
+from solderlife.readers.names import find_column, quoted
+from solderlife.readers.sheet import Sheet
 from solderlife.screen.values import HIGHEST_C, LOWEST_C
 from solderlife.series import Floats
 from solderlife_training.calculix import read_dat
 from solderlife_training.dataset.history import History, label
+from solderlife_training.header_units import scale_to, stated_unit
 
 #: Each run is cut with these, so that the model serves every gate that is offered.
 GATES_K = (0.5, 1.0, 2.0, 5.0)
@@ -85,13 +90,30 @@ def _from_table(file: Path, options: LogOptions, columns: Columns, notes: list[s
         for series, times, values, others in log.rows():
             blocks.setdefault(series, []).append(np.array([times, values, *others.values()]))
         notes += log.notes
+    per_creep, mpa_per_unit = _scales(file, options, columns, notes)
     runs = []
     for series, parts in blocks.items():
         times, celsius, creep, *shear = np.hstack(parts)
         name = f"{file}: {series}" if len(blocks) > 1 else str(file)
-        shear_mpa = columns.mpa_per_unit * shear[0] if shear else None
-        runs.append(Run(name, times, celsius, creep, shear_mpa))
+        shear_mpa = mpa_per_unit * shear[0] if shear else None
+        runs.append(Run(name, times, celsius, per_creep * creep, shear_mpa))
     return runs
+
+
+def _scales(
+    file: Path, options: LogOptions, columns: Columns, notes: list[str]
+) -> tuple[float, float]:
+    """What turns the creep into a plain strain, and the shear into MPa, as their headers say."""
+    with ExitStack() as stack:
+        sheet = Sheet(file, options, stack)
+        creep = sheet.about(find_column(sheet.names, columns.creep))
+        shear = sheet.about(find_column(sheet.names, columns.shear)) if columns.shear else ""
+    mpa_per_unit = columns.mpa_per_unit
+    if stated_unit(shear, "mpa"):
+        mpa_per_unit = scale_to("MPa", shear, file, notes)
+        if not any(math.isclose(columns.mpa_per_unit, x, rel_tol=0.01) for x in (1, mpa_per_unit)):
+            raise InputError(f"{file}: --mpa-per-unit contradicts the column {quoted(shear)}")
+    return scale_to("mm/mm", creep, file, notes), mpa_per_unit
 
 
 def split_runs(runs: Sequence[Run], random: Generator) -> tuple[list[Run], list[Run]]:

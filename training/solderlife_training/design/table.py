@@ -9,10 +9,9 @@ import numpy as np
 
 from solderlife.errors import InputError
 from solderlife.readers import Table, read_table
-from solderlife.readers.names import find_column
-from solderlife.readers.source import naming
 from solderlife.series import Floats
-from solderlife_training.life.table import data_columns
+from solderlife_training.header_units import scale_to
+from solderlife_training.life.table import data_columns, header_of
 
 LIFE_COLUMN = "life_h"
 #: Columns that only name a row.
@@ -58,7 +57,8 @@ def read_designs(
 ) -> DesignTable:
     """Every column is a feature, except for the life, row labels and those to `ignore`."""
     table = read_table(path, sheet=sheet, decimal=decimal)
-    lives_h = bounded_numbers(path, table, life_column)
+    notes, header = list(table.notes), header_of(path, table, life_column)
+    lives_h = bounded_numbers(path, table, life_column) * scale_to("h", header, path, notes)
     if (lives_h <= 0).any():
         line = table.lines[int(np.argmax(lives_h <= 0))]
         raise InputError(f"{path}, line {line}: {life_column} must be above 0")
@@ -74,8 +74,7 @@ def read_designs(
         rows = np.column_stack([bounded_numbers(path, table, name) for name in names])
     except InputError as error:
         raise InputError(f"{error} (--ignore leaves out a column that is no feature)") from None
-    life_column = key(table.columns[find_column(table.columns, life_column)])
-    found = DesignTable([key(name) for name in names], rows, lives_h, life_column, table.notes)
+    found = DesignTable([key(name) for name in names], rows, lives_h, key(header), notes)
     if found.designs < FEWEST_DESIGNS:
         raise InputError(
             f"{path} has {found.designs} different designs; a cross-validation needs at least "
@@ -88,8 +87,7 @@ def read_designs(
 
 def other_columns(path: Path, table: Table, known: Sequence[str]) -> list[str]:
     """The columns that are neither row labels nor `known`, each of which must exist."""
-    with naming(path):
-        taken = [table.columns[find_column(table.columns, name)] for name in known]
+    taken = [header_of(path, table, name) for name in known]
     names = [name for name in data_columns(table) if name not in taken]
     names = [name for name in names if key(name) not in LABEL_COLUMNS]
     if len({*map(key, names)} - {""}) < len(names):

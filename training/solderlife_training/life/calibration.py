@@ -125,14 +125,20 @@ def with_law(card: Card, law: LifeLaw) -> Calibration:
     return Calibration(card, [], ["no life test was given, so the model is not marked calibrated"])
 
 
-def write(folder: Path, card: Card, onnx: bytes) -> str:
-    """Write the model under its folder's name, which is returned."""
+def check_destination(folder: Path, onnx: bytes) -> None:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file; a model is a folder")
     if folder.resolve().is_relative_to(shipped_folder().resolve()):
         raise InputError(f"{folder} is among the shipped models; write yours elsewhere")
     if (folder / NETWORK).is_file() and (folder / NETWORK).read_bytes() != onnx:
         raise InputError(
             f"{folder} holds another network, which would be lost; choose a new folder"
         )
+
+
+def write(folder: Path, card: Card, onnx: bytes) -> str:
+    """Write the model under its folder's name, which is returned."""
+    check_destination(folder, onnx)
     name = folder.resolve().name
     write_model(folder, msgspec.structs.replace(card, name=name), onnx)
     return name

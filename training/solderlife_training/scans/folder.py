@@ -33,7 +33,11 @@ class Scan:
 
 
 def list_scans(
-    folder: Path, notes: list[str], pattern: str | None = None, table: Path | None = None
+    folder: Path,
+    notes: list[str],
+    pattern: str | None = None,
+    table: Path | None = None,
+    decimal: str | None = None,
 ) -> list[Scan]:
     """The folder's scans in order of cycle count, from a table, a pattern or the names alone."""
     if not folder.is_dir():
@@ -46,11 +50,11 @@ def list_scans(
         if path.suffix.lower() in SUFFIXES and not path.name.startswith(".")
     )
     if table:
-        scans = _from_table(folder, table)
+        scans = _from_table(folder, table, decimal)
     elif not images:
         raise InputError(f"{folder}: holds no PNG, TIFF, JPEG or BMP image")
     else:
-        scans = _from_pattern(images, pattern) if pattern else _from_names(folder, images, notes)
+        scans = _from_pattern(images, pattern) if pattern else _from_names(folder, images)
     used = {scan.path for scan in scans}
     if left := [path.name for path in images if path not in used]:
         more = f" and {len(left) - 3} more" if len(left) > 3 else ""
@@ -62,11 +66,15 @@ def _count(text: str) -> float:
     return float(text[:-1]) * 1000 if text[-1] in "kK" else float(text.replace(",", ""))
 
 
-def _from_table(folder: Path, path: Path) -> list[Scan]:
+def _from_table(folder: Path, path: Path, decimal: str | None) -> list[Scan]:
     from solderlife.readers import read_table
+    from solderlife_training.life.table import refuse_pointed_thousands
 
-    table = read_table(path)
-    files, cycles = table.texts("file"), table.numbers("cycle" if "cycle" in table else "cycles")
+    table = read_table(path, decimal=decimal)
+    column = "cycle" if "cycle" in table else "cycles"
+    if decimal is None:
+        refuse_pointed_thousands(path, table, column)
+    files, cycles = table.texts("file"), table.numbers(column)
     return [Scan(folder / file, float(cycle)) for file, cycle in zip(files, cycles, strict=True)]
 
 
@@ -83,7 +91,7 @@ def _from_pattern(images: list[Path], pattern: str) -> list[Scan]:
     return [Scan(path, _count(match[1])) for path, match in found.items() if match]
 
 
-def _from_names(folder: Path, images: list[Path], notes: list[str]) -> list[Scan]:
+def _from_names(folder: Path, images: list[Path]) -> list[Scan]:
     """Take the number beside a word such as "cycle", or else the one number that varies."""
     numbered = [path for path in images if re.search(r"\d", path.stem)]
     for labels in _LABELS:
@@ -99,10 +107,11 @@ def _from_names(folder: Path, images: list[Path], notes: list[str]) -> list[Scan
     if len(varying) != 1:
         example = (numbered or images)[-1].name
         raise InputError(f"{folder}: cannot tell the cycle count in {example}; {_ADVICE}")
-    if all(b - a == 1 for a, b in pairwise(sorted(varying[0]))):
-        notes.append(
-            "The file names count up by one. If they number the scans and not the cycles, every "
-            "life here is in scans: list the cycle counts in --cycles."
+    steps = [b - a for a, b in pairwise(sorted(varying[0]))]
+    if 2 * steps.count(1) > len(steps) and max(varying[0]) <= MAX_CYCLES:
+        raise InputError(
+            f"{folder}: the names count up by one, as in {numbered[-1].name}, so they may number "
+            f"the scans and not the cycles. If it is the cycle count, {_ADVICE}"
         )
     return [Scan(path, cycle) for path, cycle in zip(numbered, varying[0], strict=True)]
 

@@ -8,6 +8,8 @@ from solderlife.charge_time.stage_law import Mode
 from solderlife.errors import InputError
 from solderlife.readers import read_table
 from solderlife.readers.names import quoted
+from solderlife_training.header_units import scale_to, stated_unit
+from solderlife_training.life.table import header_of
 from solderlife_training.stage_model.paper import LAWS
 
 MAX_SPECIMENS = 5000
@@ -43,7 +45,11 @@ def positive(name: str, value: float | None) -> float:
 
 
 def read_specimens(
-    path: Path, mode: Mode | None = None, sheet: str | None = None, decimal: str | None = None
+    path: Path,
+    mode: Mode | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    time_unit: str | None = None,
 ) -> tuple[list[Specimen], list[str]]:
     """The rows and the reader's notes. `mode` stands in for a missing `mode` column."""
     table = read_table(path, sheet=sheet, decimal=decimal)
@@ -51,14 +57,23 @@ def read_specimens(
         raise InputError(f"{path}: a table is limited to {MAX_SPECIMENS:,} joints")
     modes = [mode] * len(table) if mode and "mode" not in table else table.texts("mode")
     wanted = [*STRAIN_NAMES[0], "t_m", "t_n", *(name for name in STRAIN_NAMES[1] if name in table)]
-    columns = {name: table.numbers(name, allow_empty=True).tolist() for name in wanted}
+    notes = list(table.notes)
+    headers = {name: header_of(path, table, name) for name in ("t_m", "t_n")}
+    unit = time_unit or stated_unit(headers["t_m"], "s")
+    if unit and not time_unit:
+        notes.append(f"Times are in {unit}, as the column {quoted(headers['t_m'])} says.")
+    scales = {name: scale_to(unit, header, path, notes) for name, header in headers.items() if unit}
+    columns = {
+        name: (scales.get(name, 1) * table.numbers(name, allow_empty=True)).tolist()
+        for name in wanted
+    }
     specimens = []
     for row, line in enumerate(table.lines):
         try:
             specimens.append(_specimen(modes[row], {key: c[row] for key, c in columns.items()}))
         except InputError as error:
             raise InputError(f"{path}: line {line}: {error}") from None
-    return specimens, table.notes
+    return specimens, notes
 
 
 def _specimen(text: str, cells: dict[str, float]) -> Specimen:

@@ -20,6 +20,8 @@ from solderlife_training.stage_model.specimens import (
 TIME_UNITS_S = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 #: A prediction this far outside the specimens' strains is an extrapolation: t_m then doubles.
 _BEYOND = 1.09
+#: A calibration keeps only its typical strains. This far from them, t_m differs thirtyfold.
+_FAR = 1.5
 
 
 @dataclass
@@ -45,6 +47,14 @@ class Study:
         if any(value is not None for value in given[count:]):
             raise InputError(f"{mode} has one crack; give its strains as {flags[0]} and {flags[1]}")
         values = [positive(*pair) for pair in zip(flags[:count], given, strict=False)]
+        if self.source == "calibration":
+            typical = [x for crack in law.cracks for x in (crack.strain, crack.strain_amplitude)]
+            self.warnings += [
+                f"{flag} {value:g} is far from the calibration's {usual:.3g}; check its scale, "
+                "and that your tests reached it."
+                for flag, value, usual in zip(flags, values, typical, strict=False)
+                if not usual / _FAR <= value <= usual * _FAR
+            ]
         self.laws[mode] = law.at(list(zip(values[::2], values[1::2], strict=True)))
         t_m, t_n = self.laws[mode].times()
         self.prediction = {"mode": mode, "t_m": t_m, "t_k": t_n - t_m, "t_n": t_n}

@@ -26,6 +26,8 @@ def measure_sources(
     pixel_um: float | None = None,
     joint_size: str | None = None,
     solder: Shade | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> Measurement:
     files = list(dict.fromkeys(file for path in paths for file in _files(path)))
     if any(file.suffix.lower() not in SUFFIXES for file in files):
@@ -33,7 +35,7 @@ def measure_sources(
 
         if len(files) > 1 or pixel_um or solder:
             raise InputError("a table of voids stands alone: no images, --pixel-size or --solder")
-        return Measurement(*read_voids(files[0], joint_size, notes), [])
+        return Measurement(*read_voids(files[0], joint_size, notes, sheet, decimal), [])
     if joint_size:
         raise InputError("--joint-size is for tables; for images, --pixel-size gives the scale")
     if pixel_um is not None and not 1e-3 <= pixel_um <= 1e4:

@@ -10,20 +10,31 @@ from numpy.typing import NDArray
 
 from solderlife.errors import InputError
 from solderlife.readers import Table, read_table
+from solderlife.readers.names import listed, words
 from solderlife.series import Floats
+from solderlife_training.header_units import scale_to
+from solderlife_training.life.table import data_columns, header_of
 from solderlife_training.voids import led
 from solderlife_training.voids.survey import JointVoids
 
 _MM_PER_UNIT = {"": 1.0, "mm": 1.0, "um": 1e-3, "µm": 1e-3, "μm": 1e-3, "px": 1.0}
 _UNIT = rf"[\s_(\[/]*({'|'.join(_MM_PER_UNIT)})[2²]?[)\]]?"
 _SIZES = "joint_width", "joint_height", "joint_area"
+_JOINT_NAME = re.compile(r"(joint|ball|pad|bump|pin)( (id|no|nr|name|number))?")
+_SOURCE_NAME = re.compile(r"(source|board|sample|component|part|image)( (id|no|nr|name|number))?")
+#: Above a power module's substrate. A larger size was given in µm.
+LARGEST_JOINT_MM = 100.0
 
 
 def read_voids(
-    path: Path, joint_size: str | None, notes: list[str]
+    path: Path,
+    joint_size: str | None,
+    notes: list[str],
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> tuple[list[JointVoids], str]:
     """One row a void, and diameter 0 for a joint without any; also gives the unit."""
-    table = read_table(path)
+    table = read_table(path, sheet=sheet, decimal=decimal)
     notes += table.notes
     columns = {name: _length_column(table, name) for name in ("diameter", "x", "y", *_SIZES)}
     for name in ("diameter", "x", "y"):
@@ -45,6 +56,8 @@ def read_voids(
     void = np.isfinite(diameter) & (diameter != 0)
     hint = "; check the unit and --joint-size"
     _refuse(path, table, ~((width > 0) & (height > 0) & (area > 0)), "the joint has no size")
+    too_large = (np.maximum(width, height) > LARGEST_JOINT_MM) & (True not in units)
+    _refuse(path, table, too_large, f"the joint is over {LARGEST_JOINT_MM:g} mm across" + hint)
     _refuse(path, table, np.isnan(diameter) & np.isfinite(x), "a position has no diameter")
     _refuse(path, table, diameter < 0, "the diameter is negative")
     _refuse(path, table, diameter > np.maximum(width, height), "the void exceeds its joint" + hint)
@@ -91,12 +104,13 @@ def _joint_sizes(
 
 
 def _rows_by_joint(path: Path, table: Table, notes: list[str]) -> dict[tuple[str, str], list[int]]:
-    if "joint" not in table:
+    named = [column for column in table.columns if _JOINT_NAME.fullmatch(words(column))]
+    joint = "joint" if "joint" in table else next(iter(named), None)
+    if not joint:
         notes.append("The table has no column joint, so all its voids are taken as one joint's.")
-    sources, names = (
-        table.texts(column) if column in table else [default] * len(table)
-        for column, default in (("source", path.name), ("joint", "1"))
-    )
+    names = table.texts(joint) if joint else ["1"] * len(table)
+    owners = [table.texts(c) for c in table.columns if _SOURCE_NAME.fullmatch(words(c))]
+    sources = [" ".join(parts) for parts in zip(*owners, strict=True)] or [path.name] * len(table)
     _refuse(path, table, np.array([not name for name in names]), "the joint is not named")
     rows = defaultdict(list)
     for row, key in enumerate(zip(sources, names, strict=True)):
@@ -129,19 +143,26 @@ def _inert(text: str) -> str:
     return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
-def read_strengths(path: Path, notes: list[str]) -> tuple[Floats, Floats]:
+def read_strengths(
+    path: Path, notes: list[str], sheet: str | None = None, decimal: str | None = None
+) -> tuple[Floats, Floats]:
     """Cycles and strength, one row a test; the strength may be a force or a stress."""
-    table = read_table(path)
+    table = read_table(path, sheet=sheet, decimal=decimal)
     notes += table.notes
-    columns = []
-    for meaning, words in (("cycles", "cycle"), ("strength", "strength|force|shear")):
-        named = [column for column in table.columns if re.search(words, column, re.IGNORECASE)]
+    headers = []
+    for meaning, pattern in (("cycles", "cycle"), ("strength", "strength|force|shear")):
+        named = [column for column in table.columns if re.search(pattern, column, re.IGNORECASE)]
         if meaning not in table and len(named) != 1:
             raise InputError(
                 f"{path}: name one column {meaning}; it has {', '.join(table.columns)}"
             )
-        columns.append(table.numbers(meaning if meaning in table else named[0]))
-    cycles, strengths = columns
+        headers.append(header_of(path, table, meaning if meaning in table else named[0]))
+    if unused := [name for name in data_columns(table) if name not in headers]:
+        notes.append(
+            f"Not used: {listed(unused)}. Each row is one test, and all are fitted as one."
+        )
+    cycles = table.numbers(headers[0]) * scale_to("cycles", headers[0], path, notes)
+    strengths = table.numbers(headers[1])
     _refuse(path, table, ~((cycles >= 0) & (cycles < 1e12)), "cycles must be from 0 to 1e12")
     _refuse(path, table, ~(np.isfinite(strengths) & (strengths > 0)), "strength must be above 0")
     return cycles, strengths

@@ -21,9 +21,9 @@ def lines(document: dict[str, Any]) -> Iterator[str]:
         if document[key]:
             yield from map(visible, section(document[key]))
             yield ""
-    if model := document["model"]:
+    if model := document["derating"]:
         yield visible(
-            f"Model {model['name']}: life factor {model['life_factor']:.3f}, "
+            f"Model {model['model']}: life factor {model['life_factor']:.3f}, "
             f"Weibull shape {model['weibull_shape']:.3g}"
         )
     yield from (f"Note: {visible(note)}" for note in document["notes"])
