@@ -30,7 +30,7 @@ def command(
         str, _option("NAME_OR_FOLDER", "The joint's model; see `solderlife models`.")
     ] = "r1206-sac305",
     gate: Gate = 1.0,
-    initial_damage: Annotated[float, _option("SHARE", "Life consumed before the log.")] = 0.0,
+    initial_damage: Annotated[float, _option("SHARE", "Life used before, 0 to 1.")] = 0.0,
     horizon_days: Annotated[float, _option("DAYS", "For the chance of failure.")] = 365,
     gap_seconds: Annotated[
         float | None, _option("SECONDS", "A longer silence is a gap. Default: five intervals.")
@@ -75,6 +75,8 @@ def command(
         raise InputError("the flags marked 'For charge-time' in --help need --kind charge-time")
     if options.kind != "temperature" and half_cycles and not temperature_column:
         raise InputError("--half-cycles needs a temperature: name it by --temperature-column")
+    if not 0 <= initial_damage <= 1:
+        raise InputError(f"--initial-damage is a share of life from 0 to 1, not {initial_damage:g}")
     if failure_mode and not stage_calibration:
         raise InputError("--failure-mode needs --stage-calibration")
     check_outputs(

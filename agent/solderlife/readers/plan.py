@@ -22,7 +22,7 @@ from solderlife.readers.series_columns import evident_series_column, named_serie
 from solderlife.readers.sheet import Sheet
 from solderlife.readers.stamps import Ints, Stamps
 from solderlife.readers.time_columns import TimeAxis, TimeColumns
-from solderlife.readers.units import may_be_temperature
+from solderlife.readers.units import may_be_temperature, names_temperature
 from solderlife.readers.value_columns import choose_value_column, unit_column
 from solderlife.series import DAY_S, Floats
 
@@ -91,6 +91,8 @@ class Plan:
         self.name = sheet.names[at]
         self.interval_s = options.interval or 1.0
         sheet.notes += [self._time_note(), self._value_note(at, taken)]
+        if options.kind == "charge-time" and not options.temperature_column:
+            sheet.notes += self._temperature_notes(taken | {at})[:1]
         return at
 
     def _is_label(self, wanted: str, series: list[int]) -> bool:
@@ -115,6 +117,15 @@ class Plan:
         ]
         more = f"; --column picks another, such as {listed(others[:5])}" if others else ""
         return f"Readings: column {quoted(sheet.names[at])}{'' if self._options.column else more}."
+
+    def _temperature_notes(self, taken: set[int]) -> list[str]:
+        sheet = self._sheet
+        return [
+            f"Temperature: column {quoted(name)} is not used, so a change of temperature can pass "
+            "for a crack. `replay --temperature-column` allows for it."
+            for at, name in enumerate(sheet.names)
+            if at not in taken and sheet.is_numeric(at) and names_temperature(sheet.about(at))
+        ]
 
     def _time_note(self) -> str:
         if self.axis:

@@ -97,3 +97,9 @@ def test_the_gate_hardly_matters_on_the_machine_log(real_data):
     assert (fine["samples"], fine["rejected"]) == (22_683, {"out_of_order": 12})
     assert fine["damage"] == pytest.approx(coarse["damage"], rel=0.15)
     assert coarse["damage"] == pytest.approx(fine["damage"], rel=0.15)
+
+
+def test_an_initial_damage_in_percent_is_refused(solderlife, tmp_path):
+    (tmp_path / "log.csv").write_text("time,temp\n0,20\n60,30\n")
+    done = solderlife("replay", tmp_path / "log.csv", "--initial-damage", "20", status=2)
+    assert "from 0 to 1" in done.stderr

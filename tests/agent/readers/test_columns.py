@@ -215,3 +215,9 @@ def test_readings_that_are_not_in_degrees_celsius_are_not_partly_believed(read, 
 
 def test_a_fault_code_or_a_stated_accuracy_does_not_put_the_unit_in_doubt(read):
     assert read(table("time,Temp (±0.1°C)", 20, 255, 255, 21)).values == [20, 255, 255, 21]
+
+
+def test_a_temperature_left_unused_beside_charging_times_is_pointed_out(read):
+    text = table("time,charge,board_temp", "300,50", "301,51")
+    assert "'board_temp' is not used" in read(text, kind="charge-time").notes
+    assert "not used" not in read(text, kind="charge-time", temperature_column="board_temp").notes
