@@ -1,6 +1,7 @@
 """From histories to a model folder: train, export, check the export, and write the card."""
 
 import hashlib
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from solderlife_training.network.material import Material
 from solderlife_training.network.training import LANES, WINDOW, train
 
 LEARNING_RATE, CONTINUING_RATE = 8e-3, 4e-3
+LONG_FIT_STEPS = 30_000
 PASSES = 150
 STEPS = (1000, 45_000)
 #: A fit is poor when the median held-out history misses the paper's figures.
@@ -37,7 +39,7 @@ class Recipe(NamedTuple):
     def learning_rate(self) -> float:
         """A network that is already close is moved gently, and a short fit more gently still."""
         if self.start:
-            return min(CONTINUING_RATE, CONTINUING_RATE * self.steps / 5000)
+            return CONTINUING_RATE * min(1.0, math.sqrt(self.steps / LONG_FIT_STEPS))
         return LEARNING_RATE
 
 
