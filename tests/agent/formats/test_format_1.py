@@ -1,0 +1,86 @@
+"""What the first release stored must open in every later one. Never write the files in 1/ again.
+
+They hold the start of `support.stored.streams`, counted by a network that no release ships, so
+continuing is a swap of models. The database is the backup of a killed agent: 1,500 samples are in
+its saved states and 300 only in its journal. `recorded.json` has what was shown at the time.
+"""
+
+import json
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from solderlife import Monitor
+from support.broker import Broker
+from support.service import Service, native, state
+from support.stored import CONFIG, START, STEP_S, streams
+
+FOLDER = Path(__file__).parent / "1"
+RECORDED = json.loads((FOLDER / "recorded.json").read_text())
+STORED, ALL = 1800, 2400
+
+
+def assert_shows(summary, recorded):
+    for key, value in recorded.items():
+        expected = pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
+        assert summary[key] == expected, key
+
+
+def assert_continued(summary, recorded):
+    """The damage has grown in proportion, as far as two networks agree."""
+    assert summary["samples"] == ALL
+    assert summary["half_cycles"] > recorded["half_cycles"]
+    assert summary["damage"] / recorded["damage"] == pytest.approx(ALL / STORED, abs=0.2)
+    assert summary["model_changes"][-1]["damage"] == pytest.approx(recorded["damage"], rel=1e-5)
+
+
+def sample_at(iso):
+    return (datetime.fromisoformat(iso).timestamp() - START) / STEP_S
+
+
+def test_the_database_shows_its_records_and_continues(solderlife, tmp_path):
+    shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
+    with (
+        Broker(tmp_path) as broker,
+        broker.client("out/#") as client,
+        Service(tmp_path, broker.port, CONFIG) as service,
+    ):
+        status = ["status", "--config", service.config, "--json"]
+        for flags, part in (([], "live"), (["--retired"], "retired")):
+            shown = json.loads(solderlife(*status, *flags).stdout)["channels"]
+            for summary, recorded in zip(shown, RECORDED[part], strict=True):
+                assert_shows(summary, recorded)
+        solderlife("report", "--config", service.config, "--out", tmp_path / "report.html")
+
+        board, *joints = RECORDED["live"]
+        service.start()
+        assert state(client, samples=STORED)["damage"] == pytest.approx(board["damage"], rel=1e-5)
+        times, celsius, ticks = streams(STORED - 50, ALL)
+        broker.flood(native(times, celsius) + native(times, ticks, "in/rc"))
+        assert_continued(state(client, samples=ALL), board)
+        for joint in joints:
+            final = state(client, joint["channel"], samples=ALL, stage="failure")
+            assert final["crack_initiation_time"] == joint["crack_initiation_time"]
+            assert sample_at(final["failure_time"]) == pytest.approx(2200, abs=60)
+
+
+def test_the_saved_monitor_keeps_its_damage_and_continues():
+    monitor = Monitor().restore((FOLDER / "monitor.state").read_bytes())
+    assert_shows(monitor.summary(), RECORDED["monitor"])
+    assert_continued(monitor.feed(*streams(STORED, ALL)[:2]).summary(), RECORDED["monitor"])
+
+
+def test_the_baseline_and_the_calibration_still_date_the_crack(solderlife, tmp_path):
+    log = tmp_path / "log.csv"
+    np.savetxt(log, np.transpose(streams(0, STORED)), "%.2f", header="time board ticks")
+    done = solderlife(
+        "replay", log, "--kind", "charge-time", "--temperature-column", "board", "--json",
+        "--baseline", FOLDER / "baseline.json", "--stage-calibration", FOLDER / "stages.json",
+    )  # fmt: skip
+    joint = json.loads(done.stdout)["channels"][0]
+    assert (joint["stage"], joint["baseline"]["source"]) == ("crack_propagation", "file")
+    assert sample_at(joint["crack_initiation_time"]) == pytest.approx(1000, abs=150)
+    assert joint["failure_forecast"]["p50"] > joint["crack_initiation_time"]
