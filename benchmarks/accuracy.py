@@ -3,7 +3,9 @@
     python benchmarks/accuracy.py logs DATA [MODEL...]    real logs, for gates of 0.5 to 5 K
     python benchmarks/accuracy.py sampling DATA [MODEL...]
     python benchmarks/accuracy.py decade DATA [MODEL...]
+    python benchmarks/accuracy.py pairing DATA MODEL      both damage sums; needs no twin
 
+A cell is: error in accumulated creep, % / error in damage, % / R² of the increments.
 DATA is a folder whose temperature/ holds the three public logs named below.
 """
 
@@ -17,6 +19,7 @@ from solderlife.model.network import Model
 from solderlife.readers import LogOptions
 from solderlife.series import DAY_S, YEAR_S, Floats
 from solderlife.temperature.chamber import chamber_cycles
+from solderlife.temperature.channel import TemperatureChannel
 from solderlife_training.network.evaluation import screened, through_twin, twin_of
 from solderlife_training.network.scores import Comparison, compare
 from solderlife_training.profiles.signals import lagged, switching, wander
@@ -104,10 +107,31 @@ def decade(data: Path, models: list[Model]) -> None:
             )
 
 
+def pairing(data: Path, models: list[Model]) -> None:
+    def sums(path: Series, gate_k: float = 1.0) -> Floats:
+        channel = TemperatureChannel("", models[0], gate_k)
+        channel.feed(*path)
+        summary = channel.summary()
+        return np.array([summary["damage"], summary["damage_sequential"]])
+
+    chamber = sums(chamber_cycles(1000))
+    ratios = {"1,000 chamber cycles, over their sequential sum": chamber / chamber[1]}
+    times = np.arange(0, 10 * DAY_S, 30.0)
+    for mean_c in (25, 45, 70):
+        day_c = mean_c + 25 * np.sin(2 * np.pi * times / DAY_S)
+        rippled = sums((times, day_c + 2 * np.sin(2 * np.pi * times / 600)))
+        case = f"{mean_c} ± 25 °C days with a ±2 K ripple of 10 minutes, over the smooth days"
+        ratios[case] = rippled / sums((times, day_c))
+    machine = real_logs(data, models[0])["machine"]
+    ratios["the machine log with a gate of 2 K, over 0.5 K"] = sums(machine, 2) / sums(machine, 0.5)
+    table("ratio", "`damage`", "`damage_sequential`")
+    for case, ratio in ratios.items():
+        row(case, *(f"{value:.3f}" for value in ratio))
+
+
 if __name__ == "__main__":
-    if len(sys.argv) < 3 or sys.argv[1] not in ("logs", "sampling", "decade"):
+    parts = {part.__name__: part for part in (logs, sampling, decade, pairing)}
+    if len(sys.argv) < 3 or sys.argv[1] not in parts:
         sys.exit(__doc__)
-    print("Cells: error in accumulated creep, % / in damage, % / R² of the increments\n")
-    globals()[sys.argv[1]](
-        Path(sys.argv[2]), list(map(load_model, sys.argv[3:] or shipped_models()))
-    )
+    names = sys.argv[3:] or shipped_models()
+    parts[sys.argv[1]](Path(sys.argv[2]), [load_model(name) for name in names])

@@ -75,8 +75,6 @@ def command(
         raise InputError("the flags marked 'For charge-time' in --help need --kind charge-time")
     if options.kind != "temperature" and half_cycles and not temperature_column:
         raise InputError("--half-cycles needs a temperature: name it by --temperature-column")
-    if not 0 <= initial_damage <= 1:
-        raise InputError(f"--initial-damage is a share of life from 0 to 1, not {initial_damage:g}")
     if failure_mode and not stage_calibration:
         raise InputError("--failure-mode needs --stage-calibration")
     check_outputs(

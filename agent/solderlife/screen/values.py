@@ -6,9 +6,15 @@ import numpy as np
 from solderlife.screen.tally import Tally
 from solderlife.series import Floats
 
-LOWEST_C, HIGHEST_C = -100.0, 250.0
-#: What common probes and their drivers send when disconnected or shorted.
-FAULT_CODES_C = (-127.0, -196.6, -250.0, -251.0, -252.0, -253.0, -254.0, 999.0, 1023.75)
+LOWEST_C, HIGHEST_C = -90.0, 250.0
+#: What probes and their drivers send when disconnected or shorted, and loggers for "no reading".
+#: A log in °F has the same codes, which arrive converted.
+_CODES = np.array(
+    [-99, -99.9, -99.99, -127, -196.6, -250, -251, -252, -253, -254, -999, 999, 1023.75]
+)
+FAULT_CODES_C = np.concatenate([_CODES, (_CODES - 32) / 1.8])
+#: No code lies between these.
+_CLEAR_C = (-72.0, HIGHEST_C)
 #: A DS18B20 reads 85 after power-up and 0 with its line held low; both can also be true.
 AMBIGUOUS_C = (85.0, 0.0)
 
@@ -71,15 +77,18 @@ class TemperatureScreen(msgspec.Struct):
 
 
 def _possible(times: Floats, values: Floats, rejected: Tally) -> tuple[Floats, Floats]:
-    possible = (values >= LOWEST_C) & (values <= HIGHEST_C)
+    possible = (values >= _CLEAR_C[0]) & (values <= _CLEAR_C[1])
     if possible.all():
         return times, values
-    bad = values[~possible]
-    numbers = bad[np.isfinite(bad)]
-    codes = int((np.abs(numbers[:, None] - FAULT_CODES_C) < 0.01).any(axis=1).sum())
-    rejected.add("not_a_number", len(bad) - len(numbers))
-    rejected.add("fault_value", codes)
-    rejected.add("impossible_value", len(numbers) - codes)
+    doubtful = np.flatnonzero(~possible)
+    odd = values[doubtful]
+    finite = np.isfinite(odd)
+    coded = (np.abs(odd[:, None] - FAULT_CODES_C) < 0.004).any(axis=1)
+    cold = ~coded & (odd >= LOWEST_C) & (odd < 0)
+    rejected.add("not_a_number", int((~finite).sum()))
+    rejected.add("fault_value", int(coded.sum()))
+    rejected.add("impossible_value", int((finite & ~coded & ~cold).sum()))
+    possible[doubtful[cold]] = True
     return times[possible], values[possible]
 
 

@@ -66,8 +66,8 @@ class TemperatureChannel(Channel):
             raise InputError(
                 f"the gate must be from {GATES_K[0]} to {GATES_K[1]:g} K, not {gate_k}"
             )
-        if not 0 <= initial_damage <= 100:
-            raise InputError(f"the initial damage must be from 0 to 100, not {initial_damage}")
+        if not 0 <= initial_damage <= 1:
+            raise InputError(f"the initial damage is a share from 0 to 1, not {initial_damage:g}")
         if not 0 < horizon_days <= 36_525:
             raise InputError(
                 f"the horizon must be above 0 and within 100 years, not {horizon_days}"

@@ -22,6 +22,8 @@ def figures(result):
         (-127, "fault_value"),
         ((-196.6 - 32) / 1.8, "fault_value"),
         (-252, "fault_value"),
+        (-99.9, "fault_value"),
+        ((-99 - 32) / 1.8, "fault_value"),
         (999, "fault_value"),
         (1023.75, "fault_value"),
         (1e300, "impossible_value"),
@@ -52,6 +54,7 @@ def test_the_power_up_value_is_dropped_at_the_start_and_after_an_outage():
         ([20, 20, 20, 120, 120, 120, 20, 20], 1),  # a real step
         ([20, 20, 50, 85, 120, 120], 1),  # a ramp through 85
         ([84.8, 84.9, 85.0, 84.9, 84.8], 1),
+        ([-70, -73, -80, -89], 3600),
         ([-40, 125] * 6, 60),  # every sample a turning point
         ([20, 20, 20, 60, 20, 20], 3600),  # on for an hour
         ([85.0, -40, -40, 85.0, 85.0, -40], 900),

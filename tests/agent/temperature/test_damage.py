@@ -59,7 +59,7 @@ def test_a_month_at_110_degrees_is_not_free():
 
 @pytest.mark.parametrize(
     ("shape", "gate_k"),
-    [((-99, 249, 1, 1), 1), ((-40, 125, 1e8, 1e8), 1), ((-40, 125, 0, 0), 1), ((), 20)],
+    [((-89, 249, 1, 1), 1), ((-40, 125, 1e8, 1e8), 1), ((-40, 125, 0, 0), 1), ((), 20)],
 )
 def test_outside_its_training_the_model_says_so_and_stays_finite(shape, gate_k):
     stage = channel(gate_k=gate_k, spikes=False)

@@ -67,6 +67,9 @@ def command(
     else:
         print(f"Wrote {out}.")
         if "held_out" in card.accuracy:
-            print(overview_words(card.accuracy["held_out"], "held-out histories"))
+            what = (
+                "validation profiles" if card.joint else "cuts of held-out runs (four gates each)"
+            )
+            print(overview_words(card.accuracy["held_out"], what))
     for warning in warnings:
         print(f"Warning: {warning}.", file=sys.stderr)
