@@ -49,7 +49,7 @@ def against_twin(model: Model, path: Series, gate_k: float = 1.0) -> Comparison:
 
 
 def cell(result: Comparison) -> str:
-    return f"{100 * result.creep_error:+.1f} / {100 * result.damage_error:+.1f} / {result.r2:.4f}"
+    return f"{100 * result.creep_error:+.2f} / {100 * result.damage_error:+.1f} / {result.r2:.3f}"
 
 
 def table(*head: object) -> None:

@@ -15,11 +15,11 @@ def command(
 ) -> None:
     """List the shipped models, or check a model folder. --json prints the whole cards."""
     from solderlife.model.folder import DEFAULT_MODEL, load_model, shipped_models
-    from solderlife.temperature.chamber import reference_cycle_damage
+    from solderlife.temperature.chamber import reference
     from solderlife.views.words import visible
 
     models = [load_model(each) for each in ([name] if name else shipped_models())]
-    cycles = [1 / reference_cycle_damage(model) for model in models]
+    cycles = [1 / reference(model).cycle_damage for model in models]
     if as_json:
         listed = zip(models, cycles, strict=True)
         print_json({"models": [{"card": m.card, "reference_cycles": n} for m, n in listed]})

@@ -1,6 +1,7 @@
 """Thermal-cycling profiles, and the damage that one cycle does once the joint has settled."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,10 @@ from solderlife.temperature.creep import CreepSource
 from solderlife.temperature.features import STRESS_FREE_C
 from solderlife.temperature.half_cycles import Cutter
 from solderlife.temperature.ledger import Ledger
+
+#: In the twin, swings between 10 and 60 °C with dwells of half a year creep 1.5 to 2 times as much
+#: for each kelvin as the chamber cycle does.
+FULL_RELAXATION = 2.0
 
 
 def chamber_cycles(
@@ -28,11 +33,20 @@ def chamber_cycles(
     return np.append(0.0, np.cumsum(steps_s)), np.append(STRESS_FREE_C, corners_c)
 
 
+class Reference(NamedTuple):
+    """What a joint's response to −40/125 °C cycles says of it."""
+
+    cycle_damage: float
+    #: The creep of a swing that relaxes fully, for each kelvin.
+    creep_per_k: float
+
+
 @lru_cache(maxsize=64)
-def reference_cycle_damage(source: CreepSource) -> float:
-    """The damage of one −40/125 °C cycle: the mean of the sixth to the tenth."""
+def reference(source: CreepSource) -> Reference:
+    """From the sixth to the tenth cycle."""
     cut = Cutter().feed(*chamber_cycles(11), gate_k=1.0)
     creep, _ = source.close(cut, [])
     inside = np.zeros(cut.closed.size, bool)
     damages, _ = Ledger().enter(cut.closed, creep, inside, source.card.damage)
-    return float(damages[20] - damages[10]) / 5
+    per_k = creep.total[11:21].mean() / np.ptp(cut.temperatures_c)
+    return Reference(float(damages[20] - damages[10]) / 5, FULL_RELAXATION * float(per_k))

@@ -12,7 +12,7 @@ from solderlife.errors import InputError
 from solderlife.screen import TemperatureScreen
 from solderlife.series import Floats, iso_time
 from solderlife.state import pack, unpack
-from solderlife.temperature.chamber import reference_cycle_damage
+from solderlife.temperature.chamber import reference
 from solderlife.temperature.creep import Creep, CreepSource, outside_training
 from solderlife.temperature.damage import Counted
 from solderlife.temperature.half_cycles import Cutter, HalfCycles
@@ -78,7 +78,7 @@ class TemperatureChannel(Channel):
         self.horizon_days = horizon_days
         self.spikes = spikes
         self.recorder: Recorder | None = None
-        self._cycle_damage = reference_cycle_damage(model)
+        self._cycle_damage, self._creep_per_k = reference(model)
         self._path = _Path()
         self._joint = _Joint(model.card.name, identity(model.card))
         self._spectrum = Spectrum()
@@ -89,7 +89,7 @@ class TemperatureChannel(Channel):
         return self._path.screen.feed(times, values, self.rejected, self.spikes, final)
 
     def _consume(self, times: Floats, values: Floats, observed_s: Floats) -> Trace:
-        path, joint, card = self._path, self._joint, self.model.card
+        path, joint = self._path, self._joint
         self._with_open = None
         low, high = float(values.min()), float(values.max())
         path.min_c = low if path.min_c is None else min(path.min_c, low)
@@ -99,8 +99,7 @@ class TemperatureChannel(Channel):
         creep, joint.memory = self.model.close(cut, joint.memory)
         damages = np.empty(0)
         if cut.closed.size:
-            outside = outside_training(cut.closed, card.training_ranges, closed=True)
-            damages, counted = joint.ledger.enter(cut.closed, creep, outside, card.damage)
+            damages, counted = self._enter(joint.ledger, cut.closed, creep, closed=True)
             self._spectrum.add(counted)
             self._spectrum.note_turns(cut.closed)
             if self.recorder:
@@ -108,21 +107,23 @@ class TemperatureChannel(Channel):
         self._usage.feed(times, observed_s, cut.closed.end_time, damages)
         return Trace(times, values, cut.closed.end_time, damages + self.initial_damage)
 
+    def _enter(
+        self, ledger: Ledger, cycles: HalfCycles, creep: Creep, closed: bool
+    ) -> tuple[Floats, list[Counted]]:
+        card = self.model.card
+        outside = outside_training(cycles, card.training_ranges, closed)
+        return ledger.enter(cycles, creep, outside, card.damage, self._creep_per_k)
+
     def _provisional(self) -> tuple[Ledger, list[Counted]]:
         """The ledger as if the open half-cycle closed now, and the cycles that this would close."""
         if self._with_open is None:
-            ledger, cycle, card = (
-                self._joint.ledger.fork(),
-                self._path.cutter.open(),
-                self.model.card,
-            )
+            ledger, cycle = self._joint.ledger.fork(), self._path.cutter.open()
             counted: list[Counted] = []
             if cycle is not None and (
                 self._path.cutter.direction or cycle.end_time > cycle.start_time
             ):
                 creep = self.model.peek(cycle, self._joint.memory)
-                outside = outside_training(cycle, card.training_ranges, closed=False)
-                _, counted = ledger.enter(cycle, creep, outside, card.damage)
+                _, counted = self._enter(ledger, cycle, creep, closed=False)
             self._with_open = ledger, counted
         return self._with_open
 

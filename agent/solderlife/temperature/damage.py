@@ -6,9 +6,12 @@ takes only the creep that it really reversed, and the rest stays with the swing 
 """
 
 import copy
+import math
 from collections.abc import Callable
 
 import msgspec
+
+from solderlife.temperature.features import STRESS_FREE_C
 
 #: Legs that wait for a partner. Only a swing that keeps growing or shrinking gets this deep, and
 #: then its oldest leg is counted as the half-cycle that it would be in the residue anyway.
@@ -52,12 +55,19 @@ class Rainflow(msgspec.Struct):
     def damage(self) -> float:
         return self.counted + sum(leg.damage for leg in self.stack)
 
-    def push(self, leg: Leg, law: Law) -> list[Counted]:
-        """Add the next leg, and return the cycles that it closes."""
+    def push(self, leg: Leg, law: Law, creep_per_k: float = math.inf) -> list[Counted]:
+        """Add the next leg, and return the cycles that it closes.
+
+        No swing gathers more creep from its inner pairs than `creep_per_k` times the span of the
+        joint's temperatures, which is all the strain that there is to relax. Without that limit,
+        a slight bias in the net creep collects in the largest swing, and damage gathers pace.
+        """
         stack, closed = self.stack, []
         stack.append(leg)
         while len(stack) >= 3 and stack[-3].range_k >= stack[-2].range_k <= stack[-1].range_k:
-            outer, inner = _pair(stack[-3], stack[-2], stack[-1], law)
+            turns_c = [STRESS_FREE_C, stack[0].from_c, *[each.to_c for each in stack]]
+            most = creep_per_k * (max(turns_c) - min(turns_c))
+            outer, inner = _pair(stack[-3], stack[-2], stack[-1], law, most)
             stack[-3:] = [outer]
             closed.append((inner, 2))
         if len(stack) > DEEPEST:
@@ -71,7 +81,7 @@ class Rainflow(msgspec.Struct):
         return Rainflow(copy.copy(self.stack), self.counted)
 
 
-def _pair(before: Leg, middle: Leg, after: Leg, law: Law) -> tuple[Leg, Leg]:
+def _pair(before: Leg, middle: Leg, after: Leg, law: Law, most: float) -> tuple[Leg, Leg]:
     """Three legs as the one that spans them, and one of the inner pair's two equal halves.
 
     The pair always takes its loop: the creep that went back in `middle` and came forward again in
@@ -87,15 +97,14 @@ def _pair(before: Leg, middle: Leg, after: Leg, law: Law) -> tuple[Leg, Leg]:
     whole = min(1.0, max(0.0, 1 + own_way / RIPPLE_SHARE))
     alike = (middle.range_k / after.range_k) ** 4 if after.range_k else 1.0
     cycle = both - (1 - alike) * max(0.0, after.creep - middle.creep)
-    taken = loop + whole * (cycle - loop)
+    left = max(0.0, min(both - loop - whole * (cycle - loop), most - before.creep))
 
-    left = max(both - taken, 0.0)
     creep = before.creep + left
     net = before.net + max(-left, min(left, middle.net + after.net))
     outer = Leg(
         before.start_time, after.end_time, before.from_c, after.to_c, creep, net, law(creep)
     )
-    half = taken / 2
+    half = (both - left) / 2
     inner = Leg(middle.start_time, middle.end_time, middle.from_c, middle.to_c, half, 0, law(half))
     return outer, inner
 

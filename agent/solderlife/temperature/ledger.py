@@ -1,5 +1,6 @@
 """The running totals of a temperature channel."""
 
+import math
 from typing import Self
 
 import msgspec
@@ -23,7 +24,12 @@ class Ledger(msgspec.Struct):
     rainflow: Rainflow = msgspec.field(default_factory=Rainflow)
 
     def enter(
-        self, cycles: HalfCycles, creep: Creep, outside: NDArray[np.bool_], law: Law
+        self,
+        cycles: HalfCycles,
+        creep: Creep,
+        outside: NDArray[np.bool_],
+        law: Law,
+        creep_per_k: float = math.inf,
     ) -> tuple[Floats, list[Counted]]:
         """The paired damage after each half-cycle, and the cycles that they closed."""
         damages, counted = [], []
@@ -33,7 +39,9 @@ class Ledger(msgspec.Struct):
         ):
             stack, damage = self.rainflow.stack, law(total)
             since = stack[-1].end_time if stack else start
-            counted += self.rainflow.push(Leg(since, turn, from_c, to_c, total, net, damage), law)
+            counted += self.rainflow.push(
+                Leg(since, turn, from_c, to_c, total, net, damage), law, creep_per_k
+            )
             damages.append(self.rainflow.damage)
             self.creep += total
             self.sequential += damage

@@ -106,3 +106,15 @@ def test_state_does_not_grow():
         stage.feed(times[part], values[part])
         sizes.append(sum(len(data) for name, data in stage.save().items() if "usage" not in name))
     assert sizes[-1] < 1.3 * sizes[0] < 10_000
+
+
+def test_a_bias_in_the_net_creep_does_not_make_damage_gather_pace():
+    """Equal days inside one wide swing, whose creep is all said to go one way."""
+    stack, law, totals = Rainflow(), LifeLaw().damage, []
+    stack.push(Leg(0, 1, 0, 40, 1e-3, 1e-3, law(1e-3)), law, creep_per_k=1e-4)
+    for day in range(3650):
+        for from_c, to_c in ((40, 30), (30, 40)):
+            stack.push(Leg(day, day, from_c, to_c, 1e-5, 1e-5, law(1e-5)), law, creep_per_k=1e-4)
+        totals.append(stack.damage)
+    assert stack.stack[0].creep == pytest.approx(40 * 1e-4)
+    assert totals[-1] - totals[-366] == pytest.approx(365 * 2 * law(1e-5))

@@ -47,7 +47,7 @@ def test_the_guide_runs(tmp_path):
 
     card = load_model(tmp_path / "ours").card
     assert (card.training["redrawn"], card.joint["chip"]["length_mm"]) == (1, 3.2)
-    assert abs(card.accuracy["profiles"][0]["creep_error"]) < 0.05
+    assert abs(card.accuracy["profiles"]["chamber -40/125 C, gate 1 K"]["creep_error"]) < 0.05
     assert card.accuracy["generated_test"]["profiles"] == 1
     assert (tmp_path / "ours-plots" / "profiles.png").stat().st_size > 10_000
     # One worker or two, step by step or by `rebuild`: the same shards.

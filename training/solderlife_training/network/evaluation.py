@@ -52,7 +52,9 @@ class Evaluation(NamedTuple):
 
     def save(self, model: Model, folder: Path) -> None:
         """Put the figures in the model's card."""
-        card = msgspec.structs.replace(model.card, accuracy=model.card.accuracy | self.figures())
+        figures = self.figures()
+        figures["profiles"] = {row.pop("profile"): row for row in figures["profiles"]}
+        card = msgspec.structs.replace(model.card, accuracy=model.card.accuracy | figures)
         write_model(folder, card, model.onnx)
 
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solderlife.model.card import Card
 from solderlife.model.network import Model
 from solderlife.series import Floats
+from solderlife.temperature.chamber import reference
 from solderlife.temperature.creep import Creep
 from solderlife.temperature.half_cycles import HalfCycles
 from solderlife.temperature.ledger import Ledger
@@ -57,7 +57,7 @@ def compare(model: Model, history: History) -> Comparison:
     predicted, _ = model.predict(cycles, [])
     # Without the FE's own shear stress, both sides are paired by the network's net share.
     net = np.where(np.isnan(lived.net), lived.creep * predicted.net / predicted.total, lived.net)
-    damages = (_damage(cycles, creep, model.card) for creep in (Creep(lived.creep, net), predicted))
+    damages = (_damage(cycles, creep, model) for creep in (Creep(lived.creep, net), predicted))
     return Comparison(lived.name, cycles.end_time, lived.creep, predicted.total, *damages)
 
 
@@ -82,6 +82,7 @@ def overview(comparisons: Sequence[Comparison]) -> dict[str, Any]:
     return {"profiles": len(comparisons), **{k: round(float(v), 5) for k, v in figures.items()}}
 
 
-def _damage(cycles: HalfCycles, creep: Creep, card: Card) -> float:
-    damages, _ = Ledger().enter(cycles, creep, np.zeros(cycles.size, bool), card.damage)
+def _damage(cycles: HalfCycles, creep: Creep, model: Model) -> float:
+    inside, per_k = np.zeros(cycles.size, bool), reference(model).creep_per_k
+    damages, _ = Ledger().enter(cycles, creep, inside, model.card.damage, per_k)
     return float(damages[-1])
