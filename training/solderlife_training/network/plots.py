@@ -30,6 +30,7 @@ def plot_comparisons(comparisons: Sequence[Comparison], path: Path) -> None:
         parity.loglog(comparison.true, comparison.predicted, ".", markersize=3, rasterized=True)
         parity.plot(limits, limits, color="black", linewidth=0.6)
         parity.set(xlim=limits, ylim=limits, xlabel="creep by finite elements", ylabel="network")
+        parity.minorticks_off()
         parity.set_title(f"R² {comparison.r2:.4f}", loc="left")
     figure.savefig(path, dpi=110)
 
