@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from solderlife.charge_time import ChargeTimeChannel
+from solderlife.model.folder import load_model
 from solderlife.series import DAY_S
+from solderlife.temperature.channel import TemperatureChannel
 from solderlife.views import write_report
 from solderlife.views.report import MOST_PICTURED
 from support.views import (
@@ -57,7 +59,9 @@ def odd_views():
     }
     yield from (temperature_view(name, *log) for name, log in logs.items())
     for used in (0.97, 3, 100):
-        yield temperature_view(f"used {used}", *cabinet(10), initial_damage=used)
+        worn = TemperatureChannel(f"used {used}", load_model())
+        worn.initial_damage = used  # more than can be declared, but not more than service can do
+        yield view_of(worn, *cabinet(10), worn.model.card)
     for name, value in (("constant", 512.0), ("open", np.nan), ("zero", 0.0), ("huge", 1e25)):
         channel = ChargeTimeChannel(name, baseline_periods=10)
         yield view_of(channel, hours, np.full(200, value))

@@ -26,8 +26,9 @@ def test_profiles_are_repeatable_varied_and_within_limits():
         assert (np.diff(profile.times) > 0).all()
         assert -60.001 < profile.temperatures_c.min() <= profile.temperatures_c.max() < 165.001
         assert 0.5 <= profile.gate_k <= 5
-    again, luckier = generate(ProfileKey(3, 7)), generate(ProfileKey(3, 7, 1))
-    np.testing.assert_array_equal(again.temperatures_c, profiles[7].temperatures_c)
+    number = [profile.kind for profile in profiles].index("weather")
+    again, luckier = generate(ProfileKey(3, number)), generate(ProfileKey(3, number, 1))
+    np.testing.assert_array_equal(again.temperatures_c, profiles[number].temperatures_c)
     assert (luckier.kind, luckier.gate_k) == (again.kind, again.gate_k)
     assert not np.array_equal(luckier.temperatures_c, again.temperatures_c)
 

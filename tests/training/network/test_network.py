@@ -71,24 +71,27 @@ def test_lanes_live_through_whole_histories():
         assert set(lane[:-1][restarts]) <= {2, 49, 50, 99}
 
 
-def test_rotated_adam_solves_a_skewed_least_squares_problem():
+def test_rotated_adam_beats_plain_adam_on_correlated_inputs():
     random = np.random.default_rng(0)
     turn = np.linalg.qr(random.normal(size=(8, 8)))[0]
-    inputs = jnp.array(random.normal(size=(200, 8)) * np.logspace(0, -2, 8) @ turn)
+    batches = jnp.array(random.normal(size=(1000, 16, 8)) * np.logspace(0, -2, 8) @ turn)
     answer = random.normal(size=(8, 3))
-    optimiser = optax.chain(
-        scale_by_rotated_adam(), optax.scale_by_learning_rate(optax.linear_schedule(0.1, 0, 600))
-    )
 
-    def step(carried, _):
-        weights, moments = carried
-        gradient = jax.grad(lambda w: jnp.square(inputs @ (w["w"] - answer)).mean())(weights)
-        updates, moments = optimiser.update(gradient, moments)
-        return (optax.apply_updates(weights, updates), moments), None
+    def error(scaling):
+        rate = optax.linear_schedule(0.05, 0, len(batches))
+        optimiser = optax.chain(scaling, optax.scale_by_learning_rate(rate))
 
-    start = {"w": jnp.zeros((8, 3))}
-    (weights, _), _ = jax.lax.scan(step, (start, optimiser.init(start)), length=600)
-    np.testing.assert_allclose(weights["w"], answer, atol=0.02)
+        def step(carried, inputs):
+            weights, moments = carried
+            gradient = jax.grad(lambda w: jnp.abs(inputs @ (w["w"] - answer)).mean())(weights)
+            updates, moments = optimiser.update(gradient, moments)
+            return (optax.apply_updates(weights, updates), moments), None
+
+        start = {"w": jnp.zeros((8, 3))}
+        (weights, _), _ = jax.lax.scan(step, (start, optimiser.init(start)), batches)
+        return np.abs(weights["w"] - answer).max()
+
+    assert error(scale_by_rotated_adam()) < min(0.02, error(optax.scale_by_adam()) / 10)
 
 
 @pytest.mark.parametrize("name", shipped_models())

@@ -21,7 +21,10 @@ OPENINGS = 0.7
 
 
 class ProfileKey(NamedTuple):
-    """Profiles that differ only in `luck` are alike in kind, level, amplitudes and time scales."""
+    """Profiles that differ only in `luck` are alike in kind, level, amplitudes and time scales.
+
+    A chamber test leaves almost nothing to luck, so drawing one again just doubles its weight.
+    """
 
     seed: int
     number: int
