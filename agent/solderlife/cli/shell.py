@@ -3,6 +3,7 @@
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -45,7 +46,9 @@ def dispatch(program: str, package: str, commands: Sequence[str], summary: str) 
     if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal must not end a command
         sys.stdout.reconfigure(errors="backslashreplace")
     for name in [name for name in commands if [name] == sys.argv[1:2]] or commands:
-        app.command(name)(importlib.import_module(f"{package}.{name}").command)
+        command = importlib.import_module(f"{package}.{name}").command
+        first_sentence = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
+        app.command(name, short_help=first_sentence)(command)
     try:
         app(prog_name=program)
     except SolderlifeError as error:

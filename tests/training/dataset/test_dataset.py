@@ -1,7 +1,9 @@
 import json
 import os
 import signal
+from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 
@@ -13,7 +15,7 @@ from solderlife_training.dataset.build import build, plan, simulate
 from solderlife_training.dataset.history import label
 from solderlife_training.dataset.twin_creep import TwinCreep
 from solderlife_training.profiles import ProfileKey, generate
-from solderlife_training.twin import Twin, load_joint
+from solderlife_training.twin import Joint, Twin, load_joint
 from support.temperatures import noisy_days
 
 JOINT = load_joint("r1206-sac305")
@@ -92,3 +94,15 @@ def test_a_folder_holds_one_dataset_of_a_known_format(tmp_path):
     (tmp_path / "dataset.json").write_text('{"format_version": 2}')
     with pytest.raises(InputError, match="format 2"):
         files.read_manifest(tmp_path)
+
+
+def test_a_dataset_of_format_1_opens_whole():
+    folder = Path(__file__).with_name("format-1")
+    histories = list(files.read_histories(folder).values())
+    assert [len(history.table) for history in histories] == [2, 2, 3]
+    assert histories[0].creep.sum() == pytest.approx(0.015922348)
+    assert (histories[0].cycles.to_c[0], histories[0].cycles.first[0]) == (
+        pytest.approx(-0.83102866),
+        1,
+    )
+    assert msgspec.convert(files.read_manifest(folder).joint, Joint).chip.length_mm == 3.2
