@@ -11,10 +11,9 @@ import numpy as np
 
 from solderlife.errors import InputError
 from solderlife.series import Floats
+from solderlife.temperature.features import STRESS_FREE_C, ZERO_C_K
 from solderlife_training.calculix.models import Model
 from solderlife_training.twin import SOLDER, Alloy, Elastic, Norton
-from solderlife_training.twin.alloys import ZERO_C_K
-from solderlife_training.twin.condense import STRESS_FREE_C
 
 MPA_PER_GPA = 1e3
 _LEAST_NORTON_COEFFICIENT = 1e-20

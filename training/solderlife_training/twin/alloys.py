@@ -8,8 +8,8 @@ from msgspec import Meta
 
 from solderlife.errors import InputError
 from solderlife.series import Floats
+from solderlife.temperature.features import ZERO_C_K
 
-ZERO_C_K = 273.15
 #: No joint is simulated below this; liquid nitrogen boils at −196 °C.
 COLDEST_C = -200.0
 

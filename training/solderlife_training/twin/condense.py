@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from solderlife.errors import InputError
 from solderlife.series import Floats
+from solderlife.temperature.features import STRESS_FREE_C
 from solderlife_training.twin.compiled import aligned_zeros
 from solderlife_training.twin.elements import DEVIATOR, NODE_UNKNOWNS, assemble, build_elements
 from solderlife_training.twin.section import SOLDER, Elastic, Indices, Section
 
-STRESS_FREE_C = 25.0
 #: The reduced system is dense: this many unknowns take 200 MB.
 MAX_UNKNOWNS = 5000
 #: The last two slots stand for unknowns that are held at zero, and at an imposed thermal strain.

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solderlife.series import Floats
-from solderlife_training.twin.alloys import ZERO_C_K, Anand, Garofalo, Norton
+from solderlife.temperature.features import STRESS_FREE_C, ZERO_C_K
+from solderlife_training.twin.alloys import Anand, Garofalo, Norton
 from solderlife_training.twin.compiled import aligned_zeros, exp, inline, kernel, log
-from solderlife_training.twin.condense import IMPOSED_SLOT, STRESS_FREE_C, System
+from solderlife_training.twin.condense import IMPOSED_SLOT, System
 from solderlife_training.twin.elements import COMPONENTS, ELEMENT_UNKNOWNS, GAUSS_POINTS
 
 ACCUMULATED, RESISTANCE = COMPONENTS, COMPONENTS + 1

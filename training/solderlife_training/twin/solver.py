@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from solderlife.errors import InputError, SolderlifeError
 from solderlife.series import Floats
+from solderlife.temperature.features import STRESS_FREE_C
 from solderlife_training.twin import march
 from solderlife_training.twin.alloys import Anand
 from solderlife_training.twin.compiled import aligned_zeros
-from solderlife_training.twin.condense import STRESS_FREE_C, Condensed
+from solderlife_training.twin.condense import Condensed
 from solderlife_training.twin.elements import COMPONENTS, DEVIATOR, GAUSS_POINTS
 from solderlife_training.twin.joint import Joint
 from solderlife_training.twin.rates import ACCUMULATED, RESISTANCE, compile_law, new_work
