@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solderlife.life.parts import Bga, GullWing, Qfn
+from solderlife.life.parts import Bga, Chip, GullWing, Qfn
 from solderlife.life.parts.elastic import joint_stresses
 from solderlife.life.parts.elastic.bars import compliance
 from solderlife.life.parts.elastic.solids import Box, Solid
@@ -51,3 +51,13 @@ def test_a_part_that_is_turned_a_quarter_has_the_same_stresses(family):
         for body in ((5, 4), (4, 5))
     ]
     np.testing.assert_allclose(*np.sort(found, axis=1), rtol=1e-4)
+
+
+def test_stresses_are_the_same_at_any_scale_for_the_smallest_chip_on_the_thickest_board():
+    def stresses(scale):
+        sizes = {"termination_mm": 0.1, "standoff_mm": 0.02, "fillet_height_mm": 0.1}
+        body = tuple(scale * side for side in (0.4, 0.1, 0.2))
+        chip = Chip(body_mm=body, **{key: scale * size for key, size in sizes.items()})
+        return joint_stresses(chip, BoardPlate(thickness_mm=3.2 * scale, modulus_gpa=22), [2000])
+
+    np.testing.assert_allclose(stresses(1), stresses(3), rtol=1e-4)

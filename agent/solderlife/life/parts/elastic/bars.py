@@ -9,8 +9,8 @@ from solderlife.core.series import Floats
 
 def carried(arm_mm: Sequence[float] | Floats) -> Floats:
     """From a point's three displacements and three turns to those of one rigidly tied to it."""
-    matrix = np.eye(6)
-    matrix[:3, 3:] = np.cross(arm_mm, np.eye(3))
+    (x, y, z), matrix = arm_mm, np.eye(6)
+    matrix[:3, 3:] = (0, z, -y), (-z, 0, x), (y, -x, 0)
     return matrix
 
 
@@ -30,10 +30,12 @@ def compliance(
     soft = np.full(6, 1.2 / (shear * area))
     soft[axis] = 1 / (young * area)
     soft[3 + axis] = 3.5 * (a**2 + b**2) / (shear * area**3)
-    soft[np.add(others, 3)] = 12 / (young * area * np.array([b, a]) ** 2)
-    places = (
-        np.add(start_mm, length_mm * share * np.eye(3)[axis])
-        for share in 0.5 + np.array([-1, 1]) / np.sqrt(12)
-    )
-    arms = [carried(-place) for place in places]
-    return np.asarray(abs(length_mm) / 2 * sum(arm * soft @ arm.T for arm in arms))
+    for across, side in zip(others, (b, a), strict=True):
+        soft[3 + across] = 12 / (young * area * side**2)
+    # About its middle the six act apart, and a force across it also bends it by L³ / 12 E I.
+    for across, about in (others, others[::-1]):
+        soft[across] += soft[3 + about] * length_mm**2 / 12
+    middle_mm = np.array(start_mm, float)
+    middle_mm[axis] += length_mm / 2
+    arm = carried(-middle_mm)
+    return np.asarray(abs(length_mm) * arm * soft @ arm.T)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from solderlife.core.series import Floats
 from solderlife.life.parts import Bga, Chip, GullWing, Part, Qfn
 from solderlife.life.parts.elastic.bars import compliance
-from solderlife.life.parts.elastic.solids import Box, Solid
+from solderlife.life.parts.elastic.solids import Box, Solid, solid
 from solderlife.life.parts.gull_wing import CLEARANCE_MM
 from solderlife.life.parts.materials import Material, Materials
 from solderlife.life.parts.outline import DIE_ATTACH_MM
@@ -39,7 +38,6 @@ class Joints(NamedTuple):
 Layout = tuple[Solid, list[Joints]]
 
 
-@lru_cache(maxsize=1)
 def layout_of(part: Part) -> Layout:
     """The body, whose z is from its underside, and its joints."""
     return _LAYOUTS[part.family](part)
@@ -77,9 +75,9 @@ def _body(boxes: list[Box], inner_mm: Sequence[float], level_mm: float = 0) -> S
     lines = []
     for (_, edge), inner in zip(plan, inner_mm, strict=False):
         at = min(max(inner / 2 / edge, 0.2), 0.85)
-        lines.append([edge * share for share in (0, 0.65 * at, at, (1 + at) / 2, 1)])
+        lines.append(tuple(edge * share for share in (0, 0.65 * at, at, (1 + at) / 2, 1)))
     levels = [z for box in boxes[1:] for z in box.spans_mm[2]] or [height / 3, 2 * height / 3]
-    return Solid([*lines, [0, *levels, height]], boxes, level_mm)
+    return solid((*lines, (0, *levels, height)), tuple(boxes), level_mm)
 
 
 def _chip(part: Chip) -> Layout:
@@ -133,8 +131,8 @@ def _qfn(part: Qfn) -> Layout:
         middle, last = row.places_mm[-1]
         spans = [(middle - long_mm / 2, middle + long_mm / 2), (0, last + wide_mm / 2)]
         filled = wide_mm * part.rows[not row.turned] / (2 * last + wide_mm)
-        spans = [*spans[:: -1 if row.turned else 1], frame]
-        boxes.append(Box(_MATERIALS["copper"], spans, _MATERIALS["mould"], filled))
+        lands = *spans[:: -1 if row.turned else 1], frame
+        boxes.append(Box(_MATERIALS["copper"], lands, _MATERIALS["mould"], filled))
     if all(part.exposed_pad_mm):
         patch = np.array(part.exposed_pad_mm) / 10
         places = (np.indices((5, 5)).reshape(2, -1).T + 0.5) * patch

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import msgspec
@@ -12,7 +11,7 @@ from solderlife.core.series import Floats
 from solderlife.life.parts import Part
 from solderlife.life.parts.elastic.bars import carried, compliance
 from solderlife.life.parts.elastic.layouts import Joints, give, layout_of
-from solderlife.life.parts.elastic.solids import Box, Solid
+from solderlife.life.parts.elastic.solids import Box, Solid, solid
 from solderlife.life.parts.materials import BoardPlate
 
 #: Between those of SAC305 and SnPb.
@@ -73,17 +72,16 @@ def _solved(solids: Floats, load: Floats, ties: list[_Ties], shear_mpa: float) -
     return np.asarray(np.sqrt(np.vstack(found)))
 
 
-@lru_cache(maxsize=1)
 def _board(plate: BoardPlate, ends_mm: tuple[float, ...]) -> Solid:
     """Under joints that reach to `ends_mm`, and far enough beyond for its edge not to matter."""
     thick = plate.thickness_mm
     x, y = (
-        [*end * np.array([0, 0.55, 0.8, 1]), *end + (thick + end) * np.array([0.25, 1, 3])]
+        (*end * np.array([0, 0.55, 0.8, 1]), *end + (thick + end) * np.array([0.25, 1, 3]))
         for end in ends_mm
     )
     first = min(thick, *ends_mm) / 4
     levels = -thick, -math.sqrt(first * thick), -first, 0
-    return Solid([x, y, levels], [Box(plate, ((0, x[-1]), (0, y[-1]), (-thick, 0)))])
+    return solid((x, y, levels), (Box(plate, ((0, x[-1]), (0, y[-1]), (-thick, 0))),))
 
 
 def _ties(joints: Joints, plate: BoardPlate, board: Solid, body: Solid) -> _Ties:
