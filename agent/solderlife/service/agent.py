@@ -20,7 +20,7 @@ from solderlife.service.intake.routes import Router
 from solderlife.service.mqtt import discovery, transport
 from solderlife.service.mqtt.outbox import Outbox
 from solderlife.service.mqtt.session import BrokerSession
-from solderlife.service.notices import Throttle, notify, watchdog_interval_s
+from solderlife.service.notices import Throttle, ask_for_time, notify, watchdog_interval_s
 from solderlife.service.partners import Partners
 from solderlife.service.startup import Opened, start
 from solderlife.service.state_publisher import PublishedReader, StatePublisher
@@ -55,7 +55,8 @@ def run(config: Config) -> None:
     with owning(config.database, router.files), ExitStack() as stack:
         opened: list[Opened] = []
         for _ in storage.insist("start", lambda: opened.append(start(config, router))):
-            notify(f"STATUS=cannot write the database\nEXTEND_TIMEOUT_USEC={STUCK_S * 1e6:.0f}")
+            notify("STATUS=cannot write the database")
+            ask_for_time()
             time.sleep(RETRY_S)
             if stop.is_set():
                 return
@@ -146,7 +147,7 @@ class Agent:
         for worker in self._workers:
             worker.save_now = worker.stopping = True
             while worker.run(1.0) or (worker.save_now and self._storage.ok):
-                notify(f"EXTEND_TIMEOUT_USEC={STUCK_S * 1e6:.0f}")
+                ask_for_time()
         self._session.leave()
         if self._intake.messages:  # the broker will not send QoS 0 messages again
             self._commit(at_once=True)

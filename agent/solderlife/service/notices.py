@@ -9,6 +9,7 @@ from contextlib import suppress
 log = logging.getLogger("solderlife")
 
 QUIET_S = 60.0
+MORE_TIME_S = 300
 
 
 class Throttle:
@@ -38,6 +39,11 @@ def notify(message: str) -> None:
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
             channel.setblocking(False)
             channel.sendto(message.encode(), f"\0{address[1:]}" if address[0] == "@" else address)
+
+
+def ask_for_time() -> None:
+    """A start or a stop is getting on, so systemd is not to cut it short."""
+    notify(f"EXTEND_TIMEOUT_USEC={MORE_TIME_S * 1_000_000}")
 
 
 def watchdog_interval_s() -> float:

@@ -1,8 +1,10 @@
 """A channel with a board in the installed command, against a real Mosquitto."""
 
 import json
+import os
 import re
 import shutil
+import socket
 
 import pytest
 
@@ -77,3 +79,17 @@ def test_run_agrees_with_replay_through_kills_and_keeps_the_damage_through_an_ed
     assert "a connector" in (tmp_path / "report.html").read_text()
     table = solderlife("status", "--config", service.config).stdout
     assert "Worst part" in table and table.count("Not assessed") == 1
+
+
+def test_it_asks_systemd_for_time_to_make_a_boards_models(broker, tmp_path):
+    write_board(tmp_path / "board.toml", R1="r1206-sac305")
+    name = f"solderlife-board-{os.getpid()}"
+    with (
+        Service(tmp_path, broker.port, TABLES) as service,
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
+    ):
+        systemd.bind(f"\0{name}")
+        systemd.settimeout(120)
+        service.spawn(env=os.environ | {"NOTIFY_SOCKET": f"@{name}"})
+        assert systemd.recv(999) == b"EXTEND_TIMEOUT_USEC=300000000"
+        assert systemd.recv(999) == b"READY=1"

@@ -14,6 +14,7 @@ from solderlife.monitoring.config import topics
 from solderlife.monitoring.config.schema import PARTNER_KEYS, ChannelConfig, Config
 from solderlife.monitoring.kinds import Settings
 from solderlife.service.intake.retiming import Retiming
+from solderlife.service.notices import ask_for_time
 from solderlife.service.store.catalog import ChannelRow
 from solderlife.service.tracking.settings import check_parts, settings_for, stored_settings
 
@@ -89,6 +90,8 @@ class Router:
         self._dormant: dict[str, ChannelRow] = {}
         prepared: dict[str, Settings] = {}
         for channel in self.config.channels:
+            if channel.board:  # making its parts' models may take a while
+                ask_for_time()
             settings, files = settings_for(channel)
             prepared[channel.name] = settings
             self.files.update(files)
