@@ -46,7 +46,11 @@ def command(
     decimal: Decimal = None,
     json: JsonFlag = False,
 ) -> None:
-    """Predict when a crack starts (t_m) and is through (t_n), or refit that model."""
+    """Predict when a crack starts (t_m) and is through (t_n), or refit that model.
+
+    Its constants come from one vibration rig, with no stated unit of time or scale of strain. It
+    gives no usable time until you refit it to your own tests.
+    """
     from solderlife_training.evidence.crack_stages import specimens, study
 
     named = specimens.mode_named(mode) if mode else None

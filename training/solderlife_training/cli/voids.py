@@ -56,7 +56,11 @@ def command(
     decimal: Decimal = None,
     json: JsonFlag = False,
 ) -> None:
-    """Measure voids in X-ray images or read them from a table, and simulate their cost in life."""
+    """Measure voids in X-ray images or read them from a table, and simulate their cost in life.
+
+    Void rates rank boards and joints. The cost is simulated on one LED joint, not on yours, and
+    is probably too small, so a derated model is only a what-if.
+    """
     simulate = simulate or void_rate is not None or model_out is not None
     shades: dict[str | None, Literal["dark", "light"]] = {"dark": "dark", "light": "light"}
     for wrong, message in (
