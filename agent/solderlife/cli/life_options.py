@@ -1,4 +1,4 @@
-"""The flags and the output that `replay` and `solderlife-train simulate` share."""
+"""The flags and the output that `replay`, `plan` and `solderlife-train simulate` share."""
 
 import sys
 from collections.abc import Sequence
@@ -18,6 +18,13 @@ HalfCyclesFile = Annotated[
 ]
 KeepSpikes = Annotated[
     bool, typer.Option("--keep-spikes", help="Believe jumps that look like sensor faults.")
+]
+ModelName = Annotated[
+    str, typer.Option(metavar="NAME_OR_FOLDER", help="The joint's model; see `solderlife models`.")
+]
+GapSeconds = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="A longer silence is a gap. Default: five intervals."),
 ]
 BoardFile = Annotated[
     Path | None,

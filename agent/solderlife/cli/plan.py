@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from solderlife.cli.life_options import BoardFile, Gain, Gate, KeepSpikes, Offset
+from solderlife.cli.life_options import (
+    BoardFile,
+    Gain,
+    GapSeconds,
+    Gate,
+    KeepSpikes,
+    ModelName,
+    Offset,
+)
 from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
@@ -40,16 +48,12 @@ def command(
     cycle: Annotated[
         str, _option("LOW,HIGH,RAMP,DWELL", "The chamber's cycle, in °C and minutes.")
     ] = "-40,125,33,30",
-    model: Annotated[
-        str, _option("NAME_OR_FOLDER", "The joint's model; see `solderlife models`.")
-    ] = DEFAULT_MODEL,
+    model: ModelName = DEFAULT_MODEL,
     board: BoardFile = None,
     offset: Offset = 0.0,
     gain: Gain = 1.0,
     gate: Gate = 1.0,
-    gap_seconds: Annotated[
-        float | None, _option("SECONDS", "A longer silence is a gap. Default: five intervals.")
-    ] = None,
+    gap_seconds: GapSeconds = None,
     keep_spikes: KeepSpikes = False,
     report: Annotated[Path | None, _option("OUT.html", "Write the plan as a page.")] = None,
     as_json: JsonFlag = False,

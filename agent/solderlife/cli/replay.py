@@ -9,9 +9,11 @@ import typer
 from solderlife.cli.life_options import (
     BoardFile,
     Gain,
+    GapSeconds,
     Gate,
     HalfCyclesFile,
     KeepSpikes,
+    ModelName,
     Offset,
     print_result,
 )
@@ -34,18 +36,14 @@ def command(
     file: LogFile,
     options: LogOptions,
     kind: Annotated[str, _option("temperature|charge-time", "What the log holds.")] = "temperature",
-    model: Annotated[
-        str, _option("NAME_OR_FOLDER", "The joint's model; see `solderlife models`.")
-    ] = DEFAULT_MODEL,
+    model: ModelName = DEFAULT_MODEL,
     board: BoardFile = None,
     offset: Offset = 0.0,
     gain: Gain = 1.0,
     gate: Gate = 1.0,
     initial_damage: Annotated[float, _option("SHARE", "Life used before, 0 to 1.")] = 0.0,
     horizon_days: Annotated[float, _option("DAYS", "For the chance of failure.")] = 365,
-    gap_seconds: Annotated[
-        float | None, _option("SECONDS", "A longer silence is a gap. Default: five intervals.")
-    ] = None,
+    gap_seconds: GapSeconds = None,
     keep_spikes: KeepSpikes = False,
     half_cycles: HalfCyclesFile = None,
     report: Annotated[Path | None, _option("OUT.html", "Write a report with pictures.")] = None,
