@@ -11,11 +11,12 @@ from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, entry_place, parse_toml, suggestion, toml_text
 from solderlife.inputs.boards.description import HEIGHT, Description, NotRecognisedError
 from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint
+from solderlife.life.board.own_model import DescribedModelPart, check_described_alike
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Side
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.model.card import Correction
-from solderlife.life.temperature.model_folder import find_model, shipped_models
+from solderlife.life.temperature.model_folder import find_model, load_model, shipped_models
 
 FORMAT_VERSION = 1
 LARGEST_BYTES = 32 << 20
@@ -58,6 +59,8 @@ class _NotAssessed(_Placement, kw_only=True):
 
 class _Calibration(Correction, frozen=True, kw_only=True):
     refs: Annotated[tuple[_Text, ...], Meta(min_length=1)]
+    #: The `model` that its parts named when it was made.
+    model: _Text | None = None
 
 
 class _File(Mounting, frozen=True, kw_only=True):
@@ -103,7 +106,7 @@ def _board(text: str, path: Path) -> Board:
         except InputError as error:
             raise InputError(f"{entry_place('part', number, entry.ref)}: {error}") from None
     parts += [NotAssessed(**each.placement(), reason=each.reason) for each in file.not_assessed]
-    corrections = _corrections(file.calibration, [part.ref for part in parts])
+    corrections = _corrections(file.calibration, parts, path.parent)
     keys_of_mounting = Mounting.__struct_fields__
     return Board(
         name=file.name or path.stem,
@@ -121,17 +124,35 @@ def _board(text: str, path: Path) -> Board:
     )
 
 
-def _corrections(entries: tuple[_Calibration, ...], refs: list[str]) -> dict[str, Correction]:
+def _corrections(
+    entries: tuple[_Calibration, ...], parts: list[PlacedPart | NotAssessed], folder: Path
+) -> dict[str, Correction]:
+    """A level is measured against one model, and would be wrong on another."""
     found: dict[str, Correction] = {}
-    known = set(refs)
+    known = {each.ref: _model_named(each) for each in parts}
     for number, entry in enumerate(entries, 1):
         correction = Correction(**{k: getattr(entry, k) for k in Correction.__struct_fields__})
+        model = _model_path(entry.model, folder).resolve() if entry.model else None
         for ref in entry.refs:
             if ref in found or ref not in known:
                 why = "a second time" if ref in found else "and the board has no such part"
                 raise InputError(f"[[calibration]] {number} names {ref[:60]!r} {why}")
+            if known[ref] != model:
+                raise InputError(
+                    f"[[calibration]] {number} was made for another model than {ref[:60]!r} has "
+                    "now; take that part out of it"
+                )
             found[ref] = correction
     return found
+
+
+def _model_named(placed: PlacedPart | NotAssessed) -> Path | None:
+    own = placed.part if isinstance(placed, PlacedPart) else None
+    return own.resolve() if isinstance(own, Path) else None
+
+
+def _model_path(name: str, folder: Path) -> Path:
+    return find_model(name) if name in shipped_models() else folder / name
 
 
 def _take_package_keys(entries: object) -> list[dict[str, Any]]:
@@ -160,15 +181,28 @@ def _check_refs(refs: list[str]) -> None:
 
 
 def _placed(entry: _Part, keys: dict[str, Any], folder: Path) -> PlacedPart | NotAssessed:
-    where = entry.placement()
-    where["footprint"] = entry.footprint or entry.package or ""
+    if not entry.model:
+        return _described(entry, keys)
+    model = find_model(_model_path(entry.model, folder)).absolute()
+    own: dict[str, Any] = {"offset_k": entry.offset_k, "gain": entry.gain, "part": model}
+    own |= _where(entry)
+    described = _described(entry, keys) if entry.package or "family" in keys else None
+    if isinstance(described, PlacedPart):
+        check_described_alike(described, load_model(model).card)
+        return DescribedModelPart(**own, without_model=described)
+    if keys:
+        key = next(iter(keys))
+        raise InputError(f"`{key}` has no effect beside `model`, which holds its own joint")
+    return PlacedPart(**own)
+
+
+def _where(entry: _Part) -> dict[str, Any]:
+    return entry.placement() | {"footprint": entry.footprint or entry.package or ""}
+
+
+def _described(entry: _Part, keys: dict[str, Any]) -> PlacedPart | NotAssessed:
+    where = _where(entry)
     heat: dict[str, Any] = {"offset_k": entry.offset_k, "gain": entry.gain}
-    if entry.model:
-        if keys or entry.package:
-            key = next(iter(keys), "package")
-            raise InputError(f"`{key}` has no effect beside `model`, which holds its own joint")
-        model = entry.model if entry.model in shipped_models() else folder / entry.model
-        return PlacedPart(**where, **heat, part=find_model(model).absolute())
     if not entry.package and "family" not in keys:
         raise InputError("it needs a `package`, a `family` or a `model`")
     description = Description(keys)

@@ -10,6 +10,7 @@ import msgspec
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.board_file import FORMAT_VERSION
 from solderlife.inputs.boards.description import HEIGHT, Description
+from solderlife.life.board.own_model import description_of
 from solderlife.life.parts import Part
 from solderlife.life.parts.board import Board, PlacedPart, Placement
 from solderlife.life.parts.mounting import Mounting
@@ -24,6 +25,7 @@ _HEAD = """\
 #   # key = 1.0  # guessed        correct it, and remove the first #
 # A part that runs hotter than the sensor takes `offset_k` and `gain`:
 #   joint = 25 + gain × (sensor − 25) + offset_k, in °C
+# Add `model = "./folder"` to give a part your own model. Its sizes then only draw it.
 """
 _NOT_ASSESSED = """
 # These parts are in no figure of the board. To assess one, change its heading to [[part]], and put
@@ -59,10 +61,11 @@ def board_text(board: Board, folder: Path) -> str:
             lines += [_line("offset_k", placed.offset_k), _line("gain", placed.gain)]
         if isinstance(placed.part, Path):
             lines.append(_line("model", _model(placed.part, folder)))
-        else:
-            key = placed.part, placed.assumed, placed.pins
-            lines += known.get(key) or known.setdefault(key, _package(placed, placed.part))
-    lines += _calibration(board)
+        sized = description_of(placed)
+        if not isinstance(sized.part, Path):
+            key = sized.part, sized.assumed, sized.pins
+            lines += known.get(key) or known.setdefault(key, _package(sized, sized.part))
+    lines += _calibration(board, folder)
     lines += [_NOT_ASSESSED] if board.not_assessed else []
     for each in board.not_assessed:
         lines += ["", "[[not_assessed]]", *_placement(each), _line("reason", each.reason)]
@@ -91,14 +94,15 @@ def _mounting(board: Board) -> list[str]:
     return lines
 
 
-def _calibration(board: Board) -> list[str]:
-    refs: dict[Correction, list[str]] = {}
+def _calibration(board: Board, folder: Path) -> list[str]:
+    refs: dict[tuple[Correction, str | None], list[str]] = {}
     for placed in board.parts:
         if placed.correction:
-            refs.setdefault(placed.correction, []).append(placed.ref)
+            model = _model(placed.part, folder) if isinstance(placed.part, Path) else None
+            refs.setdefault((placed.correction, model), []).append(placed.ref)
     lines = [_CALIBRATION] if refs else []
-    for correction, named in refs.items():
-        keys = {"refs": named, **msgspec.structs.asdict(correction)}
+    for (correction, model), named in refs.items():
+        keys = {"refs": named, "model": model, **msgspec.structs.asdict(correction)}
         lines += ["", "[[calibration]]", *(_line(k, v) for k, v in keys.items() if v is not None)]
     return lines
 

@@ -5,6 +5,7 @@ from typing import Self
 
 import msgspec
 
+from solderlife.life.board.own_model import description_of
 from solderlife.life.parts.board import Board, PlacedPart, Placement, Point, Side
 
 
@@ -38,6 +39,6 @@ class Layout(msgspec.Struct, frozen=True):
 
 
 def _body_mm(placed: Placement) -> Point | None:
-    if not isinstance(placed, PlacedPart) or isinstance(placed.part, Path):
+    if not isinstance(placed, PlacedPart) or isinstance(part := description_of(placed).part, Path):
         return None
-    return placed.part.body_mm[0], placed.part.body_mm[1]
+    return part.body_mm[0], part.body_mm[1]

@@ -7,6 +7,7 @@ import pytest
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
 from solderlife.inputs.boards.board_text import write_board_file
+from solderlife.life.board.layout import Layout
 from solderlife.life.temperature.model_folder import find_model
 from support.designs import WITH_PADS
 
@@ -82,6 +83,42 @@ def test_a_model_lies_beside_the_file(read, tmp_path):
     assert board.parts[0].part == tmp_path / "ours"
     write_board_file(tmp_path / "b.toml", board)
     assert 'model = "./ours"' in (tmp_path / "b.toml").read_text()
+
+
+R2512 = '[[part]]\nref = "R1"\nx_mm = 1\ny_mm = 2\nfamily = "chip"\nbody_mm = [3.2, 6.35]\n'
+
+
+def test_one_line_gives_a_described_part_a_model_and_nothing_is_lost(read, tmp_path):
+    plain, board = read(R2512), read(R2512 + 'model = "r2512-sac305"')
+    assert board.parts[0].part == find_model("r2512-sac305")
+    assert Layout.of(board) == Layout.of(plain)
+    write_board_file(tmp_path / "b.toml", board)
+    assert read_board(tmp_path / "b.toml") == board
+    written = (tmp_path / "b.toml").read_text()
+    assert read(written.replace('model = "r2512-sac305"', "")).parts == plain.parts
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ('model = "r1206-sac305"', r"`body_mm` is \[3.2,6.35\], but .* for \[3.2,1.6\]"),
+        ('model = "r2512-sac305"\nstandoff_mm = 0.07', "`standoff_mm` is 0.07, but .* for 0.035"),
+        ('model = "r2512-sac305"\nkind = "shunt"', '`kind` is "shunt"'),
+    ],
+)
+def test_a_size_that_the_model_would_ignore_is_refused(read, keys, message):
+    with pytest.raises(InputError, match=f"'R1'.*{message}"):
+        read(R2512 + keys)
+
+
+def test_a_fleets_level_is_not_carried_over_to_another_model(read, tmp_path):
+    level, model = '[[calibration]]\nrefs = ["R1"]\nlevel = 0.5\n', 'model = "r2512-sac305"\n'
+    for text in (R2512 + model + level, R2512 + level + model):
+        with pytest.raises(InputError, match="made for another model than 'R1'"):
+            read(text)
+    board = read(R2512 + model + level + model)
+    write_board_file(tmp_path / "b.toml", board)
+    assert read_board(tmp_path / "b.toml").parts[0].correction.level == 0.5
 
 
 @pytest.mark.parametrize(
