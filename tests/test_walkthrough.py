@@ -58,6 +58,7 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
 
     run(board, tmp_path, "R1 has the shortest life of 4 parts")
     quoted = "Plan on", "measured lives", "simulation", "The history is short"
+    quoted += ("No action due within a year",)
     used = used_by_r1(run(replay, tmp_path, *quoted))
     assert 'aria-label="Top"' in (tmp_path / "report.html").read_text(encoding="utf-8")
     run(plan, tmp_path, "Goal missed", "What would help")
@@ -70,7 +71,7 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
         with broker.client() as sensor:
             sensor.send(flags["-t"], flags["-m"])
         wait_for(lambda: service.status()["inverter"]["samples"] == 1009, seconds=30, every=0.2)
-        live = run(status, tmp_path, "Worst part", "R1")
+        live = run(status, tmp_path, "Worst part", "R1", "Uncertain")
         service.stop()
     finally:
         service.kill()
@@ -78,6 +79,6 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
 
     run(calibrate, tmp_path)
     parts = tmp_path / "board.toml"
-    edited = re.sub(r'ref = "R1"\n(.+\n)+', calibrated, parts.read_text(encoding="utf-8"))
+    edited = parts.read_text(encoding="utf-8").replace('ref = "R1"\n', f'ref = "R1"\n{calibrated}')
     parts.write_text(edited, encoding="utf-8")
     assert used_by_r1(run(again, tmp_path, "life test")) < used

@@ -67,6 +67,8 @@ def layout_faults(page):
     return page.evaluate("""() => {
         const faults = [], box = (element) => element.getBoundingClientRect();
         if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls");
+        for (const table of document.querySelectorAll(".scroll"))
+            if (table.scrollWidth > table.clientWidth) faults.push(`${table.innerText} scrolls`);
         for (const chart of document.querySelectorAll(".plot > svg")) {
             const frame = box(chart.closest(".panel"));
             const labels = [...chart.querySelectorAll("text")].filter((text) => box(text).width);

@@ -10,6 +10,7 @@ from solderlife.views.words import bounds_words, counted, percent
 
 Part = Mapping[str, Any]
 
+ONE_PART = "Time left is that of one such part. The board has less, since any part may fail first."
 _MOST_REFS = 3
 _BASES = {
     "fleet": "fleet",

@@ -50,6 +50,8 @@ def parts_lines(summary: Summary) -> list[str]:
         lines.append(f"And {counted(more, 'more kind')} of part; --json lists them all.")
     if any(row[0].startswith("=") for row in cells):
         lines.append("= level: their lives differ by less than the models can tell.")
+    if summary["assessed"] > 1 and summary["rul_days"]:
+        lines.append(parts.ONE_PART)
     return lines
 
 

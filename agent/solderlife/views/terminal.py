@@ -12,7 +12,7 @@ from solderlife.life.channel import Summary
 from solderlife.monitoring.judging import ranked
 from solderlife.views.parts import scope_words
 from solderlife.views.tables import aligned, channel_rows, parts_lines
-from solderlife.views.verdict import verdict
+from solderlife.views.verdict import label_in_full, title_of, verdict
 from solderlife.views.words import counted, degrees, is_dated, moment, number, visible
 
 #: More channels than this get a row each, and no table of their parts.
@@ -42,16 +42,16 @@ def _in_full(summaries: list[Summary], width: int) -> Iterator[Text]:
         yield text_of("No channel has data yet.")
     for place, summary in enumerate(summaries):
         said = verdict(summary)
-        name = text_of(summary["channel"], "bold")
-        yield Text.assemble("\n" * bool(place), name, ": ", (said.label, COLOURS[said.level]))
+        label = text_of(label_in_full(summary), COLOURS[said.level])
+        yield Text.assemble("\n" * bool(place), heading(summary), ": ", label, _as_of(summary))
         yield wrapped("  ", said.headline, width)
         if said.warning:
             yield wrapped("  ", said.warning, width, "bold red")
         rows = [(f.label, f"{f.value} ({f.note})" if f.note else f.value) for f in said.figures]
         rows += _record(summary)
-        label_width = max((len(label) for label, _ in rows), default=0)
-        for label, value in rows:
-            yield wrapped(f"    {label:{label_width}}  ", value, width)
+        label_width = max((len(name) for name, _ in rows), default=0)
+        for name, value in rows:
+            yield wrapped(f"    {name:{label_width}}  ", value, width)
         if "parts" in summary and summary["samples"]:
             yield from (
                 text_of(line) for line in ["", *(f"  {p}" for p in parts_lines(summary)), ""]
@@ -90,6 +90,13 @@ def _in_table(summaries: list[Summary], width: int) -> Iterator[Text]:
         yield wrapped("! ", f"{whose}: {words}", width, style)
 
 
+def _as_of(summary: Summary) -> str:
+    """Every time ahead counts from the last sample, which in a log may be years ago."""
+    return (
+        f", as of {summary['last_time'][:10]}" if summary["samples"] and is_dated(summary) else ""
+    )
+
+
 def _record(summary: Summary) -> list[tuple[str, str]]:
     if not summary["samples"]:
         return []
@@ -109,6 +116,11 @@ def _record(summary: Summary) -> list[tuple[str, str]]:
         else:
             rows.append(("Model", summary["model"]))
     return rows
+
+
+def heading(summary: Summary) -> Text:
+    title, column = title_of(summary)
+    return Text.assemble(text_of(title, "bold"), text_of(f" ({column})" if column else ""))
 
 
 def wrapped(lead: str, words: str, width: int, style: str = "") -> Text:

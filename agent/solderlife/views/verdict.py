@@ -63,6 +63,31 @@ def verdict(summary: Summary) -> Verdict:
     return Verdict(*status(summary), headline, warning, figures, caveats + _data_caveats(summary))
 
 
+def title_of(summary: Summary) -> tuple[str, str]:
+    """What the figures are of, and the log's column if that is something else.
+
+    A live channel has the name that its user chose; a replayed one has only its column's.
+    """
+    name, board = summary["channel"], summary.get("board")
+    return (board, name) if board and board != name and "alarm" not in summary else (name, "")
+
+
+def label_in_full(summary: Summary) -> str:
+    """An all-clear with the time that it holds for, so that it is not taken for a whole life."""
+    found, days = status(summary), summary.get("rul_days")
+    if found.level != "good" or not days:
+        return found.label
+    # A user's own thresholds may call a shorter time than the horizon good.
+    if days["p10"] <= summary["horizon_days"]:
+        return f"{found.label} by your thresholds"
+    return f"{found.label} within {_horizon(summary)}"
+
+
+def _horizon(summary: Summary) -> str:
+    days = summary["horizon_days"]
+    return "a year" if 365 <= days <= 366 else f"{days:g} day{'s' * (days != 1)}"
+
+
 def basis_of(summary: Summary) -> str:
     """A summary that an earlier release stored says only whether its model was calibrated."""
     return str(summary.get("basis") or ("life-test" if summary["calibrated"] else "simulation"))
@@ -119,12 +144,10 @@ def _life_figures(summary: Summary) -> list[Figure]:
         return [*figures, Figure("Observed stage", stage, f"from {joint['charge_time_channel']}")]
     if not (days := summary["rul_days"]):
         return figures
-    horizon = summary["horizon_days"]
-    within = "a year" if 365 <= horizon <= 366 else f"{horizon:g} day{'s' * (horizon != 1)}"
     risk = chance(summary["failure_probability"])
     b10 = Figure("B10 date", _b10(summary), "when 10 % have failed, from new")
     return [
-        Figure(f"Failure within {within}", risk, f"if it works now{scope}"),
+        Figure(f"Failure within {_horizon(summary)}", risk, f"if it works now{scope}"),
         _time_left(days, is_spent(summary)),
         *figures,
         _crack_figure(summary) if cracked(summary) else b10,

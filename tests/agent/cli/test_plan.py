@@ -175,6 +175,7 @@ def test_text_and_page_say_the_same_and_fit(run, board, tmp_path, page):
     page.goto((tmp_path / "plan.html").as_uri())
     for words in (page.inner_text(".badge"), page.inner_text(".figures div:last-child b"), "<b>U1"):
         assert words in text and words in page.inner_text("main")
+    assert page.inner_text("h2") == "unit temperature" and text.startswith("unit (temperature)")
     for width in (1200, 360):
         page.set_viewport_size({"width": width, "height": 800})
         assert layout_faults(page) == []

@@ -40,6 +40,7 @@ def test_the_flags_heat_every_part_and_python_gives_the_same(solderlife, files, 
 def test_the_text_names_the_worst_part_and_what_is_missing(solderlife, files):
     text = solderlife("replay", files[0], "--board", files[1]).stdout
     assert "of life used on R2" in text and "1 of 3 parts" in text and "+3 K" in text
+    assert text.startswith("unit (temperature)") and "The board has less" in text
 
 
 def test_refusals(solderlife, files, tmp_path):

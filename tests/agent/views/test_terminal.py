@@ -40,7 +40,7 @@ def test_the_verdict_comes_first_and_the_caveats_follow(sound, printed):
     doubts = {"extrapolated_share": 0.31, "coverage": 0.8, "gaps": 2, "rejected": {"spike": 1200}}
     lines = printed(sound | doubts).splitlines()
     assert lines[:2] == [
-        "board: No action due",
+        f"board: No action due within a year, as of {sound['last_time'][:10]}",
         "  Plan on 2.7 years: 9 in 10 such joints last that long. "
         "12 % of life used on the r1206 joint.",
     ]
@@ -49,6 +49,12 @@ def test_the_verdict_comes_first_and_the_caveats_follow(sound, printed):
         assert words in caveats
     assert "less than a year's seasons" in caveats
     assert "calibrated" not in printed(sound | {"calibrated": True, "basis": "life-test"})
+
+
+def test_an_all_clear_names_only_a_time_that_it_holds_for(sound, printed):
+    assert "No action due within 730 days," in printed(sound | {"horizon_days": 730})
+    lenient = sound | {"alarm": "ok", "rul_days": {"p10": 100, "p50": 200, "p90": 400}}
+    assert "No action due by your thresholds," in printed(lenient)
 
 
 def test_the_unpaired_sum_is_shown_only_where_it_differs(sound, printed):

@@ -19,8 +19,10 @@ _ALONE_STYLES = ("used", "pcmd", "good")
 
 
 def board_panels(view: ChannelView) -> list[Html]:
-    beside = tag("div.half.stack", _ranking_panel(view), _first_failure_panel(view))
-    return [_picture_panel(view), beside]
+    picture, ranking = _picture_panel(view), _ranking_panel(view)
+    if len({spot.side for spot in view.details["layout"].spots}) < 2:
+        return [picture, ranking, _first_failure_panel(view, "full")]
+    return [picture, tag("div.half.stack", ranking, _first_failure_panel(view, "half"))]
 
 
 def _picture_panel(view: ChannelView) -> Html:
@@ -57,7 +59,7 @@ def _ranking_panel(view: ChannelView) -> Html:
         folds[f"{counted(summary['not_assessed'], 'part')} not assessed"] = tag("div.why", listed)
     note = (
         "Parts with one place (=) are level: their lives differ by less than the models can tell. "
-        "Time left is that of one such part, with p10 to p90."
+        f"{parts.ONE_PART} Below each time are its p10 and p90."
     )
     return panel(
         "Parts, worst first",
@@ -87,10 +89,10 @@ def _row(row: parts.Row, step: int, refs: list[str]) -> Html:
     )
 
 
-def _first_failure_panel(view: ChannelView) -> Html:
+def _first_failure_panel(view: ChannelView, width: str) -> Html:
     summary, fan, title = view.summary, view.details["fan"], "Chance that a part has failed"
     if fan is None:
-        return panel(title, tag("p.empty", CAVEATS["too_short"]))
+        return panel(title, tag("p.empty", CAVEATS["too_short"]), width=width)
     now, median = seconds_of(summary["last_time"]), summary["rul_days"]["p50"]
     ahead = now + np.array(fan["days"]) * DAY_S
     chart = Chart(title, time_axis(now, ahead[-1], is_dated(summary)), linear_axis(0, 100), 170)
@@ -101,4 +103,4 @@ def _first_failure_panel(view: ChannelView) -> Html:
         chart.event(now + median * DAY_S, "median")
     note = f"{parts.scope_words(summary)}. It holds if all still work, and use goes on as recorded."
     note = crack_note(summary) or note
-    return panel(title, chart.html("%"), note=note)
+    return panel(title, chart.html("%"), note=note, width=width)

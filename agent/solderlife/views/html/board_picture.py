@@ -1,4 +1,4 @@
-"""Both sides of a board as inline SVG, each part coloured by its damage."""
+"""Each fitted side of a board as inline SVG, each part coloured by its damage."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -16,6 +16,7 @@ _MOST_NAMED = 8
 _TYPE, _SMALLEST = 0.03, 0.008
 #: A side with a part that was not assessed shows it as a ring of this share.
 _RING = 0.007
+_SIDES: dict[Side, str] = {"top": "Top", "bottom": "Bottom, seen from below"}
 
 
 class Mark(NamedTuple):
@@ -47,7 +48,9 @@ def board_picture(layout: Layout, marks: Mapping[str, Mark], words: Callable[[fl
         return tag("p.empty", "The board's file gives no positions, so there is no picture.")
     frame = _frame(layout)
     most = max((mark.damage or 0.0 for mark in marks.values()), default=0.0)
-    sides = [_side(layout, side, frame, marks, most) for side in ("top", "bottom")]
+    fitted = {spot.side for spot in layout.spots}
+    sides = [_side(layout, side, frame, marks, most) for side in _SIDES if side in fitted]
+    bare = [tag("li", f"no parts on the {side}") for side in _SIDES if side not in fitted]
     keys = [
         tag("li", tag(f"i.part.shade{SHADES - 1 - step}"), words(most / SHADE_FACTOR**step))
         for step in range(SHADES if most > 0 else 0)
@@ -55,7 +58,7 @@ def board_picture(layout: Layout, marks: Mapping[str, Mark], words: Callable[[fl
     if any(mark.damage is None for mark in marks.values()):
         keys.append(tag("li", tag("i.ring"), "not assessed"))
     shape = ".long" if frame.width > 1.7 * frame.height else ""
-    return tag("figure", tag(f"div.sides{shape}", sides), tag("ul.legend", keys))
+    return tag("figure", tag(f"div.sides{shape}", sides), tag("ul.legend", keys, bare))
 
 
 def shade(damage: float, most: float) -> int:
@@ -88,7 +91,7 @@ def _side(
     )
     first_of = {marks[spot.ref].damage: spot for spot in spots[::-1]}
     worst = [spot for damage, spot in first_of.items() if damage]
-    title = "Top" if side == "top" else "Bottom, seen from below"
+    title = _SIDES[side]
     picture = tag(
         "svg",
         tag("rect.laminate", width=f"{frame.width:.2f}", height=f"{frame.height:.2f}"),
@@ -99,7 +102,7 @@ def _side(
         role="img",
         aria_label=title,
     )
-    return tag("div", tag("p.note", title, "" if spots else ": no parts"), picture)
+    return tag("div", tag("p.note", title), picture)
 
 
 def _part(spot: Spot, frame: _Frame, mark: Mark, most: float) -> Html:

@@ -47,11 +47,19 @@ def panel(title: str, *children: Content, note: str | None = None, width: str = 
     return tag(f"section.panel.{width}", tag("h3", title), *children, caption)
 
 
-def table(head: Sequence[str], rows: Iterable[Sequence[Content]]) -> Html:
-    """The first column holds text, the others figures."""
-    body = (tag("tr", (tag("td", cell) for cell in row)) for row in rows)
+def table(head: Sequence[str], rows: Iterable[Sequence[Content]], stacks: bool = False) -> Html:
+    """The first column holds text, the others figures.
+
+    One that `stacks` is too wide for a phone, where each row becomes a block of labelled cells.
+    """
+    labels = head if stacks else [None] * len(head)
+    body = (
+        tag("tr", (tag("td", c, data_label=label) for c, label in zip(row, labels, strict=False)))
+        for row in rows
+    )
     heads = tag("tr", (tag("th", title, scope="col") for title in head))
-    return tag("div.scroll", tag("table", tag("thead", heads), tag("tbody", body)))
+    whole = tag("table", tag("thead", heads), tag("tbody", body))
+    return tag("div.scroll.stacks" if stacks else "div.scroll", whole)
 
 
 def facts(rows: Iterable[tuple[str, Content]]) -> Html:

@@ -58,4 +58,4 @@ def _left(summary: Summary) -> Content:
     if is_spent(summary):
         return ["overdue", tag("small", "most have failed by now")]
     early, median = span_words(days["p10"]), span_words(days["p50"])
-    return [early, tag("small", f"median {median}") if median != early else None]
+    return [tag("span", early), tag("small", f"median {median}") if median != early else None]

@@ -17,7 +17,7 @@ from solderlife.views.html.temperature import (
     half_cycles_panel,
     temperature_panel,
 )
-from solderlife.views.verdict import verdict
+from solderlife.views.verdict import label_in_full, title_of, verdict
 from solderlife.views.words import is_dated, moment
 
 DOCTYPE = Html("<!doctype html>\n")
@@ -67,6 +67,11 @@ def masthead(title: Content, aside: Content) -> Html:
     return tag("header.masthead", tag("h1", tag("b", "solderlife"), " ", title), tag("p", aside))
 
 
+def heading(summary: Summary) -> Html:
+    title, column = title_of(summary)
+    return tag("h2", title, [" ", tag("small", column)] if column else None)
+
+
 def channel_section(view: ChannelView, anchor: str | None = None) -> Html:
     """The verdict first, then the pictures behind it."""
     panels = (
@@ -86,8 +91,8 @@ def _verdict_card(summary: Summary) -> Html:
         f"section.verdict.{said.level}",
         tag(
             "header",
-            tag("h2", summary["channel"]),
-            tag(f"span.badge.{said.level}", said.label),
+            heading(summary),
+            tag(f"span.badge.{said.level}", label_in_full(summary)),
             tag("span.note", f"as of {moment(last, dated)}{' UTC' * dated}") if last else None,
         ),
         tag("p.headline", said.headline),

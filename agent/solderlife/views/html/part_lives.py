@@ -23,7 +23,8 @@ def write_lives_report(path: Path, lives: ChamberLives) -> None:
     picture = board_picture(Layout.of(lives.board), marks, lambda damage: cycles(1 / damage))
     panels = [panel("Cycles to failure", tag("p", headline(lives)), picture, width="full")]
     if lives.parts:
-        panels.append(panel("Shortest life first", table(HEADINGS, rows(lives)), width="full"))
+        listed = table(HEADINGS, rows(lives), stacks=True)
+        panels.append(panel("Shortest life first", listed, width="full"))
     if lives.not_assessed:
         title = f"Not assessed ({len(lives.not_assessed):,})"
         panels.append(panel(title, facts(reasons(lives)), width="full"))

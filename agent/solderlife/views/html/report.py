@@ -12,6 +12,7 @@ from solderlife.monitoring.judging import ranked
 from solderlife.views.html.markup import tag
 from solderlife.views.html.overview import overview
 from solderlife.views.html.page import DOCTYPE, channel_section, document, masthead
+from solderlife.views.verdict import title_of
 from solderlife.views.words import counted, moment
 
 #: Every channel gets a row; the most urgent this many also get their pictures.
@@ -69,7 +70,7 @@ def _report(
         notes = [*notes, f"Only the {len(anchors)} most urgent channels are pictured."]
     rows = overview(listed, anchors.get)
     source = tag("section.panel", tag("h3", "Source"), tag("ul", (tag("li", n) for n in notes)))
-    title = listed[0]["channel"] if len(listed) == 1 else counted(len(listed), "channel")
+    title = title_of(listed[0])[0] if len(listed) == 1 else counted(len(listed), "channel")
     return document(
         title,
         masthead("solder-joint life report", f"written {moment(time.time())} UTC"),

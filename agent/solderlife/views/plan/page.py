@@ -1,5 +1,6 @@
 """The report of `solderlife plan`."""
 
+import time
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -10,9 +11,11 @@ from solderlife.life.plan.study import Plan
 from solderlife.views.html.axes import linear_axis
 from solderlife.views.html.chart import Chart
 from solderlife.views.html.markup import Html, panel, table, tag
-from solderlife.views.html.page import document, masthead
+from solderlife.views.html.page import document, heading, masthead
 from solderlife.views.html.report import protect
 from solderlife.views.plan import words
+from solderlife.views.verdict import title_of
+from solderlife.views.words import moment
 
 _SCOPE = "Only thermal fatigue of solder is counted: not vibration, shock or faults of manufacture."
 
@@ -23,12 +26,13 @@ def write_plan_report(path: Path, plan: Plan, notes: Sequence[str]) -> None:
     for place, (title, sentences, (head, *rows)) in enumerate(words.sections(plan)):
         text = tag("div.sentences", (tag("p", sentence) for sentence in sentences))
         wide = place == 1 and "parts" in plan.summary
-        panels.append(panel(title, text, table(head, rows), width="full" if wide else "half"))
+        listed = table(head, rows, stacks=wide)
+        panels.append(panel(title, text, listed, width="full" if wide else "half"))
     source = tag("ul", (tag("li", note) for note in notes))
     panels.append(panel("Source", source, note=_SCOPE, width="full"))
     page = document(
-        plan.summary["channel"],
-        masthead("life and test plan", f"the goal: {words.goal_words(plan)}"),
+        title_of(plan.summary)[0],
+        masthead("life and test plan", f"written {moment(time.time())} UTC"),
         tag("main", _verdict(plan), tag("div.panels", panels)),
         tag("footer", f"solderlife {version('solderlife')}."),
     )
@@ -41,10 +45,11 @@ def _verdict(plan: Plan) -> Html:
         tag("div", tag("dt", f.label), tag("dd", tag("b", f.value), tag("span", f.note)))
         for f in words.figures(plan)
     )
+    goal = tag("span.note", f"the goal: {words.goal_words(plan)}")
     caveats = [tag("li", text) for text in words.caveats(plan)]
     return tag(
         f"section.verdict.{level}",
-        tag("header", tag("h2", plan.summary["channel"]), tag(f"span.badge.{level}", label)),
+        tag("header", heading(plan.summary), tag(f"span.badge.{level}", label), goal),
         tag("p.headline", words.headline(plan)),
         tag("dl.figures", figures),
         tag("ul.caveats", caveats) if caveats else None,

@@ -6,14 +6,14 @@ from rich.text import Text
 from solderlife.life.plan.study import Plan
 from solderlife.views.plan import words
 from solderlife.views.tables import aligned
-from solderlife.views.terminal import COLOURS, text_of, wrapped
+from solderlife.views.terminal import COLOURS, heading, text_of, wrapped
 
 
 def print_plan(plan: Plan) -> None:
     console = Console(highlight=False, soft_wrap=True)
     width = min(console.width, 100) if console.is_terminal else 100
     level, label = words.LABELS[words.outcome(plan)]
-    name, goal = text_of(plan.summary["channel"], "bold"), words.goal_words(plan)
+    name, goal = heading(plan.summary), words.goal_words(plan)
     lines = [Text.assemble(name, ": ", (label, COLOURS[level]), f" (the goal: {goal})")]
     lines.append(wrapped("  ", words.headline(plan), width))
     figures = words.figures(plan)

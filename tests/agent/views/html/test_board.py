@@ -33,3 +33,18 @@ def test_the_board_is_drawn_from_both_sides_beside_its_ranking(page, tmp_path, s
     assert below["x"] > frame["x"] + frame["width"] / 2  # turned over
     assert "R1, R3" in article.locator(".ranking tbody tr").first.inner_text()
     assert "1 part not assessed" in article.inner_text()
+
+
+def test_a_log_is_titled_with_its_board_and_a_bare_side_is_not_drawn(page, tmp_path):
+    board = write_board(tmp_path / "board.toml", R1={"model": "r0603-sac305", "x_mm": 0, "y_mm": 0})
+    view = view_of(board_channel(board, "temp_c"), *cabinet(1))
+    live = view._replace(summary=view.summary | {"alarm": "ok"})
+    for shown, title, heading in (
+        (view, "unit", "unit temp_c"),
+        (live, "temp_c", "temp_c"),
+    ):
+        write_report(tmp_path / "report.html", [shown])
+        page.goto((tmp_path / "report.html").as_uri())
+        assert (page.title(), page.inner_text("h2")) == (f"{title} · solderlife", heading)
+    assert page.locator(".sides svg").count() == 1
+    assert "no parts on the bottom" in page.inner_text("figure")
