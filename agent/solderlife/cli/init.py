@@ -49,7 +49,10 @@ def command(
         advice = "they did not answer" if rebirth else "--rebirth asks for them"
         lack = f"No births from {unsure} Sparkplug node(s), so metrics may be missing"
         print(f"{lack}; {advice}.", file=sys.stderr)
-    text = draft.draft_config(mqtt, sightings, database, board)
+    named = None
+    if board:
+        named = str(board.absolute()) if to_stdout else draft.path_from(config, board)
+    text = draft.draft_config(mqtt, sightings, database, named)
     if to_stdout:
         print(text, end="")
         return

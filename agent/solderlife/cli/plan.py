@@ -41,7 +41,7 @@ def command(
     options: LogOptions,
     years: Annotated[float, _option("Y", "The goal: so many years of use like the log's.")],
     reliability: Annotated[float, _option("R", "The share that must last that long.")] = 0.9,
-    confidence: Annotated[float, _option("C", "With which a test is to prove it.")] = 0.9,
+    confidence: Annotated[float, _option("C", "The confidence that the test is to give.")] = 0.9,
     units: Annotated[
         int | None, _option("N", "Boards in the test. Default: by R and C, up to 32.")
     ] = None,

@@ -45,7 +45,10 @@ def command(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Send a log to a broker, as native payloads at QoS 1."""
+    """Send a log to a broker, as native payloads at QoS 1.
+
+    To give a channel its past, use `import`: a channel that has begun rejects older samples.
+    """
     from solderlife.cli.commissioning.publisher import PublishOptions, choose_channel, publish_log
     from solderlife.monitoring.config import load_config
 

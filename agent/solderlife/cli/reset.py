@@ -9,7 +9,9 @@ from solderlife.core.errors import InputError
 
 
 def command(
-    channels: Annotated[list[str], typer.Argument(metavar="CHANNEL...")],
+    channels: Annotated[
+        list[str], typer.Argument(metavar="CHANNEL", help="As `solderlife status` names it.")
+    ],
     config: ConfigFile = DEFAULT_CONFIG,
     damage: Annotated[
         float | None,
@@ -24,7 +26,7 @@ def command(
     failed: Annotated[
         bool,
         typer.Option(
-            "--failed", help="A solder joint failed. Follow it with the part's REF, if known."
+            "--failed", help="A solder joint failed. Name its part if known: --failed R15."
         ),
     ] = False,
 ) -> None:

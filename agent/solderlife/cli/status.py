@@ -44,9 +44,10 @@ def command(
             for record in read_records(reader.database)
             if record.outcome == "failed"
         }
-        for channel in channels:
+        for place, channel in enumerate(channels):
             key = channel["channel"], channel["first_time"], channel["last_time"]
-            print(f"Retired {channel['retired']}{failures.get(key, '')}:")
+            said = f"Retired {channel['retired']}{failures.get(key, '')}. Until then it read:"
+            print("\n" * bool(place) + said)
             print_channels([channel])
     else:
         print_channels(channels, in_full=full)

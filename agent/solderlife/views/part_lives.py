@@ -146,6 +146,8 @@ def print_lives(lives: ChamberLives, last_note: str) -> None:
     if lives.parts:
         print()
         table = [[visible(c).translate(_PLAIN) for c in row] for row in (HEADINGS, *rows(lives))]
+        if not any(row[-1] for row in table[1:]):
+            table[0][-1] = ""  # an empty "guessed" would say that nothing was
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for row in table:
             cells = (

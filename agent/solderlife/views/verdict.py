@@ -1,21 +1,23 @@
 """A channel's summary in plain words: its verdict, the main figures, and what to doubt."""
 
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 from solderlife.core.series import DAY_S
 from solderlife.life.channel import Summary
 from solderlife.life.forecast import CAVEATS, span_words
-from solderlife.monitoring.judging import status
+from solderlife.monitoring.judging import ill_founded, status
 from solderlife.monitoring.kinds.temperature import USED_UP
 from solderlife.monitoring.linking import cracked, overruled
 from solderlife.views.cracks import crack_headline, watch_caveats
+from solderlife.views.figures import Figure, date_words
 from solderlife.views.parts import level_refs, refs_words, scope_words
+from solderlife.views.stages import stage_caveats, stage_figures, stage_headline
 from solderlife.views.words import (
     bounds_words,
     chance,
     counted,
-    date_of,
     is_dated,
     moment,
     number,
@@ -25,6 +27,13 @@ from solderlife.views.words import (
 
 #: Less observed time than this, or more damage from outside training than that, gets a caveat.
 _LEAST_COVERAGE, _MOST_EXTRAPOLATED = 0.99, 0.005
+#: A live channel whose record ends longer ago than this gets a caveat.
+_OLD_S = 30 * DAY_S
+_DOUBTS = {
+    "damage": "by the model, its life is used up",
+    "coverage": "too little of the time was observed",
+    "extrapolated_share": "most of the damage comes from swings that the model was not trained on",
+}
 _REASONS = {
     "not_a_number": "not a number",
     "fault_value": "sensor fault value",
@@ -35,12 +44,6 @@ _REASONS = {
     "time_outlier": "far-off time",
     "out_of_order": "out of time order",
 }
-
-
-class Figure(NamedTuple):
-    label: str
-    value: str
-    note: str = ""
 
 
 class Verdict(NamedTuple):
@@ -58,6 +61,7 @@ def verdict(summary: Summary) -> Verdict:
         headline, figures, caveats = "No sample has been accepted yet.", list[Figure](), list[str]()
     else:
         headline, figures, caveats = _WORDS[summary["kind"]](summary)
+        headline += _doubt(summary)
     warnings = [(summary.get("joint") or {}).get("warning"), _sensor_warning(summary)]
     warning = " ".join(filter(None, warnings)) or None
     return Verdict(*status(summary), headline, warning, figures, caveats + _data_caveats(summary))
@@ -126,6 +130,16 @@ def _life_headline(summary: Summary) -> str:
     return f"{lead} on {span_words(days['p10'])}: 9 in 10 such {such} last that long. {used}."
 
 
+def _doubt(summary: Summary) -> str:
+    """Why the verdict is "Uncertain", which must stand beside the figure that it doubts."""
+    if status(summary).label != "Uncertain":
+        return ""
+    for key, why in _DOUBTS.items():
+        if ill_founded({"coverage": 1, key: summary.get(key, 0)}):
+            return f" Do not rely on that: {why}."
+    return ""
+
+
 def _life_figures(summary: Summary) -> list[Figure]:
     used = percent(summary["damage"])
     if summary["initial_damage"]:
@@ -173,17 +187,7 @@ def _b10(summary: Summary) -> str:
     if "past_b10" in summary["forecast_caveats"]:
         return "passed"
     date = summary["b10_date"]
-    return _date_words(summary, f"{date}T12:00Z") if date else "over 100 years"
-
-
-def _date_words(summary: Summary, time: str) -> str:
-    """A predicted date: the further off, the coarser."""
-    seconds, dated = seconds_of(time), is_dated(summary)
-    days = (seconds - seconds_of(summary["last_time"])) / DAY_S
-    if not dated:
-        return f"in {span_words(days)}" if days > 0 else moment(seconds, dated)
-    pattern = "%Y-%m-%d" if days < 90 else "%b %Y" if days < 3650 else "about %Y"
-    return date_of(seconds).strftime(pattern)
+    return date_words(summary, f"{date}T12:00Z") if date else "over 100 years"
 
 
 _BASIS_CAVEATS = {
@@ -229,59 +233,19 @@ def _board_caveats(summary: Summary) -> list[str]:
     return caveats
 
 
-def _stage_headline(summary: Summary) -> str:
-    if summary.get("reference"):
-        state = "has failed" if summary["stage"] == "failure" else "shows the sensor's drift"
-        return f"This reference circuit {state}. It watches no joint."
-    dated = is_dated(summary)
-    if summary["stage"] == "failure":
-        doubt = "; that time is provisional" * summary["failure_provisional"]
-        return f"The joint failed at about {moment(summary['failure_time'], dated)}{doubt}."
-    if summary["stage"] == "crack_propagation":
-        return f"A crack has grown since about {moment(summary['crack_initiation_time'], dated)}."
-    if summary["stage"] == "learning":
-        return "Still learning the healthy baseline; no stage can be given yet."
-    if summary.get("sensor_drift"):
-        return "The sensor has drifted, in a way that a crack does not explain; no crack is seen."
-    return "Charging times match the healthy baseline: strain accumulates, with no sign of a crack."
-
-
-def _stage_figures(summary: Summary) -> list[Figure]:
-    baseline, dated = summary["baseline"], is_dated(summary)
-    learning = summary["stage"] == "learning"
-    progress = f"{baseline['periods']} of {baseline['periods_needed']} periods" if learning else ""
-    figures = [Figure("Observed stage", summary["stage"].replace("_", " "), progress)]
-    if summary["pcmd"] is not None:
-        figures.append(Figure("PCMD", number(summary["pcmd"]), "about 1 when sound"))
-    if summary["failure_time"]:
-        figures.append(Figure("Crack began", moment(summary["crack_initiation_time"], dated)))
-    joint = summary.get("joint") or {}
-    # A forecast in days knows nothing of usage, so the one in damage takes its place.
-    if (forecast := summary["failure_forecast"]) and not joint.get("in_forecast"):
-        low, middle, high = (
-            _date_words(summary, forecast[key]) if forecast[key] else None
-            for key in ("p10", "p50", "p90")
-        )
-        note = f"p10 to p90: {low} to {high or 'over 100 years'}" if low else "bounds unknown"
-        value = "overdue" if forecast["overdue"] else middle or "over 100 years"
-        figures.append(Figure("Failure expected", value, note))
-    if joint and joint["stage"] != "failure":
-        days, of = joint["rul_days"], f", {joint['part']}" if joint["part"] else ""
-        label = "Time left by the model alone" if overruled(summary) else f"Plan on{of}"
-        median = f"median {span_words(days['p50'])}; " if days else ""
-        note = f"{median}{percent(joint['damage'])} used, from {joint['temperature_channel']}"
-        figures.append(Figure(label, span_words(days["p10"]) if days else "unknown", note))
-    return figures
-
-
-def _stage_caveats(summary: Summary) -> list[str]:
-    return [*summary["warnings"], *watch_caveats(summary)]
+def _ends_long_ago(summary: Summary) -> bool:
+    """A channel that was just given an old log is not stale yet."""
+    if "alarm" not in summary or summary.get("retired") or not summary.get("rul_days"):
+        return False
+    return is_dated(summary) and time.time() - seconds_of(summary["last_time"]) > _OLD_S
 
 
 def _data_caveats(summary: Summary) -> list[str]:
     caveats = []
     if summary.get("stale") and summary["samples"]:
         caveats.append("The channel has gone silent: these figures end at its last sample.")
+    elif _ends_long_ago(summary):
+        caveats.append(f"Time left counts from the last sample, of {summary['last_time'][:10]}.")
     if summary.get("queued"):
         caveats.append("The agent is behind: samples that it has stored are not counted here yet.")
     if summary["coverage"] < _LEAST_COVERAGE:
@@ -298,5 +262,5 @@ def _data_caveats(summary: Summary) -> list[str]:
 #: For each kind of channel: its headline, its figures and its own caveats.
 _WORDS: dict[str, Callable[[Summary], tuple[str, list[Figure], list[str]]]] = {
     "temperature": lambda s: (_life_headline(s), _life_figures(s), _life_caveats(s)),
-    "charge-time": lambda s: (_stage_headline(s), _stage_figures(s), _stage_caveats(s)),
+    "charge-time": lambda s: (stage_headline(s), stage_figures(s), stage_caveats(s)),
 }

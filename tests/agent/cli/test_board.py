@@ -2,6 +2,10 @@ import json
 
 import pytest
 
+from solderlife.inputs.boards import read_board
+from solderlife.life.board.chamber_lives import chamber_lives
+from solderlife.views.part_lives import headline
+
 DESIGN = """\
 Ref,Val,Package,PosX,PosY,Rot,Side
 R1,1k,R_0603_1608Metric,5,5,0,top
@@ -34,6 +38,13 @@ def test_a_design_and_its_board_file_give_the_same_ranking(solderlife, design, t
     assert "R2 has the shortest life of 2 parts" in said and "2 more parts could not" in said
     page = report.read_text()
     assert page.count("<svg") == 2 and "&lt;b&gt;J1" in page and "<b>J1" not in page
+
+
+def test_the_headline_names_the_first_of_like_parts(design):
+    design.write_text(
+        DESIGN.replace("R1,", "R12,").replace("R2,1k,R_2512_6332", "R2,1k,R_0603_1608")
+    )
+    assert headline(chamber_lives(read_board(design))).startswith("R2 has the shortest")
 
 
 def test_no_input_is_overwritten(solderlife, design):

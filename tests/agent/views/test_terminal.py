@@ -1,11 +1,13 @@
 import io
 import sys
+import time
 
 import pytest
 
+from solderlife.core.series import iso_time
 from solderlife.monitoring.judging import ranked, status
 from solderlife.views.terminal import print_channels
-from solderlife.views.verdict import bounds_words
+from solderlife.views.verdict import bounds_words, verdict
 from support.views import cabinet, charge_view, temperature_view
 
 
@@ -55,6 +57,27 @@ def test_an_all_clear_names_only_a_time_that_it_holds_for(sound, printed):
     assert "No action due within 730 days," in printed(sound | {"horizon_days": 730})
     lenient = sound | {"alarm": "ok", "rul_days": {"p10": 100, "p50": 200, "p90": 400}}
     assert "No action due by your thresholds," in printed(lenient)
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [({"coverage": 0.1}, "too little"), ({"extrapolated_share": 0.6}, "most of the damage")],
+)
+def test_an_uncertain_headline_says_why(sound, change, why):
+    assert f"Do not rely on that: {why}" in verdict(sound | change).headline
+    assert "rely" not in verdict(sound).headline
+
+
+def test_a_live_channel_with_only_an_old_log_says_so(sound):
+    def dated(age_days, **keys):
+        last = {"last_time": iso_time(round(time.time()) - age_days * 86_400)}
+        return any("counts from the last" in c for c in verdict(sound | last | keys).caveats)
+
+    assert dated(400, alarm="ok") and not dated(1, alarm="ok") and not dated(400)
+
+
+def test_a_crack_without_a_forecast_says_what_one_needs(cracked, printed):
+    assert "it needs the joint's temperature" in printed(cracked)
 
 
 def test_the_unpaired_sum_is_shown_only_where_it_differs(sound, printed):

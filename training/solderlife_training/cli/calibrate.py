@@ -24,7 +24,7 @@ def command(
     given: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[TESTS | STATUS.json...]",
+            metavar="TESTS|STATUS.json",
             help="A table of tests, one row each; or `solderlife status --json` of each agent.",
         ),
     ] = None,

@@ -24,7 +24,7 @@ _SHIPPED_LIMIT = (
 
 def command(
     table: Annotated[
-        Path | None, typer.Argument(metavar="[TABLE]", help="Designs and their lives, to train on.")
+        Path | None, typer.Argument(metavar="TABLE", help="Designs and their lives, to train on.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep the best model.")] = None,
     life_column: Annotated[str, typer.Option(metavar="NAME", help="Life in hours.")] = "life_h",

@@ -18,7 +18,7 @@ from solderlife_training.cli.evaluate import overview_words
 def command(
     data: Annotated[
         list[Path],
-        typer.Argument(metavar="DATASET | FILE...", help="A dataset, or your own FE histories."),
+        typer.Argument(metavar="DATASET|FILE", help="A dataset, or your own FE histories."),
     ],
     options: LogOptions,
     out: shared.Out,

@@ -15,7 +15,10 @@ _SHOWN_JOINTS = 10
 
 def command(
     folder: Annotated[
-        Path, typer.Argument(help="One chip's C-scans, PNG or TIFF, named by cycle count.")
+        Path,
+        typer.Argument(
+            metavar="FOLDER", help="One chip's C-scans, PNG or TIFF, named by cycle count."
+        ),
     ],
     out: Annotated[
         Path | None,

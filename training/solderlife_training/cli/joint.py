@@ -11,7 +11,7 @@ from solderlife_training.cli.options import DEFAULT_JOINT
 
 def command(
     joint: Annotated[
-        str, typer.Argument(metavar="[NAME_OR_TOML]", help="A shipped joint, or your own.")
+        str, typer.Argument(metavar="NAME_OR_TOML", help="A shipped joint, or your own.")
     ] = DEFAULT_JOINT,
     plots: Annotated[
         Path | None,

@@ -23,7 +23,7 @@ def command(
     table: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[TABLE]", help="Tested joints: mode, strain, strain_amplitude, t_m, t_n."
+            metavar="TABLE", help="Tested joints: mode, strain, strain_amplitude, t_m, t_n."
         ),
     ] = None,
     mode: Annotated[

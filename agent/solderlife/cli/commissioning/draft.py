@@ -50,7 +50,7 @@ _EXAMPLE = """
 
 
 def draft_config(
-    mqtt: Mqtt, sightings: list[Sighting], database: str = "state.db", board: Path | None = None
+    mqtt: Mqtt, sightings: list[Sighting], database: str = "state.db", board: str | None = None
 ) -> str:
     """Every channel is given the `board`."""
     last = f"board = {_toml(board)}\n" if board else ""
@@ -66,6 +66,12 @@ def draft_config(
         text += "\n[mqtt.tls]\n" + _changed_keys(mqtt.tls)
     text += "".join(_channel(each, last) for each in sure) or _EXAMPLE + (last and f"# {last}")
     return text + "".join(_channel(each, last) for each in doubtful) + _TAIL
+
+
+def path_from(config: Path, file: Path) -> str:
+    """A file in the config's folder is named from there, so that the two can move together."""
+    folder, file = config.parent.resolve(), file.parent.resolve() / file.name
+    return str(file.relative_to(folder) if file.is_relative_to(folder) else file)
 
 
 def check_target(path: Path, force: bool) -> None:

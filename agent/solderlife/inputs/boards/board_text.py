@@ -12,7 +12,7 @@ from solderlife.inputs.boards.board_file import FORMAT_VERSION
 from solderlife.inputs.boards.description import HEIGHT, Description
 from solderlife.life.board.own_model import description_of
 from solderlife.life.parts import Part
-from solderlife.life.parts.board import Board, PlacedPart, Placement
+from solderlife.life.parts.board import Board, PlacedPart, Placement, ref_order
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.model.card import Correction
 from solderlife.life.temperature.model_folder import shipped_folder
@@ -102,7 +102,11 @@ def _calibration(board: Board, folder: Path) -> list[str]:
             refs.setdefault((placed.correction, model), []).append(placed.ref)
     lines = [_CALIBRATION] if refs else []
     for (correction, model), named in refs.items():
-        keys = {"refs": named, "model": model, **msgspec.structs.asdict(correction)}
+        keys = {
+            "refs": sorted(named, key=ref_order),
+            "model": model,
+            **msgspec.structs.asdict(correction),
+        }
         lines += ["", "[[calibration]]", *(_line(k, v) for k, v in keys.items() if v is not None)]
     return lines
 

@@ -70,4 +70,4 @@ def _failures(plan: Plan) -> Html:
     chart.level(allowed, "allowed")
     chart.event(goal.years, "goal")
     note = "By years from new, with the scatter of joints, the model's error and the use to come."
-    return panel("Failed", chart.html("%"), note=note)
+    return panel("Share that has failed", chart.html("%"), note=note)

@@ -9,8 +9,9 @@ from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.profiles import Profile
 from solderlife.life.plan.study import Plan, Prospect
 from solderlife.monitoring.judging import ill_founded, unhealthy
+from solderlife.views.figures import Figure
 from solderlife.views.parts import refs_words, scope_words
-from solderlife.views.verdict import Figure, verdict
+from solderlife.views.verdict import verdict
 from solderlife.views.words import chance, counted, duration, number
 
 Outcome = Literal["met", "not_shown", "missed", "uncertain"]
@@ -67,8 +68,9 @@ def figures(plan: Plan) -> list[Figure]:
     goal, lifetimes, test = plan.goal, plan.lifetimes, plan.test
     cycles = test.governing.test_cycles
     scope = scope_words(plan.summary) if _is_board(plan) else f"model {plan.summary['model']}"
+    of = f"of such {_unit(plan)}s; {scope}"
     found = [
-        Figure("Expected to last the goal", _share(lifetimes.reliability), scope),
+        Figure("Expected to last the goal", _share(lifetimes.reliability), of),
         Figure(
             "Chance that the goal is met",
             _chance(lifetimes.chance_of(goal.reliability)),
@@ -80,6 +82,7 @@ def figures(plan: Plan) -> list[Figure]:
         note = f"{_chance(riskiest.risk)} to fail within the goal"
         found.append(Figure("Most at risk", refs_words([*riskiest.refs], 1), note))
     note = f"on {counted(goal.units, _unit(plan))}, {_time(test, cycles)}"
+    note += f"; the chance to pass is {_chance(test.chance_to_pass)}"
     return [*found, Figure("Test to prove it", counted(cycles, "cycle"), note)]
 
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solderlife.cli.commissioning.draft import draft_config
+from solderlife.cli.commissioning.draft import draft_config, path_from
 from solderlife.cli.commissioning.survey import Survey
 from solderlife.inputs.payloads import Decoder
 from solderlife.monitoring.config import Mqtt, Tls, load_config
@@ -135,5 +135,7 @@ def test_every_channel_is_given_the_board(tmp_path):
     survey, board = Survey(), tmp_path / 'a "b".toml'
     for topic in "ab":
         survey.take(topic, b'{"temperature": 21.5}', 1.8e9)
-    config = parse_config(draft_config(Mqtt(), survey.sightings(), board=board), tmp_path)
-    assert [channel.board for channel in config.channels] == [board, board]
+    text = draft_config(Mqtt(), survey.sightings(), board=path_from(tmp_path / "s.toml", board))
+    moved = parse_config(text, tmp_path / "etc")
+    assert [channel.board for channel in moved.channels] == [tmp_path / "etc" / board.name] * 2
+    assert path_from(tmp_path / "etc/s.toml", board) == str(board)
