@@ -66,6 +66,7 @@ def _row(part: Part, level: bool, seen: str | None) -> Row:
     elif days := part["rul_days"]:
         left = span_words(days["p50"])
         bounds = "" if bounds_words(days) == left else bounds_words(days)
+        bounds = bounds.replace("years to over 100", "to over 100")
     return Row(
         f"{'=' * level}{part['rank']}",
         refs_words(part["refs"]),

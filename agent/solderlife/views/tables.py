@@ -64,4 +64,4 @@ def _time_left(summary: Summary) -> list[str]:
 def _with_bounds(left: str, bounds: str) -> str:
     if bounds in ("", left):
         return left or "-"
-    return f"{left} ({bounds.replace('years to over 100', 'to over 100')})"
+    return f"{left} ({bounds})"
