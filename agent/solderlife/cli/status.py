@@ -21,7 +21,7 @@ def command(
     """Show every channel's life or stage, from the agent's database."""
     from solderlife.monitoring.config import load_config
     from solderlife.monitoring.fleet import FORMAT_VERSION
-    from solderlife.service.store.database import agent_running
+    from solderlife.service.store.locks import agent_running
     from solderlife.service.tracking.reader import Reader
     from solderlife.service.tracking.records import read_records
 

@@ -17,7 +17,8 @@ from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.monitoring.fleet import Ending, Record
 from solderlife.service.store import catalog, journal
 from solderlife.service.store.catalog import ChannelRow
-from solderlife.service.store.database import agent_running, editing, reading
+from solderlife.service.store.database import editing, reading
+from solderlife.service.store.locks import agent_running
 from solderlife.service.tracking.records import ending_of, note_ending, records_of
 from solderlife.service.tracking.settings import stored_settings
 

@@ -15,7 +15,7 @@ from solderlife.monitoring.config import Config, topics
 from solderlife.service.mqtt import explanations, victron
 from solderlife.service.mqtt.answers import Limits, Reason
 from solderlife.service.mqtt.filters import reduced
-from solderlife.service.store.database import agent_running
+from solderlife.service.store.locks import agent_running
 from solderlife.views.words import counted
 
 #: A channel's state takes more than the first, and with a board may take more than the second.

@@ -26,7 +26,8 @@ from solderlife.service.importing.spool import SampleSpool
 from solderlife.service.intake.retiming import AGREE_S
 from solderlife.service.store import catalog, checksums, history, journal
 from solderlife.service.store.catalog import ChannelRow
-from solderlife.service.store.database import agent_running, transaction
+from solderlife.service.store.database import transaction
+from solderlife.service.store.locks import agent_running
 from solderlife.service.tracking.journal_consumer import JournalConsumer
 from solderlife.service.tracking.settings import settings_for, stored_settings
 

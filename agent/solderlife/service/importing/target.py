@@ -14,14 +14,8 @@ from solderlife.monitoring.config.schema import ChannelConfig, Config
 from solderlife.monitoring.kinds import KINDS, Settings
 from solderlife.service.store import catalog, schema
 from solderlife.service.store.catalog import ChannelRow
-from solderlife.service.store.database import (
-    holding_journal,
-    locked,
-    open_owned,
-    reading,
-    transaction,
-    writable,
-)
+from solderlife.service.store.database import open_owned, reading, transaction, writable
+from solderlife.service.store.locks import holding_journal, locked
 
 
 def require_importable(config: Config, name: str) -> ChannelConfig:

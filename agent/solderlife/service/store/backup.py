@@ -9,7 +9,7 @@ from pathlib import Path
 from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.service.store import catalog, checksums, commits
 from solderlife.service.store.blobs import is_damage
-from solderlife.service.store.database import agent_running, locked, reading, unchecked
+from solderlife.service.store.database import reading, unchecked
 from solderlife.service.store.files import (
     SQLITE_SUFFIXES,
     beside,
@@ -17,6 +17,7 @@ from solderlife.service.store.files import (
     put_in_place,
     set_aside,
 )
+from solderlife.service.store.locks import agent_running, locked
 from solderlife.service.store.soundness import verify_whole
 
 _OWN_SUFFIXES = ("", ".lock", commits.NOTE_SUFFIX, *SQLITE_SUFFIXES)

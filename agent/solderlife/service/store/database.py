@@ -1,10 +1,8 @@
 """Opens the database: for one agent, for any number of readers, and never over a damaged file."""
 
-import fcntl
 import logging
 import os
 import sqlite3
-import time
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager, suppress
 from glob import escape
@@ -12,23 +10,18 @@ from pathlib import Path
 
 from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.service.store import checksums, commits, schema
-from solderlife.service.store.blobs import Damaged, doubting, is_damage, may_pass
+from solderlife.service.store.blobs import Damaged, doubting, is_damage
 from solderlife.service.store.commits import LostCommits
+from solderlife.service.store.connections import Writer, connect_read_only, connect_writable
 from solderlife.service.store.files import beside, drafted, put_in_place, set_aside
+from solderlife.service.store.locks import agent_running, import_running, locked
 from solderlife.service.store.salvage import salvage
 from solderlife.service.store.soundness import verify_figures, verify_whole
 
 log = logging.getLogger("solderlife")
 
-BUSY_S = 5.0
-#: A killed agent's lock is gone within this time, and so is that of `agent_running`.
-LOCK_WAIT_S = 1.0
 WAY_BACK = "restore a backup with `solderlife backup --config FILE --restore BACKUP`"
 _BAD_HEADER = "its header is wrong"
-
-
-class _Writer(sqlite3.Connection):
-    path: Path
 
 
 @contextmanager
@@ -52,48 +45,8 @@ def owning(path: Path, spares: Collection[bytes] = ()) -> Iterator[None]:
             ) from None
 
 
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(beside(path, ".lock"), os.O_RDONLY | os.O_CREAT, 0o644)
-    try:
-        deadline = time.monotonic() + LOCK_WAIT_S
-        while not _try_lock(descriptor, fcntl.LOCK_EX):
-            if time.monotonic() > deadline:
-                raise InputError(
-                    f"{path} is in use: another agent is already running on it; stop that first"
-                )
-            time.sleep(0.05)
-        yield
-    finally:
-        os.close(descriptor)
-
-
-@contextmanager
-def holding_journal(path: Path) -> Iterator[None]:
-    """Keep the agent from trimming the journal. Another process that asks for this waits."""
-    descriptor = os.open(beside(path, ".import"), os.O_RDONLY | os.O_CREAT, 0o644)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)
-
-
 def journal_held(db: sqlite3.Connection) -> bool:
-    return isinstance(db, _Writer) and _is_locked(beside(db.path, ".import"))
-
-
-def agent_running(path: Path) -> bool:
-    return _is_locked(beside(path, ".lock"))
-
-
-def _is_locked(lock: Path) -> bool:
-    try:
-        with lock.open("rb") as file:
-            return not _try_lock(file.fileno(), fcntl.LOCK_SH)
-    except OSError:
-        return False
+    return isinstance(db, Writer) and import_running(db.path)
 
 
 def open_owned(path: Path, spares: Collection[bytes] = ()) -> sqlite3.Connection:
@@ -110,7 +63,7 @@ def open_owned(path: Path, spares: Collection[bytes] = ()) -> sqlite3.Connection
     elif not (path.is_file() and os.access(path, os.W_OK)):
         raise InputError(f"the database {path} is not a file that this user can write")
     _check_or_rebuild(path, spares)
-    return _connect_writable(path, upgrade=True)
+    return connect_writable(path, upgrade=True)
 
 
 @contextmanager
@@ -132,7 +85,7 @@ def reading(path: Path, *, whole: bool = False) -> Iterator[sqlite3.Connection]:
 @contextmanager
 def unchecked(path: Path) -> Iterator[sqlite3.Connection]:
     """As `reading`, for a caller that makes its own checks."""
-    with _explained(path), closing(_connect_read_only(path)) as db:
+    with _explained(path), closing(connect_read_only(path)) as db:
         yield db
 
 
@@ -148,7 +101,7 @@ def writable(path: Path) -> Iterator[sqlite3.Connection]:
     """As `editing`, for a caller that makes its own transactions."""
     with reading(path):
         pass
-    with _explained(path), closing(_connect_writable(path)) as db:
+    with _explained(path), closing(connect_writable(path)) as db:
         yield db
 
 
@@ -167,7 +120,7 @@ def transaction(db: sqlite3.Connection) -> Iterator[None]:
     finally:
         if db.in_transaction:
             db.execute("ROLLBACK")
-    if reached and isinstance(db, _Writer):
+    if reached and isinstance(db, Writer):
         commits.note(db.path, reached)
 
 
@@ -180,7 +133,7 @@ def refuse_if_set_aside(path: Path) -> None:
 def _check_or_rebuild(path: Path, spares: Collection[bytes]) -> bool:
     """Returns whether the file was rebuilt. Raises if it is damaged and cannot be."""
     writable = _header_allows_writes(path)
-    with closing(_connect_read_only(path)) as old:  # a writer would change the file as it closes
+    with closing(connect_read_only(path)) as old:  # a writer would change the file as it closes
         with doubting():
             commits.verify(old, path, commits.noted(path), at_rest=True)
         try:
@@ -263,64 +216,3 @@ def _choices(aside: Path) -> str:
 def _accepting(error: sqlite3.Error, path: Path) -> str:
     lost = isinstance(error, LostCommits)
     return f". To carry on without what is lost, give {path} as that BACKUP" * lost
-
-
-def _connect_read_only(path: Path) -> sqlite3.Connection:
-    """In a transaction, with the format checked.
-
-    SQLite makes an index of the log on disk, also for a reader. Where the folder is full or not
-    ours, it is told to keep that in memory, or that the file stands alone if the log is empty.
-    """
-    if not path.stat().st_size:
-        raise Damaged("it is empty")
-    try:
-        return _begin_reading(path, "")
-    except sqlite3.Error as error:
-        if not may_pass(error) or error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise
-    wal = beside(path, "-wal")
-    alone = not (wal.exists() and wal.stat().st_size)
-    return _begin_reading(path, "&immutable=1" if alone else "&readonly_shm=1")
-
-
-def _begin_reading(path: Path, options: str) -> sqlite3.Connection:
-    uri = f"{path.resolve().as_uri()}?mode=ro{options}"
-    db = sqlite3.connect(uri, timeout=BUSY_S, isolation_level=None, uri=True)
-    try:
-        with doubting():
-            db.execute("PRAGMA cache_size = -256")
-            db.execute("BEGIN")
-            schema.check_format(db, path)
-    except BaseException:
-        db.close()
-        raise
-    return db
-
-
-def _connect_writable(path: Path, *, upgrade: bool = False) -> sqlite3.Connection:
-    """Only the agent may `upgrade`: beside any other writer, an older agent could be running."""
-    db = sqlite3.connect(path, timeout=BUSY_S, isolation_level=None, factory=_Writer)
-    db.path = path
-    try:
-        # FULL syncs the log at each commit: an acknowledgement must outlive a power cut.
-        for setting in ("synchronous = FULL", "cache_size = -512", "journal_size_limit = 8000000"):
-            db.execute(f"PRAGMA {setting}")
-        if upgrade:
-            if schema.upgrade(db):  # a lost log must not bring back a file without checksums
-                db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-            db.execute("PRAGMA journal_mode = WAL")  # a backup copied into place by hand
-            commits.note(path, commits.progress(db))
-        if checksums.is_kept(db):
-            checksums.follow_writes(db)
-    except BaseException:
-        db.close()
-        raise
-    return db
-
-
-def _try_lock(descriptor: int, mode: int) -> bool:
-    try:
-        fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True

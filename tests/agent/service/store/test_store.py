@@ -10,13 +10,8 @@ from solderlife.core.errors import InputError
 from solderlife.life.channel import Trace
 from solderlife.service.store import catalog, history, journal
 from solderlife.service.store.backup import back_up, restore
-from solderlife.service.store.database import (
-    agent_running,
-    open_owned,
-    owning,
-    reading,
-    transaction,
-)
+from solderlife.service.store.database import open_owned, owning, reading, transaction
+from solderlife.service.store.locks import agent_running
 
 STATE = np.random.default_rng(0).bytes(9000)
 
