@@ -11,7 +11,6 @@ import pytest
 from solderlife.service.state_publisher import MOST_PARTS
 from solderlife.views.metrics import channel_metrics
 from support.assemblies import by_ref, write_board, write_kin
-from support.broker import Broker
 from support.ordeal import drain, endure
 from support.service import ANY, Service, differences, native, state
 from support.temperatures import noisy_days, write_csv
@@ -24,12 +23,6 @@ name = "unit"
 topic = "boards/unit"
 board = "board.toml"
 {ANY}"""
-
-
-@pytest.fixture
-def broker(tmp_path):
-    with Broker(tmp_path) as running:
-        yield running
 
 
 def test_run_agrees_with_replay_through_kills_and_keeps_the_damage_through_an_edit(

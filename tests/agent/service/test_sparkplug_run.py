@@ -8,17 +8,10 @@ import pytest
 
 from solderlife.monitoring.config import load_config
 from solderlife.service.agent import CHORES_S
-from support.broker import Broker
 from support.service import Service, differences, mission, replayed, state
 from support.sparkplug import DATA, T, birth, data, metric, node_birth, node_death, psp
 
 CHANNEL = f'[[channel]]\nname = "board"\ntopic = "{DATA}"\nfield = "Board/Temp"\n'
-
-
-@pytest.fixture
-def broker(tmp_path):
-    with Broker(tmp_path) as running:
-        yield running
 
 
 def test_aliases_outlive_a_kill_and_history_fills_an_outage(tmp_path, broker):

@@ -1,22 +1,16 @@
 import json
 import math
-import re
-import shlex
-from pathlib import Path
 
 import msgspec
 import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.life.plan.profiles import parse_cycle
 from solderlife.life.temperature.channel import TemperatureChannel
-from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 from solderlife.life.temperature.model.card import LifeLaw
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model, shipped_folder
 from solderlife_training.cli.calibrate import command as calibrate_command
-from solderlife_training.cli.weibull import command as weibull_command
 from solderlife_training.evidence.life_tests.calibration import (
     TRANSFER_ERROR,
     calibrate,
@@ -27,26 +21,13 @@ from solderlife_training.evidence.life_tests.cycling import Cycling
 from solderlife_training.evidence.life_tests.laws import NAMES, choose_law
 from solderlife_training.evidence.life_tests.lives import Lives
 from solderlife_training.evidence.life_tests.measured import LifeTest
-from solderlife_training.evidence.life_tests.records import Loader
 from solderlife_training.evidence.life_tests.weibull import fit_weibull
+from support.chamber import HARSH, MIDDLE, MILD, logged, path, write_log
 from support.in_process import printed_by
-
-COMMANDS = {"calibrate": calibrate_command, "weibull": weibull_command}
-HARSH, MILD, MIDDLE = (-40, 125, 15, 15), (20, 90, 10, 5), (0, 110, 20, 30)
-
-
-@pytest.fixture(scope="module")
-def model():
-    return load_model()
 
 
 def having(model, **fields):
     return Model(msgspec.structs.replace(model.card, **fields), model.onnx)
-
-
-def path(cycle, cycles):
-    low_c, high_c, ramp_min, dwell_min = cycle
-    return chamber_cycles(cycles, low_c, high_c, 60 * ramp_min, 60 * dwell_min)
 
 
 def damage(model, times, values):
@@ -57,19 +38,6 @@ def damage(model, times, values):
 
 def chamber_test(cycle, **life):
     return LifeTest(str(cycle), Cycling.chamber(*cycle), **life)
-
-
-def logged(cycles, noise_k=0.0, step_s=30):
-    """The harsh cycle as a logger sees it."""
-    corners = path(HARSH, cycles)
-    times = np.arange(0, corners[0][-1], step_s)
-    noise = np.random.default_rng(0).normal(0, noise_k, len(times))
-    return times, np.interp(times, *corners) + noise
-
-
-def write_log(file, times, values):
-    rows = np.column_stack([1.7e9 + times, values])
-    np.savetxt(file, rows, "%.2f", ",", header="time,temperature_c", comments="")
 
 
 @pytest.mark.parametrize("law", NAMES)
@@ -178,60 +146,6 @@ def test_impossible_laws_are_refused(model, arguments):
         choose_law(model.card, *arguments)
 
 
-@pytest.mark.parametrize("cut", [slice(None), slice(17, -50), slice(70, -95)])
-def test_a_log_may_begin_and_end_anywhere(cut):
-    times, values = logged(6, noise_k=0.5)
-    cycling = Cycling.logged(times[cut], values[cut])
-    assert cycling.period_s / cycling.cycles == pytest.approx(3600, abs=15)
-
-
-def test_a_log_counted_by_its_owner_must_close_on_itself():
-    times = np.arange(0, 86_400, 600.0)
-    two_peaks = 50 - 30 * np.cos(4 * np.pi * times / 86_400)
-    assert Cycling.logged(times, two_peaks, cycles=1).period_s == 86_400
-    with pytest.raises(InputError, match="not a whole number"):
-        Cycling.logged(times[:-30], two_peaks[:-30], cycles=1)
-    with pytest.raises(InputError, match="--log-cycles"):
-        Cycling.logged(times[:72], two_peaks[:72])
-
-
-def test_a_table_of_tests_mixes_cycles_logs_and_lives(tmp_path, model):
-    times, values = logged(6)
-    values[200] = -127
-    write_log(tmp_path / "chamber.csv", times, values)
-    (tmp_path / "lives.csv").write_text("cycles,failed\n300,1\n350,1\n420,1\n420,0\n")
-    (tmp_path / "tests.csv").write_text(
-        "name,t_min_c,t_max_c,ramp_min,dwell_min,log,lives,n63,shape,Remarks,\n"
-        "stated,-40,125,15,15,,,400,8,ok,\nlogged,,,,,chamber.csv,lives.csv,,,,\n"
-    )
-    stated, seen = calibrate(model, Loader(model).table(tmp_path / "tests.csv"), LifeLaw()).outcomes
-    assert seen.creep_per_cycle == pytest.approx(stated.creep_per_cycle, rel=0.01)
-    assert (seen.low_c, seen.units, seen.failures) == (-40, 4, 3)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("t_min_c,t_max_c,ramp_min,dwel_min,n63\n0,100,5,5,900", "did you mean 'dwell_min"),
-        ("t_min_c,t_max_c,ramp_min,n63\n0,100,5,900", "line 2: the cycle lacks dwell_min"),
-        ("t_min_c,t_max_c,ramp_min,dwell_min,n63\n233,398,5,5,900", "line 2: a cycle runs"),
-        ("t_min_c,t_max_c,ramp_min,dwell_min,n63\n0,100,0,5,900", "line 2: a cycle's ramp"),
-        ("t_min_c,t_max_c,ramp_min,dwell_min\n0,100,5,5", "line 2: a test needs either a table"),
-        ("name,n63\na,900", "line 2: a test needs either a chamber cycle"),
-    ],
-)
-def test_a_wrong_table_of_tests_is_refused_by_place(tmp_path, model, text, message):
-    (tmp_path / "tests.csv").write_text(text + "\n")
-    with pytest.raises(InputError, match=message):
-        Loader(model).table(tmp_path / "tests.csv")
-
-
-def test_cycle_text():
-    assert parse_cycle("−40, 125,15,10,5") == (-40, 125, 15, 10, 5)
-    with pytest.raises(InputError, match="--cycle takes"):
-        parse_cycle("-40/125")
-
-
 def test_the_shipped_models_are_not_overwritten(model, tmp_path, monkeypatch):
     monkeypatch.setattr(f"{write.__module__}.{shipped_folder.__name__}", lambda: tmp_path)
     with pytest.raises(InputError, match="shipped"):
@@ -245,71 +159,3 @@ def test_a_folder_is_rewritten_only_with_its_own_network(model, tmp_path):
     (tmp_path / "model.onnx").write_bytes(b"hours of training")
     with pytest.raises(InputError, match="would be lost"):
         write(tmp_path, model.card, model.onnx)
-
-
-def test_the_commands_of_the_manual(tmp_path):
-    page = (Path(__file__).parents[4] / "docs" / "calibration.md").read_text()
-    for name, text in re.findall(r"`(\w+\.csv)`:\n\n```csv\n(.*?)```", page, re.DOTALL):
-        (tmp_path / name).write_text(text)
-    printed = [
-        printed_by(COMMANDS[name], *shlex.split(arguments), cwd=tmp_path)
-        for name, arguments in re.findall(r"^solderlife-train (\w+) (.*)", page, re.MULTILINE)
-    ]
-    assert printed[0] in page
-    assert load_model(tmp_path / "our-1206").card.calibrated
-    assert load_model(tmp_path / "syed-1206").card.life_law.name == "syed"
-
-
-def test_nothing_is_written_without_a_test_or_a_law(tmp_path, solderlife_train):
-    done = solderlife_train("calibrate", "--out", tmp_path / "ours", status=2)
-    assert "give a life test" in done.stderr
-    assert not (tmp_path / "ours").exists()
-
-
-def test_units_in_a_table_of_tests_are_converted(tmp_path, model):
-    (tmp_path / "t.csv").write_text(
-        "t_min_c,t_max_c,ramp_min (s),dwell_min [h],n63\n0,100,600,2,900"
-    )
-    loader = Loader(model)
-    assert loader.table(tmp_path / "t.csv")[0].cycling.period_s == 2 * (600 + 7200)
-    assert sum("converted to min" in note for note in loader.notes) == 2
-
-
-@pytest.mark.parametrize(
-    ("flags", "message"),
-    [
-        ("--cycle 32,212,15,15 --n63 900 --unit F", "--unit is for a log"),
-        ("--cycle 0,100,900,900 --n63 900 --time-unit s", "--time-unit is for a log"),
-        ("tests.csv --unit F", "--unit is for a log"),
-        ("--cycle 0,100,5,5 --lives lives.csv --time-column hours", "--cycles-column"),
-        ("--cycle 0,100,5,5 --lives lives.csv --cycles-column hours", "not in cycles"),
-        ("hours.csv", "not in cycles"),
-        ("rate.csv", "not in min"),
-        ("--cycle 0,100,5,5 --n63 900 --where a=b", "--where picks"),
-        ("--exponent 2", "its own --coefficient"),
-    ],
-)
-def test_what_would_give_a_wrong_life_is_refused(tmp_path, flags, message):
-    (tmp_path / "lives.csv").write_text("hours\n300\n400\n")
-    tests = "t_min_c,t_max_c,ramp_min,dwell_min,n63\n0,100,5,5,900\n"
-    (tmp_path / "tests.csv").write_text(tests)
-    (tmp_path / "hours.csv").write_text(tests.replace("n63", "n63 (h)"))
-    (tmp_path / "rate.csv").write_text(tests.replace("ramp_min", "ramp_min (K/min)"))
-    with pytest.raises(InputError, match=message):
-        printed_by(calibrate_command, *flags.split(), "--out", "ours", cwd=tmp_path)
-    assert not (tmp_path / "ours").exists()
-
-
-def test_syeds_table_is_read_as_it_is_one_assembly_at_a_time(tmp_path, real_data):
-    table = real_data / "life" / "syed_2004_thermal_cycling.csv"
-    flags = [table, "--out", "ours", "--json"]
-    for message, more in (
-        ("--where assembly=VALUE.*ceramic", ["--where", "assembly=ceramic-BGA-8mm-64"]),
-        ("--n63-column", ["--n63-column", "sac_n63", "--shape-column", "sac_beta"]),
-    ):
-        with pytest.raises(InputError, match=message):
-            printed_by(calibrate_command, *flags, cwd=tmp_path)
-        flags += more
-    tests = json.loads(printed_by(calibrate_command, *flags, cwd=tmp_path))["tests"]
-    found = [(test["name"], test["n63"], test["shape"]) for test in tests]
-    assert found == [("TC1", 445, 7.08), ("TC3", 1103, 9.55)]
