@@ -105,11 +105,28 @@ def test_damage_that_another_model_counted_is_left_out_aloud():
         calibrate_model(load_model(), odd, Choices())
 
 
+def test_a_failure_is_never_taken_for_a_survivor_nor_the_reverse(tmp_path):
+    records = joints([0.4, 0.5, 0.3], [1, 1, 0])
+    unknown_part = replace(records[0], id="9", failed_refs=("R9",))
+    card, result = calibrate_model(load_model(), [*records, unknown_part], Choices())
+    assert (card.correction.failures, card.correction.survivors, result.failed) == (2, 1, 2)
+    assert "no wear was counted for the part that failed" in result.warnings[0]
+    edited = {"records_version": 1, "records": [replace(unknown_part, outcome="survived")]}
+    (tmp_path / "a.json").write_bytes(msgspec.json.encode(edited))
+    with pytest.raises(InputError, match="has not failed"):
+        read_fleet([tmp_path / "a.json"])
+
+
 def test_a_board_in_several_files_counts_once_as_it_ended(tmp_path):
     [old], [new] = joints([0.2], [0]), joints([0.3], [1])
     texts = [msgspec.json.encode({"records_version": 1, "records": [r]}) for r in (new, old)]
     (tmp_path / "a.json").write_bytes(b"\n".join(texts))
     (tmp_path / "b.json").write_text(texts[1].decode(), "utf-16")
+    assert read_fleet([tmp_path / "a.json", tmp_path / "b.json"])[0] == [new]
+    respelt = replace(old, first_time="2026-01-01T01:00:00+01:00")  # as PowerShell saves it
+    (tmp_path / "b.json").write_bytes(
+        msgspec.json.encode({"records_version": 1, "records": [respelt]})
+    )
     assert read_fleet([tmp_path / "a.json", tmp_path / "b.json"])[0] == [new]
     for imported, count in (False, 2), (True, 1):  # a copied database, or the same board's past
         earlier = replace(new, first_time="2025-01-01T00:00:00Z", imported=imported)

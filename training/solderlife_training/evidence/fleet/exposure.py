@@ -13,7 +13,10 @@ from solderlife_training.evidence.fleet.inference import Exposure
 
 #: A record is of no use for a part if another model counted more than this share of its damage.
 MOST_OTHER_SHARE = 0.1
-_OTHER_MODEL = "another model counted its damage"
+_OTHER_MODEL = (
+    "another model counted its damage ({}), or that of another release. Calibrate with the model "
+    "and release that counted it"
+)
 _CHANGED = "its model or description was changed in service"
 
 
@@ -90,6 +93,8 @@ def _rows(
     rows = [row for row in rows if row.end > row.start]
     if not rows:
         return "it has counted no wear of these parts"
+    if sum(row.failures for row in rows) < len(set(record.failed_refs)):
+        return "no wear was counted for the part that failed"
     if record.outcome != "failed" or record.failed_refs:
         return rows
     # A failure with no name is shared out by the chance that each kind had of being the one.
@@ -102,7 +107,7 @@ def _rows(
 def _ends(part: Wear, model: ModelId) -> tuple[float, float] | str:
     """A used board enters at its initial damage: one that had failed before would not be here."""
     if (factor := part.model.factor_to(model)) is None:
-        return f"{_OTHER_MODEL} ({part.model.name[:60]})"
+        return _OTHER_MODEL.format(part.model.name[:60])
     if part.other_share > MOST_OTHER_SHARE:
         return _CHANGED
     return part.initial_damage, part.initial_damage + factor * part.counted

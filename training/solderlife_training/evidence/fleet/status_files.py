@@ -14,7 +14,7 @@ from solderlife.monitoring.fleet import FORMAT_VERSION, Record
 from solderlife.views.words import counted
 
 LARGEST_BYTES = 512 << 20
-_BLANK = re.compile(r"\s*")
+_NOT_BLANK = re.compile(r"\S")
 
 
 def is_status(path: Path) -> bool:
@@ -34,13 +34,13 @@ def read_fleet(paths: Sequence[Path]) -> tuple[list[Record], list[str]]:
     Agents that began from copies of one database share their ids, but not their first times. Only
     an `import` moves a first time, and then to before every earlier one.
     """
-    boards: dict[tuple[str, str], tuple[tuple[bool, datetime, float], Record]] = {}
+    boards: dict[tuple[str, float], tuple[tuple[bool, datetime, float], Record]] = {}
     seen = 0
     for path in paths:
         try:
             for record in _records(path):
                 seen += 1
-                key, latest = (record.id, record.first_time), (_age(record), record)
+                key, latest = (record.id, _first(record)), (_age(record), record)
                 boards[key] = max(boards.get(key, latest), latest, key=lambda each: each[0])
         except (ValueError, RecursionError) as error:
             raise InputError(
@@ -69,9 +69,11 @@ def _within(record: Record, other: Record | None) -> bool:
 
 
 def _age(record: Record) -> tuple[bool, datetime, float]:
-    last = datetime.fromisoformat(record.last_time)
-    if last.tzinfo is None or _first(record) > last.timestamp() or not record.parts:
+    first, last = map(datetime.fromisoformat, (record.first_time, record.last_time))
+    if not (first.tzinfo and last.tzinfo and first <= last and record.parts):
         raise ValueError(f"the record {record.id!r:.40} has no parts, or impossible times")
+    if record.failed_refs and record.outcome != "failed":
+        raise ValueError(f"the record {record.id!r:.40} has `failed_refs`, but has not failed")
     return record.outcome != "running", last, max(part.counted for part in record.parts)
 
 
@@ -94,6 +96,6 @@ def _documents(path: Path) -> Iterator[Any]:
     while True:
         document, at = json.JSONDecoder().raw_decode(text, at)
         yield document
-        if at == len(text):
+        if not (following := _NOT_BLANK.search(text, at)):
             return
-        at += len(_BLANK.findall(text, at, at + 4096)[0])
+        at = following.start()
