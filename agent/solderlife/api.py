@@ -12,7 +12,7 @@ import msgspec
 from numpy.typing import ArrayLike
 
 from solderlife.core.errors import ArgumentError, InputError
-from solderlife.inputs.arguments import checked, converted
+from solderlife.inputs.arguments import checked, converted, showing
 from solderlife.inputs.arrays import is_pandas, timed_temperatures
 from solderlife.inputs.logs.tables.frame import Frame
 from solderlife.replaying import OPTIONS, TemperatureOptions, replay_log
@@ -24,10 +24,10 @@ BLOCK = 65_536
 class Monitor:
     """The life of one joint, or of a board, from temperatures fed in batches of any size.
 
-    `options` are those of `replay` for a temperature: `model` or `board`, `offset`, `gain`, `gate`,
-    `initial_damage`, `horizon_days`, `gap_seconds` and `keep_spikes`.
+    Its keywords, but for `name`, are those of `replay` for a temperature.
     """
 
+    @showing(TemperatureOptions)
     def __init__(self, *, name: str = "temperature", **options: Any) -> None:
         if not isinstance(name, str | int | None):
             raise ArgumentError(f"name must be text, not the {type(name).__name__}")
@@ -68,12 +68,12 @@ class Monitor:
         return self
 
 
+@showing(*OPTIONS)
 def replay(file: str | os.PathLike[str] | Any, **options: Any) -> list[dict[str, Any]]:
     """What `solderlife replay --json` lists under `channels`: one object for each series.
 
-    `file` is a path, or a pandas series or frame. `options` are the command's flags, with `_` for
-    `-`: `column`, `model`, `board`, `report` and all the others. How the log was read is logged to
-    the `solderlife` logger at INFO.
+    `file` is a path, or a pandas series or frame. The keywords are the command's flags, with `_`
+    for `-`. How the log was read is logged to the `solderlife` logger at INFO.
     """
     given = zip(OPTIONS, checked(options, *OPTIONS), strict=True)
     reading, life, charge, outputs = (kind(**keywords) for kind, keywords in given)

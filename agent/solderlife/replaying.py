@@ -123,7 +123,7 @@ def _check(
 ) -> None:
     partner = reading.temperature_column
     if reading.kind == "temperature":
-        if charge != ChargeOptions() or partner or outputs.save_baseline:
+        if charge != ChargeOptions() or outputs.save_baseline:
             raise InputError("the flags marked 'For charge-time' in --help need --kind charge-time")
     elif not partner and (outputs.half_cycles or life.board):
         flag = "--half-cycles" if outputs.half_cycles else "--board"

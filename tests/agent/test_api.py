@@ -45,6 +45,23 @@ def test_the_public_names():
     assert solderlife.__all__ == ["InputError", "Monitor", "SolderlifeError", "replay"]
 
 
+@pytest.mark.parametrize("function", [Monitor, replay])
+def test_the_signatures_show_the_released_keywords(function):
+    released = {"model": "r1206-sac305", "gate": 1.0, "initial_damage": 0.0, "horizon_days": 365}
+    released |= {"name" if function is Monitor else "kind": "temperature"}
+    shown = inspect.signature(function).parameters
+    assert {name: shown[name].default for name in released} == released
+    assert {shown[name].kind for name in released} == {inspect.Parameter.KEYWORD_ONLY}
+
+
+def test_a_temperature_column_beside_a_temperature_is_a_second_channel(tmp_path):
+    """As in the first release."""
+    log, rows = tmp_path / "two.csv", np.column_stack([TIMES, VALUES, VALUES + 9])[:500]
+    np.savetxt(log, rows, "%.2f", ",", header="time,a,b", comments="")
+    both = replay(log, column="a", temperature_column="b")
+    assert both == replay(log, column="a") + replay(log, column="b")
+
+
 def test_every_flag_is_a_keyword_with_the_same_default():
     flags = {name: each.default for name, each in inspect.signature(command).parameters.items()}
     del flags["file"], flags["as_json"]

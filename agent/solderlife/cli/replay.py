@@ -19,6 +19,7 @@ from solderlife.cli.life_options import (
 )
 from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
 from solderlife.cli.shell import JsonFlag
+from solderlife.core.errors import InputError
 from solderlife.inputs.logs.options import LogOptions
 from solderlife.life.temperature import DEFAULT_MODEL
 
@@ -75,6 +76,8 @@ def command(
     from solderlife.replaying import OPTIONS, replay_log
 
     flags = vars(options) | flags
+    if flags["temperature_column"] and options.kind == "temperature":
+        raise InputError("--temperature-column needs --kind charge-time")
     reading, life, charge, outputs = (
         each(**{field.name: flags[field.name] for field in fields(each)}) for each in OPTIONS
     )

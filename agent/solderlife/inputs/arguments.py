@@ -1,6 +1,7 @@
 """Python arguments as the types that the command line would have given."""
 
 import dataclasses
+import inspect
 import math
 import numbers
 import os
@@ -9,12 +10,33 @@ from datetime import date, timedelta, tzinfo
 from decimal import Decimal
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 
 from solderlife.core.errors import ArgumentError
 from solderlife.core.toml_file import suggestion
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def showing(*options: Any) -> Callable[[_Function], _Function]:
+    """Have `help` and `inspect` show these dataclasses' fields in place of a last `**keywords`."""
+
+    def decorate(function: _Function) -> _Function:
+        signature = inspect.signature(function)
+        *own, _ = signature.parameters.values()
+        keywords = [
+            inspect.Parameter(
+                f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type
+            )
+            for each in options
+            for f in dataclasses.fields(each)
+        ]
+        vars(function)["__signature__"] = signature.replace(parameters=own + keywords)
+        return function
+
+    return decorate
 
 
 def checked(given: Mapping[str, object], *options: Any) -> list[dict[str, Any]]:

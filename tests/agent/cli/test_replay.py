@@ -58,6 +58,7 @@ def test_a_series_name_stays_text_in_the_csv(solderlife, tmp_path):
         ("time,temperature\n2026-01-01,20\n", ["--gate", "nan"], "gate"),
         ("time,temperature\n2026-01-01,20\n", ["--model", "nothing"], "nothing"),
         ("time,temperature\n2026-01-01,20\n", ["--timeout", "3"], "--kind charge-time"),
+        ("time,a,b\n2026-01-01,20,21\n", ["--temperature-column", "b"], "--kind charge-time"),
         ("time,temperature\n2026-01-01,20\n", ["--report", "log.csv"], "overwrite the log"),
         ("time,temperature\n2026-01-01,20\n", ["--half-cycles", "no/a.csv"], "does not exist"),
     ],
