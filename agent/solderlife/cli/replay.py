@@ -76,11 +76,11 @@ def command(
     from solderlife.replaying import OPTIONS, replay_log
 
     flags = vars(options) | flags
-    if flags["temperature_column"] and options.kind == "temperature":
-        raise InputError("--temperature-column needs --kind charge-time")
     reading, life, charge, outputs = (
         each(**{field.name: flags[field.name] for field in fields(each)}) for each in OPTIONS
     )
+    if reading.temperature_column and reading.kind == "temperature":
+        raise InputError("--temperature-column needs --kind charge-time")
     with progress_bar() as progress:
         player = replay_log(file, reading, life, charge, outputs, progress)
     print_result(player.summaries(), player.notes, as_json)
