@@ -242,3 +242,11 @@ def test_a_corrected_model_is_corrected_afresh(tmp_path):
     printed_by(calibrate.command, "s.json", "--model", "./once", "--out", "twice", cwd=tmp_path)
     once, twice = (load_model(tmp_path / name).card for name in ("once", "twice"))
     assert replace(twice, name="once") == once and once.level < 0.7
+
+
+def test_failures_that_are_defects_set_no_shape():
+    records = joints([3e-5, 2e-5, *[0.2] * 50], [True, True, *[False] * 50])
+    with pytest.raises(InputError, match=r"defects and not wear.*--leave-out 1,"):
+        calibrate_model(load_model(), records, Choices())
+    card, _ = calibrate_model(load_model(), records, Choices(shape=4))
+    assert card.weibull_shape == 4

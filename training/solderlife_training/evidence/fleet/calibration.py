@@ -110,8 +110,20 @@ def _calibrate(kinds: list[Kind], records: Sorted, choices: Choices) -> FleetCal
     findings = [each for family in families.values() for each in _findings(family, choices)]
     worn = {k.refs: e.ends.max(initial=0) for k, e in zip(kinds, records.exposures, strict=True)}
     findings.sort(key=lambda each: (-each.correction.failures, -worn[each.refs]))
-    failed = sum(record.outcome == "failed" for record in records.used)
-    return FleetCalibration(findings, len(records.used), failed, _doubts(records, findings))
+    failed = [record for record in records.used if record.outcome == "failed"]
+    shape = min(each.correction.weibull_shape or math.inf for each in findings)
+    if shape < 1 and choices.shape is None:
+        first = min(failed, key=_wear)
+        raise InputError(
+            f"the failures give a Weibull shape of {shape:.2g}. Under 1, boards fail less as they "
+            f"age, which is defects and not wear. The earliest is {first.channel!r:.60}: give "
+            f"--leave-out {first.id}, or --shape to hold a shape"
+        )
+    return FleetCalibration(findings, len(records.used), len(failed), _doubts(records, findings))
+
+
+def _wear(record: Record) -> float:
+    return max(part.counted + part.initial_damage for part in record.parts)
 
 
 def _findings(family: list[tuple[Kind, Exposure]], choices: Choices) -> list[Finding]:
@@ -181,7 +193,7 @@ def _doubts(records: Sorted, findings: list[Finding]) -> list[str]:
         doubts.append(
             "all have failed. If other boards still work, the level is too low without them"
         )
-    worn = [max(part.counted + part.initial_damage for part in r.parts) for r in failed]
+    worn = [_wear(record) for record in failed]
     doubts += [
         f"{record.channel!r:.60} failed far sooner than the others. If that was a defect or a "
         f"slip, give --leave-out {record.id}"
