@@ -1,6 +1,6 @@
 """Miner's sum over half-cycles that are paired in rainflow fashion.
 
-The life law is superlinear in creep, so summing successive half-cycles lets a ripple that chops
+Under a law that is superlinear in creep, summing successive half-cycles lets a ripple that chops
 one large swing into many small ones lower the damage. Pairing restores the swing: an inner pair
 takes only the creep that it really reversed, and the rest stays with the swing around it.
 """
