@@ -180,7 +180,7 @@ def test_from_two_agents_to_a_calibrated_board_and_back(tmp_path):
         return json.loads((tmp_path / name).read_text())
 
     def calibrated(*files):
-        flags = "--board", path, "--out", path, "--json"
+        flags = "--board", path, "--out", path, "--shape", 4, "--json"
         return json.loads(cli(calibrate.command, *files, *flags))
 
     for name in "ab":
