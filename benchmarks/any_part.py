@@ -18,7 +18,7 @@ from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 from solderlife.life.temperature.model_folder import load_model
 from solderlife_training.surrogate.any_part.sampling import sample
 
-SEED = 1220
+SEED = 1221
 
 
 def main(data, count="5"):
