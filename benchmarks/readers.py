@@ -25,7 +25,7 @@ CLEAN = ("ISO stamps", "Unix seconds", "ISO stamps, gzip", "ISO stamps, standard
 
 
 def with_reader(path: str) -> int:
-    return sum(len(batch.times) for batch in open_log(path))
+    return sum(len(batch.times) for batch in open_log(path).rows())
 
 
 def with_csv_module(path: str) -> int:

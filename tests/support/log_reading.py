@@ -31,7 +31,7 @@ def read_log(path, **options):
     for channel, times, values in log:
         batches.setdefault(channel, []).append((times, values))
     channels = {name: np.concatenate(parts, axis=1) for name, parts in batches.items()}
-    return Reading(channels, "\n".join(log.notes), log.skipped)
+    return Reading(channels, "\n".join(log.notes), log._sheet.skipped.counts)
 
 
 def utc(text):

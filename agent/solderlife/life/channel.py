@@ -45,7 +45,7 @@ class _Intake(msgspec.Struct):
 
 
 class _Checkpoint(msgspec.Struct):
-    """All but the timeline, as it was before a leap in time that is still on trial."""
+    """All but the timeline, as it was before a leap in time that is still unconfirmed."""
 
     coverage: bytes
     parts: dict[str, bytes]
@@ -113,9 +113,9 @@ class Channel(ABC):
         return self._feed(NOTHING, NOTHING, final=True)
 
     def trust_times(self) -> None:
-        """End the trial of all leaps so far, so that older stamps can take no sample back."""
+        """Confirm all leaps so far, so that older stamps can take no sample back."""
         timeline = self._intake.timeline
-        timeline.leaps.on_trial, self._checkpoints = [], {}
+        timeline.leaps.unconfirmed, self._checkpoints = [], {}
         if self.coverage.first_time is not None and timeline.first is not None:
             timeline.first = min(timeline.first, self.coverage.first_time)
 
@@ -183,7 +183,7 @@ class Channel(ABC):
         while True:
             times, values = timeline.feed(times, values, self.rejected, final)
             back = timeline.taken_back
-            ends = [leap.end for leap in (*timeline.leaps.on_trial, back) if leap]
+            ends = [leap.end for leap in (*timeline.leaps.unconfirmed, back) if leap]
             for end in ends:
                 if end not in self._checkpoints:
                     cut = int(times.searchsorted(end))

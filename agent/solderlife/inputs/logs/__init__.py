@@ -4,10 +4,8 @@ tables (bytes → rows → named columns) → columns (which hold times, series 
 → times (their order in the whole file, the logger's clock) → log
 """
 
-from solderlife.inputs.logs.log import Batch, Log, WideBatch, open_log
+from solderlife.inputs.logs.log import Log, open_log
 from solderlife.inputs.logs.options import LogOptions, Progress
 from solderlife.inputs.logs.tables.table import Table, read_table
 
-__all__ = [
-    "Batch", "Log", "LogOptions", "Progress", "Table", "WideBatch", "open_log", "read_table",
-]  # fmt: skip
+__all__ = ["Log", "LogOptions", "Progress", "Table", "open_log", "read_table"]

@@ -11,13 +11,13 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.inputs.dates.stamps import group_numbers
 from solderlife.inputs.logs.columns.plan import ReadingPlan
 from solderlife.inputs.logs.options import LogOptions, Progress
 from solderlife.inputs.logs.tables.sheet import NO_TIME, Sheet
 from solderlife.inputs.logs.tables.source import naming
 from solderlife.inputs.logs.times.clock import LoggerClock, start_seconds, zone_named, zone_stated
-from solderlife.inputs.logs.times.ordering import Evidence, Parsed, Spool
-from solderlife.inputs.logs.times.stamps import group_numbers
+from solderlife.inputs.logs.times.ordering import Parsed, Spool, TimeOrder
 from solderlife.inputs.names import counted, quoted
 
 # Past this share of rows without a time, or out of order, what is left is no longer the log.
@@ -28,15 +28,7 @@ _BATCH_ROWS = 256
 
 
 class Batch(NamedTuple):
-    """Unix seconds and readings of one channel; NaN stands for a cell that is not a number."""
-
-    channel: str
-    times: Floats
-    values: Floats
-
-
-class WideBatch(NamedTuple):
-    """A batch with the further columns that the options asked for, by the names given there."""
+    """Unix seconds and readings of one channel, NaN for no number; and the extra columns."""
 
     channel: str
     times: Floats
@@ -45,7 +37,7 @@ class WideBatch(NamedTuple):
 
 
 class Log:
-    """One pass over a file. `notes` and `skipped` are complete once the pass is over."""
+    """One pass over a file. `notes` is complete once the pass is over."""
 
     def __init__(
         self, path: str | os.PathLike[str], options: LogOptions, progress: Progress | None
@@ -72,19 +64,14 @@ class Log:
         """What was chosen and what was skipped, a sentence each."""
         return self._sheet.notes + self._sheet.skipped.notes()
 
-    @property
-    def skipped(self) -> dict[str, int]:
-        """How many rows reached no channel, by reason."""
-        return self._sheet.skipped.counts
-
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def __iter__(self) -> Iterator[Batch]:
-        return (Batch(b.channel, *self.readings(b.times, b.values)) for b in self.rows())
+    def __iter__(self) -> Iterator[tuple[str, Floats, Floats]]:
+        return ((b.channel, *self.readings(b.times, b.values)) for b in self.rows())
 
     def readings(self, times: Floats, values: Floats) -> tuple[Floats, Floats]:
         """A batch of `rows()`, less those that a sparse column leaves to the other columns."""
@@ -93,7 +80,7 @@ class Log:
         taken = ~np.isnan(values)
         return times[taken], values[taken]
 
-    def rows(self) -> Iterator[WideBatch]:
+    def rows(self) -> Iterator[Batch]:
         if self._used:
             raise RuntimeError("a log can be read only once; open it again")
         self._used = True
@@ -103,12 +90,12 @@ class Log:
             self._finish()
 
     def _ordered(self) -> Iterator[Parsed]:
-        """Stream the blocks, but hold them back while later rows may yet change their sense."""
-        evidence, streamed = Evidence(), False
+        """Stream the blocks, but hold them back while later rows may change how they are read."""
+        time_order, streamed = TimeOrder(), False
         for block in self._sheet.blocks(statistics=True):
-            if (parsed := self._plan.parse(block, evidence)) is not None:
-                evidence.add(parsed)
-                if evidence.settled and self._plan.settled:
+            if (parsed := self._plan.parse(block, time_order)) is not None:
+                time_order.add(parsed)
+                if time_order.settled and self._plan.settled:
                     streamed = True
                     for held in itertools.chain(self._spool.drain(backwards=False), [parsed]):
                         yield self._dated(held, 0)
@@ -117,8 +104,8 @@ class Log:
             # What is held back is only half done.
             self._report(self._sheet.source.position // (2 if len(self._spool) else 1))
         self._plan.conclude()
-        order = self._date_order(evidence)
-        if backwards := evidence.newest_first(order):
+        order = self._date_order(time_order)
+        if backwards := time_order.newest_first(order):
             if streamed:
                 raise InputError("it starts oldest first, but most rows run newest first; sort it")
             self._sheet.notes.append("Order: newest first; read from the end.")
@@ -132,11 +119,11 @@ class Log:
         if self._progress:
             self._progress(self._done_bytes, self._sheet.source.size)
 
-    def _date_order(self, evidence: Evidence) -> int:
-        if not evidence.order_is_open or not self._plan.axis:
+    def _date_order(self, time_order: TimeOrder) -> int:
+        if not time_order.order_is_open or not self._plan.axis:
             return 0
         pattern = self._plan.axis.fields[0].pattern
-        order, note = evidence.date_order(self._options.date_order, self._time_header, pattern)
+        order, note = time_order.date_order(self._options.date_order, self._time_header, pattern)
         self._sheet.notes.append(note)
         return order
 
@@ -150,7 +137,7 @@ class Log:
             keep &= ~impossible
         return parsed if keep.all() else Parsed._make(array[..., keep] for array in parsed)
 
-    def _batches(self, parsed: Parsed) -> Iterator[WideBatch]:
+    def _batches(self, parsed: Parsed) -> Iterator[Batch]:
         for series, rows in group_numbers(parsed.series):
             times = self._clock(series).to_utc(
                 parsed.local[rows], parsed.offset_s[rows], parsed.lines[rows]
@@ -158,7 +145,7 @@ class Log:
             values, *extras = np.ascontiguousarray(parsed.values[:, rows])
             self._rows += len(values)
             self._non_numbers += int(np.isnan(values).sum())
-            yield WideBatch(
+            yield Batch(
                 self._plan.series.channels[series],
                 times + self._start_s * self.elapsed,
                 values,
@@ -192,10 +179,10 @@ class Log:
         if self._non_numbers:
             self._sheet.notes.append(
                 f"No number in {counted(self._non_numbers, 'row')} (empty, null or an event)"
-                f"{self._fate_of_non_numbers()}."
+                f"{self._non_number_note()}."
             )
 
-    def _fate_of_non_numbers(self) -> str:
+    def _non_number_note(self) -> str:
         if self._plan.sparse:
             return ": skipped, as the column is sparse from the start. Write an open as timeout"
         if self._options.kind == "charge-time":
@@ -238,7 +225,7 @@ class Log:
 
 
 def _gathered(blocks: Iterator[Parsed]) -> Iterator[Parsed]:
-    """Keeps the time that a file takes linear in the number of its series."""
+    """Join blocks that hold few rows of many series, since each batch has a fixed cost."""
     held: list[Parsed] = []
     series: set[int] = set()
     rows = 0

@@ -38,6 +38,11 @@ _MAX_CHARS = 80
 _decode_floats = msgspec.json.Decoder(list[float]).decode
 
 
+def marks_no_number(cell: str) -> bool:
+    """Whether a cell is empty, or a word such as `null` or `open` that stands for a reading."""
+    return bool(MISSING.fullmatch(cell.strip()) or ENDLESS.fullmatch(cell.strip()))
+
+
 class WrittenNumber(NamedTuple):
     """`temp=-4,5°C` as the label `temp`, the sign `-`, the digits `4,5` and the unit `°C`."""
 
@@ -161,7 +166,7 @@ def learn_format(
 
 
 def _refuse_doubt(name: str, digits: list[str]) -> None:
-    """Nothing in the file shows its decimal mark, so `1,150` may be a thousand or one."""
+    """Ask for the decimal mark if nothing in the file shows it: `1,150` may be 1150 or 1.15."""
     marked = [each for each in digits if not each.isdigit()]
     whole = len(marked) < len(digits)
     if marked and ("," in marked[0] or (whole and any(each.endswith("0") for each in marked))):

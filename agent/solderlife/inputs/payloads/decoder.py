@@ -12,7 +12,7 @@ from solderlife.inputs.payloads import formats, paths, values
 from solderlife.inputs.payloads.formats import MAX_BYTES
 from solderlife.inputs.payloads.paths import Found
 from solderlife.inputs.payloads.reading_unit import unit_of
-from solderlife.inputs.payloads.samples import Metrics, Record, Rejected, Sample, quoted
+from solderlife.inputs.payloads.samples import Metrics, Reason, Record, Rejected, Sample, quoted
 from solderlife.inputs.payloads.selection import Selection
 from solderlife.inputs.payloads.times import (
     LARGEST_SECONDS,
@@ -40,7 +40,7 @@ _decode_native = msgspec.json.Decoder(_Native | list[_Native] | float).decode
 class Decoder:
     """Reads the payloads of one `[[channel]]`. No reading depends on an earlier message.
 
-    `report` is told, once, each doubt about the config that leaves the readings standing.
+    `report` is called once with each warning about the config that rejects no reading.
     """
 
     def __init__(self, channel: ChannelConfig, report: Callable[[str], object] = id) -> None:
@@ -55,7 +55,7 @@ class Decoder:
             and not (channel.select or channel.unit_field or self._raw)
         )
         self._reported: set[str] = set()
-        self._matched = self._passed_over = 0
+        self._matched = self._unmatched = 0
         self._next_report = FIRST_REPORT
 
     def decode(
@@ -104,16 +104,22 @@ class Decoder:
     ) -> list[Sample]:
         records = self._records(payload, now)
         samples: list[Sample] = []
-        faults, read, lacking = _Faults(), list[Found](), None
+        read, lacking = list[Found](), None
+        fault: tuple[Reason, str] | None = None  # the first, which is reported for them all
+        faults = 0
         for record in records:
-            readings = self._readings(record, faults)
+            try:
+                readings = self._selection.readings(record)
+            except Rejected as error:
+                fault, faults = fault or (error.reason, str(error)), faults + 1
+                continue
             lacking = record if readings == [] else lacking
             for reading in readings or ():
                 try:
                     time = self._time(reading, now, last_time)
                     samples.append((time, self._value(reading)))
-                except Rejected as fault:
-                    faults.add(fault)
+                except Rejected as error:
+                    fault, faults = fault or (error.reason, str(error)), faults + 1
                     continue
                 read.append(reading)
                 last_time = last_time if time is None else time
@@ -124,22 +130,14 @@ class Decoder:
         if read or lacking or faults:
             self._matched += 1
         elif not self._matched:
-            self._pass_over(payload.records if isinstance(payload, Metrics) else records)
+            self._count_unmatched(payload.records if isinstance(payload, Metrics) else records)
         if isinstance(payload, Metrics) and payload.fault and not samples:
-            faults.add(Rejected(payload.fault.reason, str(payload.fault)))
-        faults.raise_with(samples)
+            fault, faults = fault or (payload.fault.reason, str(payload.fault)), faults + 1
+        if fault:
+            raise Rejected(*fault, count=faults, samples=samples)
         if lacking is not None and not samples and not self._channel.field_optional:
             raise self._selection.missing(lacking)
         return samples
-
-    def _readings(self, record: Record, faults: "_Faults") -> list[Found] | None:
-        try:
-            if "broken" in record and len(record) == 1:
-                raise Rejected("malformed", f"cannot read {quoted(record['broken'])}")
-            return self._selection.readings(record)
-        except Rejected as fault:
-            faults.add(fault)
-            return None
 
     def _time(self, reading: Found, now: float, last_time: float | None) -> float | None:
         field = self._channel.time_field
@@ -163,14 +161,14 @@ class Decoder:
             return value
         return to_celsius(value, unit_of(self._channel, reading, written, self._report))
 
-    def _pass_over(self, records: list[Record]) -> None:
-        self._passed_over += bool(records)
-        if self._passed_over == self._next_report:
+    def _count_unmatched(self, records: list[Record]) -> None:
+        self._unmatched += bool(records)
+        if self._unmatched == self._next_report:
             self._next_report *= 10
-            self._tell(f"of {self._passed_over:,} messages, {self._selection.unmatched(records)}")
+            self._tell(f"of {self._unmatched:,} messages, {self._selection.unmatched(records)}")
 
     def _look_for_batch(self, reading: Found, now: float) -> None:
-        """A numbered element of an array of timed readings leaves the others uncounted."""
+        """Warn if `field` picks one element of an array of timed readings, and loses the rest."""
         for field in self._selection.fields:
             if (wide := _INDEX.sub(paths.EVERY, field)) != field:
                 with suppress(Rejected):
@@ -188,30 +186,8 @@ class Decoder:
             self._tell(doubt)
 
 
-class _Faults:
-    """The first of a message's rejections, which stands for them all."""
-
-    def __init__(self) -> None:
-        self._first: Rejected | None = None
-        self._count = 0
-
-    def __bool__(self) -> bool:
-        return bool(self._count)
-
-    def add(self, fault: Rejected) -> None:
-        self._first, self._count = self._first or fault, self._count + 1
-
-    def raise_with(self, samples: list[Sample]) -> None:
-        if self._first:
-            self._first.count, self._first.samples = self._count, samples
-            try:
-                raise self._first
-            finally:
-                self._first = None  # its traceback holds this object, and the payload
-
-
 def _other_time(reading: Found) -> Found | None:
-    """A server stamps the whole message, and again its parts; an array's element has its own."""
+    """The best date under a less usual key. An array's element goes before the message."""
     inside = len(reading.scopes) - (reading.places[-1].depth if reading.places else 0)
     best: tuple[int, Found] | None = None
     for scope in (*reading.scopes[:inside][::-1], *reading.scopes[inside:]):

@@ -1,4 +1,4 @@
-"""Tells the formats apart, and turns each into records: plain tables of keys and values."""
+"""Recognises a message's format, and turns it into records: tables of keys and values."""
 
 import json
 from typing import Any

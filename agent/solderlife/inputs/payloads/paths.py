@@ -187,7 +187,7 @@ def identity(record: Record) -> dict[str, Any]:
 
 
 def labels(table: Record) -> dict[str, Any]:
-    """The same for a table inside a record, where more keys are used for that."""
+    """The keys and values that name the sensor of a table inside a record."""
     own = {
         k: v for k, v in islice(table.items(), MOST_KEYS) if type(v) is str and _is_label(k[:40])
     }

@@ -1,4 +1,4 @@
-"""The unit of one temperature in a payload, and what speaks against it."""
+"""The unit of one temperature in a payload, with warnings where the config disagrees."""
 
 import re
 from collections.abc import Callable
@@ -88,7 +88,7 @@ def _described(reading: Found) -> Found | None:
 
 
 def _setting(reading: Found) -> Found | None:
-    """Any other key around the reading that speaks of °F or kelvin."""
+    """A key near the reading, such as `display_unit`, whose value is °F or kelvin."""
     for scope in reading.scopes:
         for key, value in islice(scope.items(), paths.MOST_KEYS):
             if type(value) is str and _UNIT_WORD.search(key) and unit_named(value) in ("F", "K"):

@@ -1,5 +1,6 @@
 """What decoding gives: samples, or a rejection with its reason."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 #: Unix seconds, or None where the payload gives no time; and the reading, NaN for a fault.
@@ -20,11 +21,9 @@ class FromArrival(float):
 class Rejected(Exception):
     """`count` readings of a message were refused; `samples` are those that could be read."""
 
-    def __init__(self, reason: Reason, detail: str) -> None:
+    def __init__(self, reason: Reason, detail: str, count: int = 1, samples: Sequence[Sample] = ()):
         super().__init__(detail)
-        self.reason = reason
-        self.count = 1
-        self.samples: list[Sample] = []
+        self.reason, self.count, self.samples = reason, count, list(samples)
 
 
 class NamedRecord(Record):

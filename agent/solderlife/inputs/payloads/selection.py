@@ -28,6 +28,8 @@ class Selection:
 
     def readings(self, record: Record) -> list[Found] | None:
         """None if the record is about another sensor; empty if it is ours, but has no reading."""
+        if "broken" in record and len(record) == 1:
+            raise Rejected("malformed", f"cannot read {quoted(record['broken'])}")
         top = Found(record, "")
         selected = self._holds(record)
         found = self._below(top) if selected or self.fields else []
@@ -47,7 +49,7 @@ class Selection:
         return Rejected("missing_field", f"no {wanted}; the payload has {present or 'no number'}")
 
     def unmatched(self, records: list[Record]) -> str:
-        """What is wanted, and what these records have in its place."""
+        """A sentence that names what the config selects, and what these records have instead."""
         keys = {path.rpartition(".")[2] for path in self._select} or {"name"}
         inner = (
             table.value for record in records for table in paths.inner_tables(Found(record, ""))
@@ -113,7 +115,7 @@ def _has(table: Record, path: str, wanted: str) -> bool:
 
 
 def _as_text(value: object) -> str:
-    """So that `id = 77` selects 77, 77.0 and "77" alike."""
+    """A value as text, so that `id = 77` selects 77, 77.0 and "77" alike."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, dict | list):

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime, tzinfo
 
+from solderlife.inputs.dates.stamps import read_moments
 from solderlife.inputs.payloads.samples import FromArrival, Rejected, quoted
 from solderlife.inputs.units import SECONDS
 
@@ -28,7 +29,6 @@ LARGEST_SECONDS = 1e11
 LIVE_S = 60.0
 
 _EPOCH = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
-_DATE_AND_TIME = re.compile(r"[0-9]{4}[-/]?[0-9]{2}[-/]?[0-9]{2}[Tt ][0-9]{2}")
 
 
 def is_other_time_key(key: str) -> bool:
@@ -50,7 +50,7 @@ def is_date(stamp: object) -> bool:
 def read_time(
     stamp: object, unit: str | None, zone: tzinfo | None, now: float, last_time: float | None
 ) -> float:
-    """Unix seconds from an epoch number or ISO 8601. Without `zone`, local is this machine's."""
+    """Unix seconds from a number or a written date. Without `zone`, local is this machine's."""
     if type(stamp) is FromArrival:
         return stamp
     try:
@@ -58,8 +58,8 @@ def read_time(
             text = stamp.strip()
             if _EPOCH.fullmatch(text):
                 return _epoch(float(text) if "." in text else int(text), unit)
-            if _DATE_AND_TIME.match(text):
-                return _calendar(text, zone, now, last_time)
+            if list(moments := read_moments(text, trust_zone_names=not zone)) == ["ymd"]:
+                return _placed(moments["ymd"], zone, now, last_time)
         elif isinstance(stamp, int | float) and not isinstance(stamp, bool):
             return _epoch(stamp, unit)
     except (ValueError, OverflowError, OSError):
@@ -78,8 +78,7 @@ def _epoch(ticks: float, unit: str | None) -> float:
     raise ValueError
 
 
-def _calendar(text: str, zone: tzinfo | None, now: float, last_time: float | None) -> float:
-    moment = datetime.fromisoformat(text.upper().replace("/", "-").replace(" UTC", "Z"))
+def _placed(moment: datetime, zone: tzinfo | None, now: float, last_time: float | None) -> float:
     if moment.tzinfo:
         return moment.timestamp()
     first = moment.replace(tzinfo=zone).timestamp()

@@ -1,4 +1,4 @@
-"""Units of temperature in names and cells, how they differ from others, and the way to °C."""
+"""Recognises units of temperature in names and cells, and converts readings to °C."""
 
 import re
 import unicodedata
@@ -119,7 +119,7 @@ def names_temperature(name: str) -> bool:
 
 
 def may_be_temperature(name: str) -> bool:
-    """Whether nothing in a name speaks of another quantity."""
+    """Whether neither a name nor its unit belongs to another quantity."""
     return not other_unit(name) and (
         names_temperature(name) or not OTHER_QUANTITY.search(words(name))
     )

@@ -11,7 +11,7 @@ from solderlife.life.screen.pauses import SHORTEST_PAUSE_S, Pauses
 #: An interval is a gap when it is this many times the usual one, and over `SHORTEST_GAP_S`.
 GAP_FACTOR = 5.0
 SHORTEST_GAP_S = 60.0
-#: Past this length a smaller factor will do, so that a night shows in a coarse log too.
+#: Past this length the smaller factor applies, so that a night shows in a coarse log too.
 LONG_GAP_S, LONG_GAP_FACTOR = 3 * 3600.0, 2.5
 #: A sensor that reports only on change ends its silence within this of its last reading.
 UNCHANGED_K = 1.0

@@ -48,7 +48,7 @@ class Flatline(msgspec.Struct):
         changed[0], changed[1:] = values[0] != self.value, values[1:] != values[:-1]
         changes = changed.nonzero()[0]
         done = 0
-        for i in _worth_a_look(changes, times):
+        for i in _notable_changes(changes, times):
             at = int(changes[i])
             if i == 0 or done == changes[i - 1]:
                 self._extend(times[done:at])
@@ -92,7 +92,7 @@ class Flatline(msgspec.Struct):
         self.high_c = max(self.high_c, float(values.max()))
 
 
-def _worth_a_look(changes: NDArray[np.intp], times: Floats) -> list[int]:
+def _notable_changes(changes: NDArray[np.intp], times: Floats) -> list[int]:
     """Which of the changes of value are the first, the last, or at either end of a long run."""
     if len(changes) < 2:
         return [0] * len(changes)

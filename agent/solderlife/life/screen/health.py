@@ -8,8 +8,8 @@ from solderlife.life.screen.coverage import Coverage
 from solderlife.life.screen.flatline import Flatline
 from solderlife.life.screen.tally import ACCEPTED, Tally
 
-#: Too much is lost at this share of all readings, or that share of the last day's, if those are
-#: at least so many.
+#: A channel is `losing` from the first share of all readings, or the second of the last day's.
+#: Fewer than `LEAST_LOST` readings are too few to judge by.
 LOST_SHARE, LOST_SHARE_OF_DAY, LEAST_LOST = 0.1, 0.25, 8
 #: A wrap-round takes just the cold ends of the cycles, so it matters sooner.
 WRAPPED_SHARE = 0.01

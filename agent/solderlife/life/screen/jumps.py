@@ -27,7 +27,7 @@ CALM = 0.25
 #: A jump is judged on at most this many samples, or that many where nothing came before it.
 HOLD, HOLD_AT_START = 8, 1024
 #: The sensor's habits are taken from this many believed samples.
-HABIT_SAMPLES = 24
+RECENT_SAMPLES = 24
 #: No finer resolution makes a difference.
 FINEST_K = 0.0625
 #: A lasting fault begins with a jump of this many kelvin, and of this many of the sensor's
@@ -49,7 +49,7 @@ BELIEVE, WAIT = "believe", "wait"
 Sample = tuple[float, float]
 
 
-class Habits(msgspec.Struct):
+class SensorStatistics(msgspec.Struct):
     """What the believed samples have shown of the sensor and its board."""
 
     recent_c: list[float] = []
@@ -63,7 +63,7 @@ class Habits(msgspec.Struct):
         if self.smallest_step_k > FINEST_K:
             step_k = smallest_step(self.recent_c[-1] if self.recent_c else values[0], values)
             self.smallest_step_k = max(min(self.smallest_step_k, step_k), FINEST_K)
-        self.recent_c = [*self.recent_c, *values[-HABIT_SAMPLES:].tolist()][-HABIT_SAMPLES:]
+        self.recent_c = [*self.recent_c, *values[-RECENT_SAMPLES:].tolist()][-RECENT_SAMPLES:]
 
     def learn_jump(self, from_c: float, to_c: float) -> None:
         self.stride_k = max(self.stride_k, abs(to_c - from_c))
@@ -76,7 +76,7 @@ class Habits(msgspec.Struct):
 
 
 def judge(
-    before: list[Sample], samples: list[Sample], habits: Habits, wild: bool, final: bool
+    before: list[Sample], samples: list[Sample], sensor: SensorStatistics, wild: bool, final: bool
 ) -> str:
     """Of the first of `samples`: `BELIEVE`, `WAIT`, or the reason to reject it.
 
@@ -97,9 +97,9 @@ def judge(
     ):
         return "erratic"
     for rule in (_judge_unit, _judge_equal_run, _judge_thrashing):
-        if (verdict := rule(before, samples, habits, final)) != BELIEVE:
+        if (verdict := rule(before, samples, sensor, final)) != BELIEVE:
             return verdict
-    return _learn_from(before, samples, habits, final)
+    return _learn_from(before, samples, sensor, final)
 
 
 def smallest_step(last: float, values: Floats) -> float:
@@ -152,20 +152,20 @@ def _judge_first(samples: list[Sample], final: bool) -> str:
 
 
 def _judge_equal_run(
-    before: list[Sample], samples: list[Sample], habits: Habits, final: bool
+    before: list[Sample], samples: list[Sample], sensor: SensorStatistics, final: bool
 ) -> str:
     (time, value), (last_time, last) = samples[0], before[-1]
     jump_k, count = abs(value - last), _equal(samples[:HOLD])
-    ambiguous = value in AMBIGUOUS_C and value not in habits.visited_c
+    ambiguous = value in AMBIGUOUS_C and value not in sensor.visited_c
     if _is_set_point(before) and jump_k > PROGRAMME_K:
         return BELIEVE
-    clear = jump_k > min(SPIKE[0], JUMP_STEPS * habits.smallest_step_k)
-    if not ((ambiguous and clear) or _is_resolved(before, samples[0], habits, JUMP_STEPS)):
+    clear = jump_k > min(SPIKE[0], JUMP_STEPS * sensor.smallest_step_k)
+    if not ((ambiguous and clear) or _is_resolved(before, samples[0], sensor, JUMP_STEPS)):
         return BELIEVE
 
-    familiar = habits.stride_k > jump_k / 2
+    familiar = sensor.stride_k > jump_k / 2
     unsettled = count >= 3 and time - last_time <= SETTLING_S and not familiar
-    unlikely = habits.chance_of_equal(count) < (MOST_UNLIKELY if familiar else UNLIKELY)
+    unlikely = sensor.chance_of_equal(count) < (MOST_UNLIKELY if familiar else UNLIKELY)
     suspect = count > 1 and (ambiguous or unsettled or unlikely)
     if count == len(samples) < HOLD:
         return BELIEVE if final and not suspect else WAIT
@@ -173,20 +173,22 @@ def _judge_equal_run(
     return "stuck_value" if suspect and not flickers else BELIEVE
 
 
-def _judge_unit(before: list[Sample], samples: list[Sample], habits: Habits, final: bool) -> str:
+def _judge_unit(
+    before: list[Sample], samples: list[Sample], sensor: SensorStatistics, final: bool
+) -> str:
     """Converted back, the samples must go on just as the signal went."""
     last, value = before[-1][1], samples[0][1]
-    if habits.stride_k > 0.75 * abs(value - last):
+    if sensor.stride_k > 0.75 * abs(value - last):
         return BELIEVE
-    if not _is_resolved(before, samples[0], habits, JUMP_STEPS / 2):
+    if not _is_resolved(before, samples[0], sensor, JUMP_STEPS / 2):
         return BELIEVE
     gain, offset = other_unit(last, value)
-    recent = habits.recent_c[-2 * HOLD :]
+    recent = sensor.recent_c[-2 * HOLD :]
     if len(recent) < 3:
         return BELIEVE
     # The signal is carried on in a straight line, and is allowed to bend as it did before.
     bend_k = float(np.abs(np.diff(recent, 2)).max())
-    rounding_k = 2 * habits.smallest_step_k
+    rounding_k = 2 * sensor.smallest_step_k
     strict = bend_k > 0 and samples[0][0] - before[-1][0] > SETTLING_S  # the jump could be true
     tolerance_k = 1.3 * bend_k + rounding_k * (not strict) + 0.06
     true = (value - offset) / gain
@@ -203,11 +205,11 @@ def _judge_unit(before: list[Sample], samples: list[Sample], habits: Habits, fin
 
 
 def _judge_thrashing(
-    before: list[Sample], samples: list[Sample], habits: Habits, final: bool
+    before: list[Sample], samples: list[Sample], sensor: SensorStatistics, final: bool
 ) -> str:
     if len(before) < 2 or before[-1][0] - before[-2][0] > THRASH_S:
         return BELIEVE
-    if abs(samples[0][1] - before[-1][1]) < max(SPIKE[0], JUMP_STEPS * habits.smallest_step_k):
+    if abs(samples[0][1] - before[-1][1]) < max(SPIKE[0], JUMP_STEPS * sensor.smallest_step_k):
         return BELIEVE
     swings = []
     for (start, a), (end, b) in pairwise([before[-1], *samples[:HOLD]]):
@@ -220,21 +222,25 @@ def _judge_thrashing(
     return WAIT if len(swings) == len(samples) < HOLD and not final else BELIEVE
 
 
-def _learn_from(before: list[Sample], samples: list[Sample], habits: Habits, final: bool) -> str:
+def _learn_from(
+    before: list[Sample], samples: list[Sample], sensor: SensorStatistics, final: bool
+) -> str:
     """A believed jump after which the readings move on is one that this board can make."""
-    if not _is_resolved(before, samples[0], habits, JUMP_STEPS / 2):
+    if not _is_resolved(before, samples[0], sensor, JUMP_STEPS / 2):
         return BELIEVE
     last, value, count = before[-1][1], samples[0][1], _equal(samples[:HOLD])
     if count == len(samples) < HOLD and not final:
         return WAIT
     if count < min(len(samples), HOLD) and (samples[count][1] - last) / (value - last) > 0.5:
-        habits.learn_jump(last, samples[count][1])
+        sensor.learn_jump(last, samples[count][1])
     return BELIEVE
 
 
-def _is_resolved(before: list[Sample], sample: Sample, habits: Habits, steps: float) -> bool:
+def _is_resolved(
+    before: list[Sample], sample: Sample, sensor: SensorStatistics, steps: float
+) -> bool:
     """Whether the sensor is fine enough, and was read without a break, to have seen a tail."""
-    if len(before) < 2 or abs(sample[1] - before[-1][1]) < steps * habits.smallest_step_k:
+    if len(before) < 2 or abs(sample[1] - before[-1][1]) < steps * sensor.smallest_step_k:
         return False
     usual_s = max(b[0] - a[0] for a, b in pairwise(before))
     return sample[0] - before[-1][0] <= max(5 * usual_s, SETTLING_S)

@@ -1,4 +1,4 @@
-"""Steps ahead in time that may yet turn out to have been a wrong clock, not an outage."""
+"""Forward steps in time that are not yet confirmed as outages, and may be a wrong clock."""
 
 import msgspec
 import numpy as np
@@ -7,12 +7,12 @@ from solderlife.core.series import DAY_S, YEAR_S, Floats
 
 #: A leap is a step this long, and this many times the one before.
 LEAP_S, LEAP_FACTOR = 900.0, 3.0
-#: It is on trial until the stamps after it span as long as it did, or this long.
-TRIAL_S = 7 * DAY_S
-#: So few samples are given up to any run of stamps from within the leap. More are given up only to
-#: a clock that has run on meanwhile: a backlog that is sent late starts where the leap did.
-FEW = 100
-MOST_ON_TRIAL = 3
+#: A leap is confirmed once the stamps after it span its own length, or this long.
+CONFIRMED_AFTER_S = 7 * DAY_S
+#: If the stamps return into a leap, this many samples after it are always taken back. More are
+#: taken back only if the clock has run on meanwhile, because a late backlog starts at the leap.
+FEW_SAMPLES = 100
+MOST_UNCONFIRMED = 3
 
 
 class Leap(msgspec.Struct):
@@ -21,14 +21,14 @@ class Leap(msgspec.Struct):
     start: float
     end: float
     samples: int
-    #: The length of the leaps since, which is no part of this one's trial.
+    #: The total length of later leaps. That time does not help to confirm this one.
     skipped_s: float = 0.0
 
 
 class Leaps(msgspec.Struct):
-    """A record's beginning counts as a leap of a year, on trial for `FEW` samples."""
+    """The start of a record counts as a leap of a year, which `FEW_SAMPLES` samples confirm."""
 
-    on_trial: list[Leap] = []
+    unconfirmed: list[Leap] = msgspec.field(default_factory=list, name="on_trial")
     samples: int = 0
     step_s: float = 0.0
 
@@ -36,7 +36,7 @@ class Leaps(msgspec.Struct):
         """Take at least one accepted stamp, and the one before them."""
         if last is None:
             last = float(times[0])
-            self.on_trial = [Leap(last - YEAR_S, last, 0)]
+            self.unconfirmed = [Leap(last - YEAR_S, last, 0)]
         else:  # a state that was saved without this count still had samples
             self.samples = max(self.samples, 1)
         latest = float(times[-1])
@@ -51,35 +51,35 @@ class Leaps(msgspec.Struct):
             i = int(times.searchsorted(latest))
             self.step_s = latest - (float(times[i - 1]) if i else last)
         self.samples += len(times)
-        self._acquit(latest, self.samples)
+        self._confirm(latest, self.samples)
 
     def around(self, time: float) -> Leap | None:
-        return next((leap for leap in self.on_trial if leap.start < time < leap.end), None)
+        return next((leap for leap in self.unconfirmed if leap.start < time < leap.end), None)
 
     def take_back(self, leap: Leap, time: float, last: float) -> bool:
-        """End its trial, as the stamps go on from `time`. Returns whether the clock was wrong."""
+        """The stamps have returned to `time`, within the leap. Say whether the clock was wrong."""
         ran_on = time - leap.start >= 0.9 * (last - leap.end - leap.skipped_s)
-        if not (ran_on or self.samples - leap.samples <= FEW):
-            self.on_trial.remove(leap)
+        if not (ran_on or self.samples - leap.samples <= FEW_SAMPLES):
+            self.unconfirmed.remove(leap)
             return False
-        self.on_trial = self.on_trial[: self.on_trial.index(leap)]
-        for earlier in self.on_trial:
+        self.unconfirmed = self.unconfirmed[: self.unconfirmed.index(leap)]
+        for earlier in self.unconfirmed:
             earlier.skipped_s -= leap.end - leap.start + leap.skipped_s
         self.samples, self.step_s = leap.samples, 0.0
         return True
 
     def _add(self, leap: Leap) -> None:
-        self._acquit(leap.start, leap.samples)
-        for earlier in self.on_trial:
+        self._confirm(leap.start, leap.samples)
+        for earlier in self.unconfirmed:
             earlier.skipped_s += leap.end - leap.start
-        self.on_trial.append(leap)
-        if len(self.on_trial) > MOST_ON_TRIAL:
-            self.on_trial.remove(min(self.on_trial, key=lambda each: each.end - each.start))
+        self.unconfirmed.append(leap)
+        if len(self.unconfirmed) > MOST_UNCONFIRMED:
+            self.unconfirmed.remove(min(self.unconfirmed, key=lambda each: each.end - each.start))
 
-    def _acquit(self, time: float, samples: int) -> None:
-        self.on_trial = [
+    def _confirm(self, time: float, samples: int) -> None:
+        self.unconfirmed = [
             leap
-            for leap in self.on_trial
-            if time - leap.end - leap.skipped_s <= min(leap.end - leap.start, TRIAL_S)
-            and (leap.samples or samples <= FEW)
+            for leap in self.unconfirmed
+            if time - leap.end - leap.skipped_s <= min(leap.end - leap.start, CONFIRMED_AFTER_S)
+            and (leap.samples or samples <= FEW_SAMPLES)
         ]

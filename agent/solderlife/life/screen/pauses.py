@@ -17,7 +17,7 @@ class Pauses(msgspec.Struct, array_like=True):
 
     count: int = 0
     routine: int = 0
-    #: When the count began, moved on by each pause that is no routine.
+    #: The start of the count. Each pause over `ROUTINE_S` moves it later by its length.
     since: float | None = None
     #: Sums over the pauses: the peak since the pause before, and the colder of the two ends.
     peaks_c: float = 0.0
@@ -50,13 +50,13 @@ class Pauses(msgspec.Struct, array_like=True):
         return steps_k
 
     def fill(self, length_s: float) -> None:
-        """Forget a silence that samples have been found for, as if it was an average one."""
+        """Remove one average pause, because imported samples have filled a silence this long."""
         if length_s > SHORTEST_PAUSE_S and self.count and self.since is not None:
             self.peaks_c -= self.peaks_c / self.count
             self.ends_c -= self.ends_c / self.count
             self.count -= 1
             self.routine = min(max(self.routine - (length_s <= ROUTINE_S), 0), self.count)
-            self.since -= length_s * (length_s > ROUTINE_S)
+            self.since -= length_s if length_s > ROUTINE_S else 0.0
 
     def add(self, other: "Pauses", later_s: float) -> None:
         """Count another stretch's pauses too, and move `since` on by so much."""
@@ -66,5 +66,5 @@ class Pauses(msgspec.Struct, array_like=True):
             self.since += later_s
 
     def per_day(self, now: float) -> float:
-        """How often they may be expected to come again."""
+        """The expected number of routine pauses a day."""
         return self.routine * DAY_S / max(now - (self.since or 0.0), DAY_S)

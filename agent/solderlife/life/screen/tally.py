@@ -7,7 +7,7 @@ from solderlife.core.series import Floats
 
 #: The last day is the period of the latest stamp and so many before it.
 PERIOD_S, PERIODS = 6 * 3600.0, 4
-#: Stands beside the reasons in the counts of a period.
+#: The key under which a period's accepted samples are counted.
 ACCEPTED = "accepted"
 
 
@@ -45,7 +45,7 @@ class Tally(msgspec.Struct):
             self._count(max(self.periods), reason, count)
 
     def note(self, reason: str, times: Floats) -> None:
-        """Count at least one sample in the last day alone."""
+        """Count one or more samples in the last day's periods, but not in the totals."""
         first, last = int(times[0] // PERIOD_S), int(times[-1] // PERIOD_S)
         if first == last:
             self._count(last, reason, len(times))

@@ -129,7 +129,7 @@ def _runs_on(time: float, ahead: Floats, last: float) -> bool:
 
 
 def _is_false_start(time: float, ahead: Floats) -> bool:
-    """With no timeline yet, the samples that follow decide on the first."""
+    """Whether a record's first stamp is far from the stamps that follow it."""
     if time < UNSET_CLOCK_BEFORE:
         return bool(len(ahead) and ahead[-1] > time + 4 * FAR_S and ahead[-1] < time + 100 * YEAR_S)
     earlier = (ahead < time - JUMP_S) & (ahead > UNSET_CLOCK_BEFORE)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
 from solderlife.life.screen import jumps
-from solderlife.life.screen.jumps import BELIEVE, WAIT, Habits, Sample
+from solderlife.life.screen.jumps import BELIEVE, WAIT, Sample, SensorStatistics
 from solderlife.life.screen.tally import Tally
 
 LOWEST_C, HIGHEST_C = -90.0, 250.0
@@ -37,7 +37,7 @@ class TemperatureScreen(msgspec.Struct):
     held: list[Sample] = []
     #: For each held sample, and for the next: whether an impossible reading came just before it.
     after_wild: list[bool] = []
-    habits: Habits = msgspec.field(default_factory=Habits)
+    sensor: SensorStatistics = msgspec.field(default_factory=SensorStatistics, name="habits")
     #: The reason of the fault that is going on, and its latest reading.
     fault: str | None = None
     fault_c: float = 0.0
@@ -95,13 +95,13 @@ class TemperatureScreen(msgspec.Struct):
             return self.fault, count
         value = float(values[0])
         if self.fault == "stuck_value" and self.previous and abs(value - self.fault_c) < 1:
-            self.habits.learn_jump(self.previous[-1][1], value)  # it flickers, so it was true
+            self.sensor.learn_jump(self.previous[-1][1], value)  # it flickers, so it was true
         most = jumps.HOLD if self.previous else jumps.HOLD_AT_START
         samples = list(zip(times[:most].tolist(), values[:most].tolist(), strict=True))
         if self.fault == "erratic" and (verdict := jumps.judge_recovery(samples)) != BELIEVE:
             return verdict, 1
         self.fault = None
-        verdict = jumps.judge(self.previous, samples, self.habits, bool(wild[:2].any()), final)
+        verdict = jumps.judge(self.previous, samples, self.sensor, bool(wild[:2].any()), final)
         if verdict not in (BELIEVE, WAIT, "spike"):
             self.fault, self.fault_c = verdict, value
         if verdict == "other_unit":
@@ -126,7 +126,7 @@ class TemperatureScreen(msgspec.Struct):
         if len(times):
             latest = zip(times[-3:].tolist(), values[-3:].tolist(), strict=True)
             self.previous = [*self.previous, *latest][-3:]
-            self.habits.learn(values)
+            self.sensor.learn(values)
 
 
 def _suspects(values: Floats) -> list[int]:

@@ -254,7 +254,7 @@ def test_memory_is_flat_and_progress_reaches_the_end(saved, monkeypatch, directi
         seen = []
         tracemalloc.start()
         log = open_log(path, progress=lambda done, total: seen.append(done / total))
-        assert sum(len(batch.times) for batch in log) == count
+        assert sum(len(batch.times) for batch in log.rows()) == count
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert seen == sorted(seen) and seen[0] < 0.5 and seen[-1] == 1

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.times.stamps import read_stamps
+from solderlife.inputs.dates.stamps import read_stamps
 from support.log_reading import utc
 
 

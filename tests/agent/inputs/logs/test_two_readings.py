@@ -241,7 +241,7 @@ def test_endless_idle_lines_are_refused(read, small_chunks, monkeypatch, row, fi
 
 def test_many_series_come_in_long_batches(saved, small_chunks):
     rows = (f"{T0 + n // 50},s{n % 50},{n % 50 + n // 50 % 7}\n" for n in range(50 * 600))
-    batches = list(open_log(saved("time,sensor,temp\n" + "".join(rows))))
+    batches = list(open_log(saved("time,sensor,temp\n" + "".join(rows))).rows())
     assert len(batches) == 3 * 50
     own = [batch for batch in batches if batch.channel == "s9"]
     assert [time for batch in own for time in batch.times] == list(range(T0, T0 + 600))

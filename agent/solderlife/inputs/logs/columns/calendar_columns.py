@@ -33,7 +33,7 @@ def calendar_axis(sheet: Sheet) -> TimeAxis | None:
             return TimeAxis((Calendar(parts),))
     elif parts := _named(sheet, (_PARTS[0], _DAY_OF_YEAR, *_CLOCK_PARTS)):
         year, day, *clock = parts
-        return TimeAxis((DayOfYear(year, day), *(clock_number_field(sheet, at) for at in clock)))
+        return TimeAxis((DayOfYear([year, day]), *(clock_number_field(sheet, at) for at in clock)))
     for at, name in enumerate(sheet.names[:10]):
         named = re.search(rf"\b({_PARTS[0]})\b", words(name))
         if (named or not sheet.has_name[at]) and _within(sheet, at, *_YEARS):
@@ -77,7 +77,7 @@ def _forms(sheet: Sheet, columns: list[int]) -> Iterator[TimeAxis]:
         return len(tops) < len(columns) and all(_within(sheet, at, 0, top) for at, top in parts)
 
     def hhmm(place: int) -> bool:
-        return bool((sheet.glance(columns[place]) % 100 < 60).all())
+        return bool((sheet.numbers(columns[place]) % 100 < 60).all())
 
     for count in range(3, 7):
         if fit(*(12, 31, 24, 59, 60)[: count - 1]):
@@ -85,13 +85,13 @@ def _forms(sheet: Sheet, columns: list[int]) -> Iterator[TimeAxis]:
     if fit(12, 31, 2400) and hhmm(3):
         yield TimeAxis((Calendar(columns[:3]), ClockNumber(columns[3], "hhmm")))
     if fit(366, 2400) and hhmm(2):
-        minutes = (DayOfYear(columns[0], columns[1]), ClockNumber(columns[2], "hhmm"))
+        minutes = (DayOfYear(columns[:2]), ClockNumber(columns[2], "hhmm"))
         yield TimeAxis(minutes)
-        if len(columns) > 3 and (sheet.glance(columns[3]) < 60).all():
+        if len(columns) > 3 and (sheet.numbers(columns[3]) < 60).all():
             yield TimeAxis((*minutes, ClockNumber(columns[3], "seconds")))
 
 
 def _within(sheet: Sheet, at: int, low: int, high: int) -> bool:
     """Whether a column holds whole numbers in this range, but for a damaged few."""
-    values = sheet.glance(at) if sheet.is_numeric(at) else np.empty(0)
+    values = sheet.numbers(at) if sheet.is_numeric(at) else np.empty(0)
     return bool(((low <= values) & (values <= high) & (values % 1 == 0)).sum() > 0.98 * len(values))

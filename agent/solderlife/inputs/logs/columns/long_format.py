@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.inputs import names
+from solderlife.inputs.dates.stamps import Ints
 from solderlife.inputs.logs.columns.value_columns import unit_column
 from solderlife.inputs.logs.numbers import written_number
-from solderlife.inputs.logs.tables.grid import Block
+from solderlife.inputs.logs.tables.grid import RowBlock
 from solderlife.inputs.logs.tables.sheet import Sheet
-from solderlife.inputs.logs.times.stamps import Ints
 from solderlife.inputs.names import listed, quoted, squeezed, tidy_name, words
 from solderlife.inputs.units import cell_unit, names_temperature, other_unit, series_unit
 
@@ -21,8 +21,8 @@ MAX_SERIES = 10_000
 UNWANTED = -1
 
 # How plainly a series says that it holds the wanted quantity. Only the plainest are read, so that
-# `co` beside `temperature` gets no solder life. A `probe` passes, and outranks nothing.
-_SILENT, _HINTED, _STATED, _PASSES = range(4)
+# `co` beside `temperature` gets no solder life. A `probe` is always read, and excludes no other.
+_UNMARKED, _HINTED, _STATED, _ALWAYS = range(4)
 _QUANTITY_COLUMN = re.compile(r"field|metric|variable|parameter|quantity")
 
 
@@ -37,8 +37,8 @@ class SeriesSorter:
         self._value_column, self._unit_column = value_column, unit_column(sheet, value_column)
         self._column_name = sheet.names[value_column]
         self.channels = [] if columns else [self._column_name]
-        self._ranks = np.full(MAX_SERIES, _PASSES)
-        self._best = _SILENT
+        self._ranks = np.full(MAX_SERIES, _ALWAYS)
+        self._best = _UNMARKED
         about = sheet.about(value_column)
         self._column_says = names_temperature(about) or names.CHARGE_TIME.search(words(about))
         known = [{_spelling(cell): cell for cell in set(sheet.head.column(at))} for at in columns]
@@ -53,7 +53,7 @@ class SeriesSorter:
         self._naming = varying or [at for at in self._fields if "_value" in sheet.names] or [0]
         quantities = {at for at in self._fields if not said[at].startswith("variable")}
         if kind == "temperature" and quantities.intersection(varying):
-            self._best = _HINTED  # a column of quantities gives none the benefit of the doubt
+            self._best = _HINTED  # here a series must name its quantity to be read
         self._by_spelling: dict[tuple[str, ...], int] = {}
         self._by_label: dict[str, int] = {}
         self._seen: dict[str, list[str]] = {}
@@ -69,7 +69,7 @@ class SeriesSorter:
         """Whether no series that is still to come can outrank one that is kept."""
         return bool((self._ranks[: len(self.channels)][self.kept] >= _STATED).all())
 
-    def split(self, block: Block) -> Ints:
+    def split(self, block: RowBlock) -> Ints:
         """The number of each row's channel."""
         if not self.columns:
             return np.zeros(len(block), np.int64)
@@ -148,7 +148,7 @@ class SeriesSorter:
         elif (rank := self._rank(key, first_rows)) is None:
             self._left_out.append(name)
             return UNWANTED
-        elif rank != _PASSES:
+        elif rank != _ALWAYS:
             self._ranks[len(self.channels)], self._best = rank, max(self._best, rank)
         self.channels.append(name)
         return len(self.channels) - 1
@@ -164,20 +164,20 @@ class SeriesSorter:
         if first_rows[0][self._value_column].strip().lower() in ("on", "off", "true", "false"):
             return None
         if self._column_says:
-            return _PASSES
+            return _ALWAYS
         fields = [key[at] for at in self._fields if not names.VALUE.fullmatch(words(key[at]))]
         verdicts = (each for each in map(_is_temperature, (*fields, *key)) if each is not None)
         verdict = next(verdicts, None)
         if self._kind != "temperature":
             timed = any(names.CHARGE_TIME.search(words(label)) for label in key)
-            return None if verdict else _STATED if timed else _SILENT
+            return None if verdict else _STATED if timed else _UNMARKED
         if verdict is False:
             return None
         if any(map(_is_temperature, fields or key)) or any(map(self._has_unit, first_rows)):
             return _STATED
         if any(names.SENSOR.search(words(label)) for label in fields or key):
-            return _PASSES
-        return _HINTED if verdict else _SILENT
+            return _ALWAYS
+        return _HINTED if verdict else _UNMARKED
 
     def _has_unit(self, row: list[str]) -> bool:
         number = written_number(row[self._value_column])
@@ -186,7 +186,7 @@ class SeriesSorter:
 
 
 def _spelling(label: str) -> str:
-    """`Oven`, `oven` and `oven.` are one series, typed three times."""
+    """A label in a form that makes `Oven`, `oven` and `oven.` one series."""
     return unicodedata.normalize("NFKC", label).strip().casefold().rstrip(".")
 
 

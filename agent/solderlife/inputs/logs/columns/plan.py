@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats
+from solderlife.inputs.dates.stamps import Ints, Stamps, pattern_of
 from solderlife.inputs.logs.columns.long_format import MAX_SERIES, UNWANTED, SeriesSorter
 from solderlife.inputs.logs.columns.series_columns import (
     evident_series_column,
@@ -21,10 +22,9 @@ from solderlife.inputs.logs.columns.value_columns import (
     unit_column,
 )
 from solderlife.inputs.logs.options import LogOptions
-from solderlife.inputs.logs.tables.grid import Block
+from solderlife.inputs.logs.tables.grid import RowBlock
 from solderlife.inputs.logs.tables.sheet import NO_TIME, Sheet
-from solderlife.inputs.logs.times.ordering import Evidence, Parsed
-from solderlife.inputs.logs.times.stamps import Ints, Stamps, pattern_of
+from solderlife.inputs.logs.times.ordering import Parsed, TimeOrder
 from solderlife.inputs.names import (
     COUNTER,
     DERIVED,
@@ -63,11 +63,9 @@ class ReadingPlan:
                     f"--reference-column needs a column of its own; {quoted(sheet.names[at])} is "
                     "the joint's, the temperature's or the time's"
                 )
-        self._scales = {
-            at: TemperatureUnit(sheet, at, options, self.series)
-            for at in self._columns[:1] * (options.kind == "temperature")
-            + extras[-1:] * bool(options.temperature_column)
-        }
+        celsius = self._columns[:1] if options.kind == "temperature" else []
+        celsius += extras[-1:] if options.temperature_column else []
+        self._scales = {at: TemperatureUnit(sheet, at, options, self.series) for at in celsius}
         self._formats = {
             at: sheet.number_format(at) for at in self._columns if at not in self._scales
         }
@@ -91,7 +89,8 @@ class ReadingPlan:
         given = set(matching(sheet.names, wanted)) if wanted else set()
         taken = times.columns | extras
         series = named_series_columns(sheet, options, taken | given)
-        if wanted and series and wanted.isdigit() and self._is_label(wanted, series):
+        labels = (label.strip() for at in series for label in sheet.head.column(at))
+        if wanted and wanted.isdigit() and wanted in labels:
             given = set()
         if wanted and given:
             at, wanted = given_value_column(sheet, options.kind, wanted), None
@@ -113,9 +112,6 @@ class ReadingPlan:
             sheet.notes += self._temperature_notes(taken | {at})[:1]
         return at
 
-    def _is_label(self, wanted: str, series: list[int]) -> bool:
-        return any(wanted in map(str.strip, self._sheet.head.column(at)) for at in series)
-
     def _guess_value_column(self, taken: set[int], wanted: str | None, *, is_long: bool) -> int:
         try:
             return choose_value_column(self._sheet, self._options.kind, taken)
@@ -127,10 +123,8 @@ class ReadingPlan:
     def _value_note(self, at: int, taken: set[int]) -> str:
         sheet = self._sheet
 
-        def is_marked(column: int) -> bool:
-            return names_temperature(sheet.about(column)) or bool(
-                SENSOR.search(words(sheet.names[column]))
-            )
+        def is_marked(at: int) -> object:
+            return names_temperature(sheet.about(at)) or SENSOR.search(words(sheet.names[at]))
 
         others = [
             name
@@ -142,10 +136,8 @@ class ReadingPlan:
         ]
         more = f"; --column picks another, such as {listed(others[:5])}" if others else ""
         if self._options.column:
-            foreign = self._options.kind == "temperature" and not may_be_temperature(
-                sheet.about(at)
-            )
-            more = ", as a temperature, although its name or unit says otherwise" * foreign
+            fits = self._options.kind != "temperature" or may_be_temperature(sheet.about(at))
+            more = "" if fits else ", as a temperature, although its name or unit says otherwise"
         return f"Readings: column {quoted(sheet.names[at])}{more}."
 
     def _temperature_notes(self, taken: set[int]) -> list[str]:
@@ -171,8 +163,8 @@ class ReadingPlan:
 
     def _lack_of_time(self) -> str:
         sheet = self._sheet
-        timely = [at for at, name in enumerate(sheet.names) if TIME.search(words(name))]
-        for at in [at for at in timely if not sheet.is_numeric(at)][:1]:
+        timed = [at for at, name in enumerate(sheet.names) if TIME.search(words(name))]
+        for at in [at for at in timed if not sheet.is_numeric(at)][:1]:
             unread = [cell for cell in sheet.sample(at) if not pattern_of(cell)]
             return (
                 f"the times in column {quoted(sheet.names[at])} cannot be read "
@@ -186,7 +178,7 @@ class ReadingPlan:
         )
 
     def _check_dates_suffice(self, axis: TimeAxis) -> None:
-        """Many rows to a date, and no time of day, would put a whole day in one instant."""
+        """Refuse many rows to a date without a time of day: a day would become one instant."""
         if not axis.dated or self.series.columns or self._options.kind != "temperature":
             return
         local = axis.read(self._sheet.head).local
@@ -198,7 +190,7 @@ class ReadingPlan:
                 f"but no time of day. Give --time-column DATE+TIME; or --interval, {_IF_EVEN}"
             )
 
-    def parse(self, block: Block, evidence: Evidence) -> Parsed | None:
+    def parse(self, block: RowBlock, time_order: TimeOrder) -> Parsed | None:
         """The rows of a block that have a time and belong to a wanted series."""
         series = self.series.split(block)
         keep = series != UNWANTED
@@ -213,7 +205,7 @@ class ReadingPlan:
             return None
         if len(local) > 1 and self.axis:
             row = int(np.argmax(keep & (local[0] != local[1])))
-            evidence.show(block.row(row)[self.axis.columns[0]], local[:, row])
+            time_order.keep_example(block.row(row)[self.axis.columns[0]], local[:, row])
         for succession in self._successions:
             succession.add(series[rows], local[:, rows], values[0, rows].clip(-1e100, 1e100))
         if self.series.settled:
@@ -225,11 +217,11 @@ class ReadingPlan:
 
     @property
     def settled(self) -> bool:
-        """Whether the series so far stand, whatever rows follow."""
+        """Whether no later row can change which series are read."""
         return self.series.settled and not any(each.in_doubt for each in self._successions)
 
     def conclude(self) -> None:
-        """After the last block, ask what the file has left open."""
+        """After the last block, raise the question that the file has left open, if any."""
         self._raise_doubts()
         for succession in self._successions:
             if succession.in_doubt and self.series.kept.sum() > 1:
@@ -237,12 +229,11 @@ class ReadingPlan:
 
     def _raise_doubts(self) -> None:
         for unit in self._scales.values():
-            kept = self.series.kept
             for number, doubt in unit.doubts.items():
-                if kept[number]:
+                if self.series.kept[number]:
                     raise doubt
 
-    def _read(self, at: int, block: Block, series: Ints, keep: NDArray[np.bool_]) -> Floats:
+    def _read(self, at: int, block: RowBlock, series: Ints, keep: NDArray[np.bool_]) -> Floats:
         if at in self._formats:
             return self._formats[at].read(block.column(at))[0]
         values, foreign = self._scales[at].read(block, series)
@@ -260,6 +251,6 @@ class ReadingPlan:
         np.add.at(self._row_counts, series, 1)
         return Stamps(local[None], np.full(len(series), np.nan))
 
-    def _skip(self, reason: str, block: Block, rows: Ints) -> None:
+    def _skip(self, reason: str, block: RowBlock, rows: Ints) -> None:
         first = int(rows.min())
         self._sheet.skipped.add(reason, block.lines[first], " ".join(block.row(first)), len(rows))

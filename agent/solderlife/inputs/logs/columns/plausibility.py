@@ -41,7 +41,7 @@ def check_readings(
         )
     if unit not in (None, "C"):
         return None
-    scaled = ", or --scale 0.1 if they are tenths" * whole
+    scaled = ", or --scale 0.1 if they are tenths" if whole else ""
     if not unit:
         if whole and _MILLIDEGREES[0] < middle < _MILLIDEGREES[1] and middle not in (9999, 65_535):
             if not 60_000 < middle < 65_536 or (real % 10 == 0).all() or not _wraps(real):

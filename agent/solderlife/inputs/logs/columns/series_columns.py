@@ -8,9 +8,9 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.inputs import names
+from solderlife.inputs.dates.stamps import group_rows
 from solderlife.inputs.logs.options import LogOptions
 from solderlife.inputs.logs.tables.sheet import Sheet
-from solderlife.inputs.logs.times.stamps import group_rows
 from solderlife.inputs.names import named_columns, quoted, words
 
 _STATE = re.compile(

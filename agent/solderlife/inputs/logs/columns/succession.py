@@ -6,8 +6,8 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.inputs.dates.stamps import Ints
 from solderlife.inputs.logs.columns.long_format import SeriesSorter
-from solderlife.inputs.logs.times.stamps import Ints
 from solderlife.inputs.names import quoted, words
 
 _PLACE = re.compile(r"location|station|room|site")

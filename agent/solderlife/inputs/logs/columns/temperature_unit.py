@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.inputs.dates.stamps import Ints, group_numbers, group_rows
 from solderlife.inputs.logs.columns.long_format import MAX_SERIES, UNWANTED, SeriesSorter
 from solderlife.inputs.logs.columns.plausibility import (
     NOISE_WORDS,
@@ -19,9 +20,8 @@ from solderlife.inputs.logs.columns.plausibility import (
 from solderlife.inputs.logs.columns.value_columns import is_display_setting, unit_column
 from solderlife.inputs.logs.numbers import MISSING
 from solderlife.inputs.logs.options import LogOptions
-from solderlife.inputs.logs.tables.grid import Block
+from solderlife.inputs.logs.tables.grid import RowBlock
 from solderlife.inputs.logs.tables.sheet import Sheet
-from solderlife.inputs.logs.times.stamps import Ints, group_numbers, group_rows
 from solderlife.inputs.names import quoted
 from solderlife.inputs.units import (
     SYMBOLS,
@@ -48,10 +48,10 @@ class TemperatureUnit:
         #: For each series, the place of its unit in SYMBOLS.
         self._units = np.full(MAX_SERIES, _UNKNOWN)
         self._noted: set[str] = set()
-        #: Why a series cannot be read. That matters only if no other outranks it.
+        #: Why a series cannot be read. The error is raised only if that series is kept.
         self.doubts: dict[int, InputError] = {}
 
-    def read(self, block: Block, series: Ints) -> tuple[Floats, NDArray[np.bool_]]:
+    def read(self, block: RowBlock, series: Ints) -> tuple[Floats, NDArray[np.bool_]]:
         """The rows in °C, and which of them have a unit that is no temperature's."""
         values, suffixes = self._numbers.read(block.column(self._at))
         values[~(np.abs(values) < 1e100) | (series == UNWANTED)] = np.nan
@@ -68,8 +68,8 @@ class TemperatureUnit:
                 if unit := cell_unit(cell):
                     rows = rows[pending[rows]]
                     values[rows], pending[rows] = to_celsius(values[rows], unit), False
-                    overrules = self._options.unit not in (None, unit)
-                    self._note(unit, origin + ", which goes before --unit" * overrules)
+                    agrees = self._options.unit in (None, unit)
+                    self._note(unit, origin if agrees else f"{origin}, which goes before --unit")
                 elif not MISSING.fullmatch(cell.strip()):
                     foreign[rows], pending[rows] = True, False
         for number, rows in _by_series(series, pending & (self._units[series] == _UNKNOWN)):
@@ -86,8 +86,8 @@ class TemperatureUnit:
         try:
             refuse_noise(name, to_celsius(values, flag or unit or "C"))
             if flag:
-                against = f", although the file says {SYMBOLS[unit]}" if unit else ""
-                unit, origin = flag, "as --unit says" + against * (unit != flag)
+                but = f", although the file says {SYMBOLS[unit]}" if unit and unit != flag else ""
+                unit, origin = flag, f"as --unit says{but}"
             else:
                 unit, origin = self._checked(name, unit, origin, values)
             self._note(unit, origin)
@@ -95,7 +95,7 @@ class TemperatureUnit:
             self.doubts[number] = doubt
         self._units[number] = list(SYMBOLS).index(unit or "C")
 
-    def _watch_for_noise(self, block: Block, series: Ints, celsius: Floats) -> None:
+    def _watch_for_noise(self, block: RowBlock, series: Ints, celsius: Floats) -> None:
         if _NOISE in self._noted or not (hot := celsius > HIGHEST_C).any():
             return
         for number, rows in _by_series(series, np.isin(series, series[hot])):
@@ -125,7 +125,7 @@ class TemperatureUnit:
 
     @cached_property
     def _mention(self) -> str:
-        """What speaks of °F or kelvin, without saying that the readings are in it."""
+        """Where the file mentions °F or kelvin, without saying that the readings are in it."""
         sheet = self._sheet
         for line in sheet.preamble:
             if {"F", "K"} & set(marked_units(line)):
@@ -138,7 +138,7 @@ class TemperatureUnit:
     def _checked(
         self, series: str, unit: str | None, origin: str, values: Floats
     ) -> tuple[str, str]:
-        """The stated unit or °C, unless the readings or the title speak against it."""
+        """The stated unit or °C, unless the readings or the title contradict it."""
         about = "" if self._options.scale else self._sheet.about(self._at)
         if (guess := check_readings(series, about, unit, values)) and not self._options.scale:
             return guess

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.inputs.dates.patterns import ZONE_HOURS
+from solderlife.inputs.dates.stamps import read_stamps, usual_pattern
 from solderlife.inputs.logs.columns.calendar_columns import (
     axis_of_parts,
     calendar_axis,
@@ -22,8 +24,6 @@ from solderlife.inputs.logs.columns.time_fields import (
 )
 from solderlife.inputs.logs.options import LogOptions
 from solderlife.inputs.logs.tables.sheet import Sheet
-from solderlife.inputs.logs.times.stamps import read_stamps, usual_pattern
-from solderlife.inputs.logs.times.time_patterns import ZONE_HOURS
 from solderlife.inputs.names import (
     CHARGE_TIME,
     COUNTER,
@@ -41,7 +41,7 @@ _SECONDARY = re.compile(r"\b(start|stop|end|received|inserted|uploaded|max|min|m
 _CLOCK_WORDS = {"am", "pm", *ZONE_HOURS} - {"z", "west"}
 # Ranks of a column as a source of time, best first.
 _DATED, _ABSOLUTE, _CLOCK, _ELAPSED, _DATE, _UNNAMED = range(6)
-_FEW_HOLES = 0.01
+_MISSING_SHARE = 0.01
 
 
 class TimeColumns:
@@ -80,7 +80,7 @@ class TimeColumns:
     def axis(self, value_column: int) -> TimeAxis | None:
         """The best time for the readings in `value_column`, or None if there is none."""
         if not self._given:
-            self._pass_over_holes(value_column)
+            self._drop_incomplete(value_column)
         axis = self._whole_seconds(value_column)
         if not axis or not self._fraction or set(self._fraction.columns) & set(axis.columns):
             return axis
@@ -89,39 +89,41 @@ class TimeColumns:
         turns = [min((s > 0).sum(), (s < 0).sum()) for s in map(np.diff, (coarse_s, fine_s))]
         return axis if (coarse_s % 1 > 0).any() or turns[1] > turns[0] else finer
 
-    def _pass_over_holes(self, value_column: int) -> None:
-        """A time that is missing beside some readings, as a GPS's is, yields to a whole one."""
+    def _drop_incomplete(self, value_column: int) -> None:
+        """Drop a time column that some readings lack, as a GPS's, if another is complete."""
         sheet = self._sheet
         rivals = [at for at, rank in self._ranks.items() if rank <= _ELAPSED]
         if len(rivals) < 2:
             return
-        read = np.isfinite(sheet.leniently(value_column))
-        holes = {at: int((read & ~self._has_time(at)).sum()) for at in rivals}
+        read = np.isfinite(sheet.numbers_by_row(value_column))
+        missing = {at: int((read & ~self._has_time(at)).sum()) for at in rivals}
         dated = (
             (_DATED, _ABSOLUTE, _CLOCK) if _DATE in self._ranks.values() else (_DATED, _ABSOLUTE)
         )
         sound = [at for at in rivals if all(self._merit(at)[:2])]
-        fewest = min((holes[at] for at in sound if self._ranks[at] in dated), default=len(read))
+        fewest = min((missing[at] for at in sound if self._ranks[at] in dated), default=len(read))
         for at in rivals:
-            if holes[at] > fewest and self._ranks[at] in dated:
+            if missing[at] > fewest and self._ranks[at] in dated:
                 del self._ranks[at]
-        whole = (at for at in sound if not holes[at] and self._is_steady(at))
+        whole = (at for at in sound if not missing[at] and self._is_steady(at))
         if (
-            _FEW_HOLES * read.sum() + 2 < fewest < len(read)
+            _MISSING_SHARE * read.sum() + 2 < fewest < len(read)
             and (other := next(whole, None)) is not None
         ):
-            holed = next(at for at in sound if holes[at] == fewest and self._ranks.get(at) in dated)
+            incomplete = next(
+                at for at in sound if missing[at] == fewest and self._ranks.get(at) in dated
+            )
             raise InputError(
-                f"column {quoted(sheet.names[holed])} has no time for {fewest:,} of the first "
+                f"column {quoted(sheet.names[incomplete])} has no time for {fewest:,} of the first "
                 f"{read.sum():,} readings. Column {quoted(sheet.names[other])} has one for all, "
                 "but no dates; choose with --time-column"
             )
 
     def _has_time(self, at: int) -> NDArray[np.bool_]:
-        """A date that is decades from the rest, as 1970 or 1980, stands for none."""
+        """Which rows have a time. A date decades from the rest, such as 1970, counts as none."""
         sheet = self._sheet
         if sheet.is_numeric(at):
-            times: Floats = sheet.leniently(at)
+            times: Floats = sheet.numbers_by_row(at)
         else:
             times = np.fmax.reduce(read_stamps(sheet.head.column(at)).local)
         known: NDArray[np.bool_] = np.isfinite(times)
@@ -134,7 +136,7 @@ class TimeColumns:
         """Whether a column runs one way, as a time does."""
         if not self._sheet.is_numeric(at):
             return True
-        steps = np.sign(np.diff(self._sheet.glance(at)))
+        steps = np.sign(np.diff(self._sheet.numbers(at)))
         return bool(steps.any() and abs(steps.sum()) >= 0.8 * np.abs(steps).sum())
 
     def _whole_seconds(self, value_column: int) -> TimeAxis | None:
@@ -173,18 +175,18 @@ class TimeColumns:
         return None if reading or (sheet.names[at] == "T" and at) else self._number_rank(at, name)
 
     def _number_rank(self, at: int, name: str) -> int | None:
-        sheet, values = self._sheet, self._sheet.glance(at)
+        sheet, values = self._sheet, self._sheet.numbers(at)
         steady = self._is_steady(at) and (len(sheet.names) > 1 or len(values) > 6)
         unnamed = not sheet.has_name[at]
-        timely = bool(TIME.search(name)) and not unnamed
+        timed = bool(TIME.search(name)) and not unnamed
         # A bare `t` is as often a temperature, and a `time` may be a charging time.
         if not steady and (len(name) == 1 or self._options.kind == "charge-time"):
-            timely = timely and "stamp" in name
+            timed = timed and "stamp" in name
         leads = steady and at == 0 and len(sheet.names) > 1
-        if (timely or leads or (steady and unnamed)) and looks_absolute(sheet, at, named=timely):
+        if (timed or leads or (steady and unnamed)) and looks_absolute(sheet, at, named=timed):
             whole_days = "dat" in name and 1e4 < values[0] < 1e8 and not (values % 1).any()
             return _DATE if whole_days else _ABSOLUTE
-        if timely or (leads and time_unit(sheet.about(at))):
+        if timed or (leads and time_unit(sheet.about(at))):
             return _ELAPSED if len(sheet.names) > 1 or len(name) > 1 else None
         counter = COUNTER.fullmatch(name) and self._counts_rows(at)
         return _UNNAMED if leads and (unnamed or counter) else None
@@ -194,7 +196,7 @@ class TimeColumns:
         return not (local[np.isfinite(local)] % 86_400).any()
 
     def _counts_rows(self, at: int) -> bool:
-        values = self._sheet.glance(at)
+        values = self._sheet.numbers(at)
         steps = np.abs(np.diff(values))
         return bool((steps == 1).sum() > 0.8 * len(steps) and not (values % 1).any())
 
@@ -259,6 +261,5 @@ class TimeColumns:
         )
 
     def _clock_field(self, at: int) -> Field:
-        return (
-            clock_number_field(self._sheet, at) if self._sheet.is_numeric(at) else self._field(at)
-        )
+        sheet = self._sheet
+        return clock_number_field(sheet, at) if sheet.is_numeric(at) else self._field(at)

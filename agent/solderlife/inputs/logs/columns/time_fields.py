@@ -1,19 +1,19 @@
 """The ways in which one column gives a time: written out, as a number, or split into parts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats
+from solderlife.inputs.dates.patterns import Pattern
+from solderlife.inputs.dates.stamps import Stamps, pattern_of, read_stamps
 from solderlife.inputs.logs.numbers import NumberFormat, written_number
 from solderlife.inputs.logs.options import LogOptions
-from solderlife.inputs.logs.tables.grid import Block
+from solderlife.inputs.logs.tables.grid import RowBlock
 from solderlife.inputs.logs.tables.sheet import Sheet
-from solderlife.inputs.logs.times.stamps import Stamps, pattern_of, read_stamps
-from solderlife.inputs.logs.times.time_patterns import Pattern
 from solderlife.inputs.names import quoted, words
 from solderlife.inputs.units import SECONDS, time_unit
 
@@ -32,14 +32,28 @@ _COMPACT = re.compile(
 class Field:
     """Part or all of a row's time. A clock without a date starts again every `period_s`."""
 
-    columns: Sequence[int]
     description = ""
     dated = True
     period_s = 0.0
     pattern: Pattern | None = None
 
-    def read(self, block: Block) -> Stamps:
+    def __init__(self, columns: list[int]) -> None:
+        self.columns = columns
+
+    def read(self, block: RowBlock) -> Stamps:
         raise NotImplementedError
+
+    def _numbers(self, block: RowBlock) -> list[Floats]:
+        return [NumberFormat().read(block.column(at))[0] for at in self.columns]
+
+
+def _midnight_s(dates: Iterable[tuple[float, float, float]]) -> Floats:
+    cells = [f"{y + 2000 if y < 100 else y:.0f}-{m:.0f}-{d:.0f}" for y, m, d in dates]
+    return np.asarray(read_stamps(cells).local[0])
+
+
+def _without_zone(local: Floats) -> Stamps:
+    return Stamps(local[None], np.full(len(local), np.nan))
 
 
 @dataclass(frozen=True)
@@ -56,7 +70,7 @@ class TimeAxis:
     def dated(self) -> bool:
         return any(field.dated for field in self.fields)
 
-    def read(self, block: Block) -> Stamps:
+    def read(self, block: RowBlock) -> Stamps:
         local, offset_s = self.fields[0].read(block)
         for field in self.fields[1:]:
             more = field.read(block)
@@ -79,7 +93,7 @@ class WrittenTime(Field):
             self.period_s = 3600.0 if minutes else DAY_S
             self.description = "minutes and seconds" if minutes else "hours and minutes"
 
-    def read(self, block: Block) -> Stamps:
+    def read(self, block: RowBlock) -> Stamps:
         cells = block.column(self.columns[0])
         for at in self.columns[1:]:
             cells = list(map(" ".join, zip(cells, block.column(at), strict=True)))
@@ -90,17 +104,12 @@ class WrittenTime(Field):
 class Calendar(Field):
     """Year, month, day and so on in columns of their own."""
 
-    def __init__(self, columns: list[int]) -> None:
-        self.columns = columns
-
-    def read(self, block: Block) -> Stamps:
-        numbers = [NumberFormat().read(block.column(at))[0] for at in self.columns]
-        dates = zip(*(part.tolist() for part in numbers[:3]), strict=True)
-        cells = [f"{y + 2000 * (y < 100):.0f}-{m:.0f}-{d:.0f}" for y, m, d in dates]
-        local, offset_s = read_stamps(cells)
-        for part, seconds in zip(numbers[3:], (3600, 60, 1), strict=False):
+    def read(self, block: RowBlock) -> Stamps:
+        years, months, days, *clock = self._numbers(block)
+        local = _midnight_s(zip(years.tolist(), months.tolist(), days.tolist(), strict=True))
+        for part, seconds in zip(clock, (3600, 60, 1), strict=False):
             local = local + part * seconds
-        return Stamps(local[:1], offset_s)
+        return _without_zone(local)
 
 
 class DayOfYear(Field):
@@ -108,15 +117,12 @@ class DayOfYear(Field):
 
     description = "year and day of the year"
 
-    def __init__(self, year: int, day: int) -> None:
-        self.columns = [year, day]
-
-    def read(self, block: Block) -> Stamps:
-        years, days = (NumberFormat().read(block.column(at))[0] for at in self.columns)
-        cells = [f"{year + 2000 * (year < 100):.0f}-01-01" for year in years.tolist()]
-        local, offset_s = read_stamps(cells)
+    def read(self, block: RowBlock) -> Stamps:
+        years, days = self._numbers(block)
         days[~((days >= 1) & (days < 367))] = np.nan
-        return Stamps(local[:1] + (days - 1) * DAY_S, offset_s)
+        return _without_zone(
+            _midnight_s((year, 1, 1) for year in years.tolist()) + (days - 1) * DAY_S
+        )
 
 
 class _Compact(Field):
@@ -124,10 +130,7 @@ class _Compact(Field):
 
     description = "year, month and day run together"
 
-    def __init__(self, at: int) -> None:
-        self.columns = [at]
-
-    def read(self, block: Block) -> Stamps:
+    def read(self, block: RowBlock) -> Stamps:
         cells = [cell.strip() for cell in block.column(self.columns[0])]
         return read_stamps([cell + "00" if len(cell) == 10 else cell for cell in cells])
 
@@ -136,7 +139,7 @@ class _Count(Field):
     """A number of some unit since an origin."""
 
     def __init__(self, at: int, numbers: NumberFormat, unit: str, typical: float) -> None:
-        self.columns, self._numbers, self._unit = [at], numbers, unit
+        self.columns, self._format, self._unit = [at], numbers, unit
         self._origin_s = 0.0
         if unit == "excel":
             matlab = typical > _MATLAB_1970_DAYS
@@ -149,9 +152,9 @@ class _Count(Field):
         if self.dated and typical_s >= _LABVIEW_S[0]:
             self._origin_s, self.description = -_LABVIEW_1970_S, f"LabVIEW time in {unit}"
 
-    def read(self, block: Block) -> Stamps:
+    def read(self, block: RowBlock) -> Stamps:
         cells = block.column(self.columns[0])
-        counts = self._numbers.read(cells)[0]
+        counts = self._format.read(cells)[0]
         counts[~(np.abs(counts) < 1e20)] = np.nan
         if self._unit == "excel":
             seconds = _tidy_seconds(counts * DAY_S) + self._origin_s
@@ -165,7 +168,7 @@ class _Count(Field):
 
 
 def _tidy_seconds(seconds: Floats) -> Floats:
-    """Days with a few decimals miss the whole seconds that were meant."""
+    """Round to whole seconds if all are close, since days with few decimals just miss them."""
     whole = seconds.round()
     near = ~(np.abs(seconds - whole) > 0.05)
     return whole if near.all() else seconds.round(3)
@@ -179,8 +182,8 @@ class ClockNumber(Field):
     def __init__(self, at: int, form: str) -> None:
         self.columns, self.description = [at], form
 
-    def read(self, block: Block) -> Stamps:
-        number = NumberFormat().read(block.column(self.columns[0]))[0]
+    def read(self, block: RowBlock) -> Stamps:
+        (number,) = self._numbers(block)
         number[~(np.abs(number) <= 240_000)] = np.nan
         if self.description in ("hhmm", "hhmmss"):
             number = number * (100 if self.description == "hhmm" else 1)
@@ -188,7 +191,7 @@ class ClockNumber(Field):
         else:
             scale = {"fraction of a day": DAY_S, "hours": 3600, "minutes": 60, "seconds": 1}
             seconds = _tidy_seconds(number * scale[self.description])
-        return Stamps(seconds[None], np.full(len(number), np.nan))
+        return _without_zone(seconds)
 
 
 class Fraction(Field):
@@ -199,14 +202,14 @@ class Fraction(Field):
     def __init__(self, at: int, unit: str) -> None:
         self.columns, self._per_second = [at], round(1 / SECONDS[unit])
 
-    def read(self, block: Block) -> Stamps:
-        seconds = NumberFormat().read(block.column(self.columns[0]))[0] / self._per_second
+    def read(self, block: RowBlock) -> Stamps:
+        seconds = self._numbers(block)[0] / self._per_second
         seconds[~((seconds >= 0) & (seconds < 1))] = 0
-        return Stamps(seconds[None], np.full(len(seconds), np.nan))
+        return _without_zone(seconds)
 
 
 def clock_number_field(sheet: Sheet, at: int) -> Field:
-    values = sheet.glance(at)
+    values = sheet.numbers(at)
     whole, top = not (values % 1).any(), values.max(initial=0)
     unit = time_unit(sheet.about(at))
     sexagesimal = whole and (values % 100 < 60).all()
@@ -240,7 +243,7 @@ def _is_serial(values: Floats) -> bool:
 
 def looks_absolute(sheet: Sheet, at: int, *, named: bool) -> bool:
     """Whether numbers are dates. Serial days could be any number, unless named or fractional."""
-    cells, values = sheet.sample(at), sheet.glance(at)
+    cells, values = sheet.sample(at), sheet.numbers(at)
     if not values.size:
         return False
     unit = time_unit(sheet.about(at))
@@ -251,7 +254,7 @@ def looks_absolute(sheet: Sheet, at: int, *, named: bool) -> bool:
 def number_field(sheet: Sheet, at: int, options: LogOptions) -> Field:
     cells, name = sheet.sample(at), sheet.about(at)
     if not options.time_unit and _is_compact(cells) and pattern_of(cells[0].strip()[:8]):
-        return _Compact(at)
+        return _Compact([at])
     numbers = sheet.number_format(at)
     values = numbers.read(sheet.head.column(at))[0]
     values = values[np.isfinite(values)]

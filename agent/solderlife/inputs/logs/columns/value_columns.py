@@ -54,12 +54,11 @@ def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
             "give --kind charge-time"
         )
     if numeric:
-        doubtful = [at for at in numeric if not has_other_unit(sheet, at)]
+        other_units = all(has_other_unit(sheet, at) for at in numeric)
         raise InputError(
             f"no column looks like a {kind.replace('-', ' ')}. Those with numbers are "
             f"{listed(map(sheet.about, numeric))}"
-            + "; if one is after all, name it with --column"
-            * bool(doubtful)
+            + ("" if other_units else "; if one is after all, name it with --column")
         )
     if not len(sheet.head):
         raise InputError(f"it holds no readings, only the header {listed(sheet.names)}")
@@ -89,7 +88,7 @@ def _numbers_the_readings(sheet: Sheet, at: int) -> bool:
     """Whether a column with a name such as `reading` only counts 1, 2, 3."""
     if not names.VALUE.fullmatch(words(sheet.names[at])):
         return False
-    values = sheet.glance(at)
+    values = sheet.numbers(at)
     return len(values) > 5 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
@@ -197,7 +196,7 @@ def unit_column(sheet: Sheet, value_column: int) -> int | None:
 
 
 def _gives_units(sheet: Sheet, at: int, value_column: int) -> bool:
-    """A lone F that is not beside the readings may be a quality flag."""
+    """Whether a column holds units. A lone F away from the readings may be a quality flag."""
     name = words(sheet.names[at])
     beside = abs(at - value_column) == 1
     named = _UNIT_NAME.fullmatch(name) or (

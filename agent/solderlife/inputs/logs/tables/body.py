@@ -4,10 +4,17 @@ import re
 from collections.abc import Sequence
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.numbers import ENDLESS, MISSING
+from solderlife.inputs.logs.numbers import marks_no_number
 from solderlife.inputs.logs.tables.delimited import SPACES
-from solderlife.inputs.logs.tables.grid import BLOCK_CELLS, Block, Piece, Row, is_comment, is_typed
-from solderlife.inputs.logs.tables.layout import Layout
+from solderlife.inputs.logs.tables.grid import (
+    BLOCK_CELLS,
+    Row,
+    RowBlock,
+    RowPiece,
+    is_comment,
+    is_typed,
+)
+from solderlife.inputs.logs.tables.layout import RowLayout
 from solderlife.inputs.names import counted, quoted
 
 _WHOLE = re.compile(r" *-?\d+")
@@ -44,7 +51,7 @@ class Body:
     """Turns pieces into blocks as wide as the header."""
 
     def __init__(
-        self, header: Row, layout: Layout, separator: str, skipped: Skipped, notes: list[str]
+        self, header: Row, layout: RowLayout, separator: str, skipped: Skipped, notes: list[str]
     ) -> None:
         self._usual_width = min(layout.width, len(header))
         self._row_kind = layout.row_kind
@@ -61,7 +68,7 @@ class Body:
         # A repeated header would show by its names; short ones also occur within data.
         self._suspects = ["#", "```", *sorted(self._names, key=len, reverse=True)[:2]]
 
-    def read(self, piece: Piece) -> Block:
+    def read(self, piece: RowPiece) -> RowBlock:
         plain = self._order is None and not self._blank_lines
         block = piece.block(self._width, self._suspects) if plain else None
         kind = self._row_kind
@@ -72,7 +79,7 @@ class Body:
         self._whole_rows, self.ends_cut_short = self._whole_rows + len(block), False
         return block
 
-    def even(self, rows: list[Row], lines: Sequence[int]) -> Block:
+    def even(self, rows: list[Row], lines: Sequence[int]) -> RowBlock:
         cells: list[str] = []
         kept: list[int] = []
         for row, line in zip(rows, lines, strict=True):
@@ -96,7 +103,7 @@ class Body:
             self._whole_rows = 0 if short else self._whole_rows + 1
             if len(cells) > 100 * BLOCK_CELLS:
                 raise InputError(f"line {line}: the rows are far shorter than the header")
-        return Block(cells, self._width, kept)
+        return RowBlock(cells, self._width, kept)
 
     def _may_break_off(self, row: Row) -> bool:
         after_whole_rows = self._whole_rows >= 3 and bool(self._separator)
@@ -164,7 +171,7 @@ def is_split_at_decimal_commas(row: Row, width: int, separator: str) -> bool:
     return overruns and not any(map(_POINTED.fullmatch, row))
 
 
-def cut_footer(block: Block, skipped: Skipped, *, statistics: bool) -> None:
+def cut_footer(block: RowBlock, skipped: Skipped, *, statistics: bool) -> None:
     """Take totals and closing remarks off the end of a file's last block."""
     summary = re.compile(f"({_TOTALS}{_STATISTICS if statistics else ''}) ?[:=]?", re.I)
     if not any(map(is_typed, block.cells[:1000])):
@@ -172,7 +179,7 @@ def cut_footer(block: Block, skipped: Skipped, *, statistics: bool) -> None:
     end = len(block)
     while end > max(1, len(block) - _MAX_FOOTER_ROWS):
         filled = [cell.strip() for cell in block.row(end - 1) if cell.strip()]
-        remark = not any(map(_is_reading, filled))
+        remark = not any(is_typed(cell) or marks_no_number(cell) for cell in filled)
         if not statistics:  # in a table, a lone name may be a specimen without results
             apart = block.lines[end - 1] > block.lines[end - 2] + 1
             remark = remark and len(filled) == 1 and (apart or len(filled[0].split()) > 2)
@@ -184,11 +191,7 @@ def cut_footer(block: Block, skipped: Skipped, *, statistics: bool) -> None:
     block.lines = block.lines[:end]
 
 
-def _is_reading(cell: str) -> bool:
-    return bool(is_typed(cell) or MISSING.fullmatch(cell) or ENDLESS.fullmatch(cell))
-
-
-def _is_summary(block: Block, row: int, summary: re.Pattern[str]) -> bool:
+def _is_summary(block: RowBlock, row: int, summary: re.Pattern[str]) -> bool:
     """Whether a row opens with a word such as Total, which its column holds nowhere else."""
     at, label = next((at, cell) for at, cell in enumerate(block.row(row)) if cell.strip())
     return bool(summary.fullmatch(label.strip())) and block.column(at).count(label) == 1

@@ -4,7 +4,7 @@ calamine holds a whole sheet as a dense array, and aborts the process where that
 cells far apart ask for gigabytes. Here that ends this process alone.
 
 Each line in and out is JSON. The first out has `sheets`. A line in is a sheet's name and the most
-rows wanted; it is answered by lines of `rows`, the last of them empty. `error` ends the talk.
+rows wanted; it is answered by lines of `rows`, the last of them empty. `error` is the last line.
 This file runs as a script, and imports nothing of solderlife, so that it starts at once.
 """
 

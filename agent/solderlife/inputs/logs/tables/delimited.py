@@ -8,7 +8,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.tables.grid import MAX_COLUMNS, Block, Grid, Piece, Row, is_typed
+from solderlife.inputs.logs.tables.grid import (
+    MAX_COLUMNS,
+    CellGrid,
+    Row,
+    RowBlock,
+    RowPiece,
+    is_typed,
+)
 from solderlife.inputs.units import is_unit, names_temperature
 
 SPACES = " "
@@ -29,7 +36,7 @@ _SPACED_CELL = re.compile(
 )
 
 
-def delimited_grid(chunks: Iterator[str], decimal: str | None) -> Grid:
+def delimited_grid(chunks: Iterator[str], decimal: str | None) -> CellGrid:
     head = next(chunks, "")
     first_line = 1
     if hint := re.match(r'"?sep=(.)"?[,;]*\n', head):
@@ -42,7 +49,7 @@ def delimited_grid(chunks: Iterator[str], decimal: str | None) -> Grid:
     ):
         head, chunks = _unwrapped(head), map(_unwrapped, chunks)
         separator = _find_separator(head, decimal)
-    return Grid(_pieces(itertools.chain([head], chunks), separator, first_line), separator)
+    return CellGrid(_pieces(itertools.chain([head], chunks), separator, first_line), separator)
 
 
 def _unwrapped(text: str) -> str:
@@ -91,7 +98,7 @@ def _split_line(line: str, separator: str) -> Row:
         return line.split(separator)
 
 
-def _pieces(chunks: Iterator[str], separator: str, line: int) -> Iterator[Piece]:
+def _pieces(chunks: Iterator[str], separator: str, line: int) -> Iterator[RowPiece]:
     carried = ""
     for chunk in chunks:
         text = carried + chunk
@@ -127,13 +134,13 @@ def _without_quotes(text: str, separator: str) -> str:
     return "" if needed else "".join(parts)
 
 
-class _TextPiece(Piece):
+class _TextPiece(RowPiece):
     def __init__(self, text: str, separator: str, first_line: int) -> None:
         self._text, self._separator = text, separator
         self.count = text.count("\n")
         self._lines = range(first_line, first_line + self.count)
 
-    def block(self, width: int, suspects: Sequence[str]) -> Block | None:
+    def block(self, width: int, suspects: Sequence[str]) -> RowBlock | None:
         text, separator = self._text, self._separator
         if any(suspect in text for suspect in suspects):
             return None
@@ -151,12 +158,12 @@ class _TextPiece(Piece):
         # Each line end became a cell of its own, and so shows whether every row is whole.
         ends = cells[width :: width + 1]
         whole = len(ends) == self.count == ends.count(end)
-        return Block(cells, width + 1, self._lines) if whole else None
+        return RowBlock(cells, width + 1, self._lines) if whole else None
 
-    def _block_by_rows(self, width: int) -> Block | None:
+    def _block_by_rows(self, width: int) -> RowBlock | None:
         rows, lines = self.rows()
         even = set(map(len, rows)) == {width} and all(map(any, rows))
-        return Block(list(itertools.chain(*rows)), width, lines) if even else None
+        return RowBlock(list(itertools.chain(*rows)), width, lines) if even else None
 
     def rows(self) -> tuple[list[Row], Sequence[int]]:
         return self._split
@@ -172,7 +179,7 @@ class _TextPiece(Piece):
         if '"' not in self._text:
             return [line.split(self._separator) if line else [] for line in lines], self._lines
         rows = self._strict(lines)
-        return (rows, self._lines) if len(rows) == len(lines) else self._with_care(lines)
+        return (rows, self._lines) if len(rows) == len(lines) else self._multiline_rows(lines)
 
     def _strict(self, lines: list[str]) -> list[Row]:
         try:
@@ -181,7 +188,7 @@ class _TextPiece(Piece):
         except (csv.Error, ValueError):
             return []
 
-    def _with_care(self, lines: list[str]) -> tuple[list[Row], list[int]]:
+    def _multiline_rows(self, lines: list[str]) -> tuple[list[Row], list[int]]:
         """Join the lines of a quoted cell, without letting a stray quote swallow good rows."""
         rows, numbers = [], []
         at = 0

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from solderlife.inputs.arrays import has_zone, plain_array
-from solderlife.inputs.logs.tables.grid import Grid, Piece
+from solderlife.inputs.logs.tables.grid import CellGrid, RowPiece
 from solderlife.inputs.logs.tables.typed import TypedPiece, cells_of, column_name, rows_at_once
 
 #: A numeric index without a name numbers the rows, unless it is as large as a Unix time.
@@ -12,7 +12,7 @@ _LEAST_UNIX_S = 1e8
 
 
 class Frame:
-    """Its path is what messages call it. `unnamed` names a series that has no name."""
+    """Messages call it "the series" or "the frame". `unnamed` names a series without a name."""
 
     size, position = None, 0
 
@@ -33,7 +33,7 @@ class Frame:
     def __fspath__(self) -> str:
         return f"the {self._noun}"
 
-    def grid(self) -> Grid:
+    def grid(self) -> CellGrid:
         names = [
             column_name(
                 " ".join(map(str, name)) if isinstance(name, tuple) else name,
@@ -41,9 +41,9 @@ class Frame:
             )
             for name, column in self._columns
         ]
-        return Grid(self._pieces(rows_at_once(len(names))), header=names)
+        return CellGrid(self._pieces(rows_at_once(len(names))), header=names)
 
-    def _pieces(self, count: int) -> Iterator[Piece]:
+    def _pieces(self, count: int) -> Iterator[RowPiece]:
         arrays = [(plain_array(column), has_zone(column)) for _, column in self._columns]
         for start in range(0, len(arrays[0][0]), count):
             cells = [cells_of(array[start : start + count], in_utc) for array, in_utc in arrays]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.numbers import ENDLESS, MISSING, written_number
-from solderlife.inputs.logs.times.stamps import pattern_of
-from solderlife.inputs.logs.times.time_patterns import TO_SHAPE
+from solderlife.inputs.dates.patterns import TO_SHAPE
+from solderlife.inputs.dates.stamps import pattern_of
+from solderlife.inputs.logs.numbers import marks_no_number, written_number
 
 Row = list[str]
 #: Where a row has numbers and times.
@@ -40,8 +40,7 @@ def is_typed(cell: str) -> bool:
 
 
 def is_name(cell: str) -> bool:
-    cell = cell.strip()
-    return kind_of(cell) == TEXT and not MISSING.fullmatch(cell) and not ENDLESS.fullmatch(cell)
+    return kind_of(cell) == TEXT and not marks_no_number(cell)
 
 
 def is_comment(row: Row) -> bool:
@@ -58,7 +57,7 @@ def signature(row: Row) -> Signature:
 
 
 def check_idle_lines(lines: int, rows: int, remarks: int) -> None:
-    """A few kilobytes of gzip can hold a hundred million lines that say nothing."""
+    """Refuse a file of mostly blank lines: a few kilobytes of gzip can hold millions."""
     blank = lines - rows - remarks
     if max(0, blank - 2 * rows) + _REMARK_COST * max(0, remarks - 2 * rows) > MAX_BLANK_LINES:
         raise InputError(
@@ -69,7 +68,7 @@ def check_idle_lines(lines: int, rows: int, remarks: int) -> None:
 
 
 @dataclass
-class Block:
+class RowBlock:
     """Rows of equal width, laid end to end, with the file's line number of each."""
 
     cells: list[str]
@@ -86,7 +85,7 @@ class Block:
         return self.cells[at * self.stride : (at + 1) * self.stride]
 
 
-class Piece:
+class RowPiece:
     """Some consecutive rows of a file, as they were written."""
 
     def __init__(self, rows: list[Row], lines: Sequence[int]) -> None:
@@ -98,15 +97,15 @@ class Piece:
     def rows(self) -> tuple[list[Row], Sequence[int]]:
         return self._rows, self._lines
 
-    def block(self, width: int, suspects: Sequence[str]) -> Block | None:
-        """A short cut past `rows`, if all are `width` wide and none holds a suspect text."""
+    def block(self, width: int, suspects: Sequence[str]) -> RowBlock | None:
+        """The rows as a block, if all are `width` wide and none holds a text of `suspects`."""
         return None
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """A file's rows. `separator` is empty for formats whose numbers always have a point."""
 
-    pieces: Iterator[Piece]
+    pieces: Iterator[RowPiece]
     separator: str = ""
     header: Row | None = None

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from solderlife.inputs.dates.stamps import pattern_of
 from solderlife.inputs.logs.tables.body import is_split_at_decimal_commas
 from solderlife.inputs.logs.tables.grid import STAMP, Row, is_typed, kind_of, signature
-from solderlife.inputs.logs.tables.layout import Layout, unit_share
-from solderlife.inputs.logs.times.stamps import pattern_of
+from solderlife.inputs.logs.tables.layout import RowLayout, unit_share
 from solderlife.inputs.names import TIME, counted, words
 
 
@@ -21,7 +21,7 @@ class Header:
     note: str = ""
 
 
-def read_header(rows: list[Row], lines: Sequence[int], layout: Layout, separator: str) -> Header:
+def read_header(rows: list[Row], lines: Sequence[int], layout: RowLayout, separator: str) -> Header:
     below_header = enumerate(rows[layout.first : layout.first + 200], layout.first)
     data = [row for at, row in below_header if at not in layout.settings and signature(row)]
     data = [row for row in data if not (layout.row_kind and layout.row_kind.excludes(row))]
@@ -76,15 +76,15 @@ def _unnamed_column(names: Row, data: list[Row], separator: str) -> int | None:
     if not data or not any(row[len(names)].strip() for row in data):
         return None
     stamps = [at for at, cell in enumerate(data[0]) if kind_of(cell) == STAMP]
-    timely = [at for at, name in enumerate(names) if TIME.search(words(name))]
-    if [row[0] for row in data[:3]] == ["1", "2", "3"] and not (timely == [0] and not stamps):
-        return 0 if not stamps or not timely or stamps[0] > timely[0] else None  # R's row names
-    if not stamps or not timely:
+    timed = [at for at, name in enumerate(names) if TIME.search(words(name))]
+    if [row[0] for row in data[:3]] == ["1", "2", "3"] and not (timed == [0] and not stamps):
+        return 0 if not stamps or not timed or stamps[0] > timed[0] else None  # R's row names
+    if not stamps or not timed:
         return None
     after = stamps[0] + 1
-    if stamps[0] > timely[0]:
+    if stamps[0] > timed[0]:
         return 0
-    if after in stamps and after not in timely:
+    if after in stamps and after not in timed:
         return after  # one name over a date and a time of day
     # Python's logging module puts a comma before the milliseconds.
     pattern = pattern_of(data[0][stamps[0]])

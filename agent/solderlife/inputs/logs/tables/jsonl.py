@@ -10,8 +10,8 @@ from solderlife.core.errors import InputError
 from solderlife.inputs.logs.tables.grid import (
     BLOCK_CELLS,
     MAX_COLUMNS,
-    Grid,
-    Piece,
+    CellGrid,
+    RowPiece,
     check_idle_lines,
 )
 from solderlife.inputs.logs.tables.text import MAX_LINE_CHARS
@@ -35,7 +35,7 @@ def is_json(head: str) -> bool:
     return any(_OPENING.match(head, start) or _PREFIXED.match(head, start) for start in starts)
 
 
-def json_grid(chunks: Iterator[str]) -> Grid:
+def json_grid(chunks: Iterator[str]) -> CellGrid:
     head = next(chunks)
     chunks = itertools.chain([head], chunks)
     first_lines = [line for line in head.split("\n", 8)[:8] if line.strip()]
@@ -48,16 +48,16 @@ def json_grid(chunks: Iterator[str]) -> Grid:
         raise InputError("it looks like JSON, but no line holds a whole record")
     if len(keys) > MAX_COLUMNS:
         raise InputError(f"its records have more than {MAX_COLUMNS:,} different keys")
-    return Grid(_pieces(itertools.chain(first, records), keys), header=keys)
+    return CellGrid(_pieces(itertools.chain(first, records), keys), header=keys)
 
 
-def _pieces(records: Iterator[_Numbered], keys: list[str]) -> Iterator[Piece]:
+def _pieces(records: Iterator[_Numbered], keys: list[str]) -> Iterator[RowPiece]:
     count = max(20, min(_HEAD_RECORDS, BLOCK_CELLS // len(keys)))
     while some := list(itertools.islice(records, count)):
         rows = [
             [record.get(key, "") for key in keys] if record else ["not JSON"] for _, record in some
         ]
-        yield Piece(rows, [line for line, _ in some])
+        yield RowPiece(rows, [line for line, _ in some])
 
 
 def _without_nuls(text: str) -> str:

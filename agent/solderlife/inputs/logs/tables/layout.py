@@ -27,7 +27,7 @@ _REMARK = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class RowLayout:
     """Indices of rows. Those between `header` and `first` hold units and the like."""
 
     header: int | None
@@ -38,7 +38,7 @@ class Layout:
     row_kind: RowKind | None = None
 
 
-def find_layout(rows: list[Row]) -> Layout:
+def find_layout(rows: list[Row]) -> RowLayout:
     rows = rows[:HEAD_ROWS]
     signatures = [signature(row) for row in rows]
     usual = _usual_signature(signatures)
@@ -65,7 +65,7 @@ def find_layout(rows: list[Row]) -> Layout:
     settings = frozenset(
         at for at in range(first, anchor) if at in stamped or (kind and kind.excludes(rows[at]))
     )
-    return Layout(header, first, width, settings, kind)
+    return RowLayout(header, first, width, settings, kind)
 
 
 def _best_header(
@@ -75,21 +75,21 @@ def _best_header(
     anchor: int,
     key: tuple[int, str],
 ) -> int:
-    timely = {at for at in scores if _names_time(rows[at])}
-    last_timely = max(timely, default=0)
+    timed = {at for at in scores if _names_time(rows[at])}
+    last_timed = max(timed, default=0)
     values = {cell for row in rows[anchor : anchor + 200] if signature(row) for cell in row}
     # A table of settings has a header too. It ends at a title, or a row of numbers without a time.
     lowest = max((at for at in scores if unit_share(rows[at]) < 0.5), default=0)
-    ends = (at for at in range(lowest) if key not in signatures[at] and at not in timely)
-    fence = max((at for at in ends if signatures[at] or _is_title(rows[at])), default=-1)
+    ends = (at for at in range(lowest) if key not in signatures[at] and at not in timed)
+    boundary = max((at for at in ends if signatures[at] or _is_title(rows[at])), default=-1)
     merits = {
         at: score
         - 2
         * unit_share(rows[at])
-        * any(above > fence and above in scores for above in (at - 1, at - 2))
-        - 0.3 * (at in timely and at < last_timely)  # a title may speak of time and temperature too
+        * any(above > boundary and above in scores for above in (at - 1, at - 2))
+        - 0.3 * (at in timed and at < last_timed)  # a title may speak of time and temperature too
         - 0.2 * any(is_name(cell) and cell in values for cell in rows[at])
-        - 1.0 * (at <= fence and not _names_time(rows[at][key[0] : key[0] + 1]))
+        - 1.0 * (at <= boundary and not _names_time(rows[at][key[0] : key[0] + 1]))
         for at, score in scores.items()
     }
     # Of equals the lowest row is the header; but if it is repeated, the data began at the first.
@@ -101,7 +101,7 @@ def _is_title(row: Row) -> bool:
 
 
 def _stamped_header(above: list[Row], usual: Signature, kind: RowKind | None) -> int | None:
-    """Where a code gives each row's kind, the row of names has a code and a time as well."""
+    """Find a header that has a code and a time, where a code gives each row's kind."""
     places = [at for at, own in usual if own == NUMBER and kind and at != kind.column]
     for at, row in reversed(list(enumerate(above))):
         if places and places[-1] < len(row) and all(is_name(row[place]) for place in places):
@@ -110,7 +110,7 @@ def _stamped_header(above: list[Row], usual: Signature, kind: RowKind | None) ->
 
 
 def _usual_signature(signatures: list[Signature]) -> Signature:
-    """That of the data rows. A time with a number outweighs many lines of `setting,value`."""
+    """The data rows' signature. A time with a number outweighs many lines of `setting,value`."""
 
     def weight(own: Signature) -> int:
         kinds = {kind for _, kind in own}
@@ -172,12 +172,12 @@ def _first_data_row(
     return first
 
 
-def _text_layout(rows: list[Row]) -> Layout:
+def _text_layout(rows: list[Row]) -> RowLayout:
     """Without numbers to go by, the header is the first row that is as full as most."""
     filled = [0 if is_comment(row) else sum(map(bool, row)) for row in rows]
     counts = Counter(count for count in filled if count)
     if not counts:
-        return Layout(None, len(rows), 0)
+        return RowLayout(None, len(rows), 0)
     usual = max(counts, key=lambda count: (counts[count], count))
     header = next(at for at, count in enumerate(filled) if count >= usual)
-    return Layout(header, header + 1, len(rows[header]))
+    return RowLayout(header, header + 1, len(rows[header]))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.tables.grid import Grid, Piece
+from solderlife.inputs.logs.tables.grid import CellGrid, RowPiece
 from solderlife.inputs.logs.tables.source import MAX_EXPANSION, ByteSource, check_expansion
 from solderlife.inputs.logs.tables.typed import TypedPiece, cells_of, column_name, rows_at_once
 
@@ -16,7 +16,7 @@ from solderlife.inputs.logs.tables.typed import TypedPiece, cells_of, column_nam
 _INDEX = re.compile(r"__index_level_\d+__")
 
 
-def parquet_grid(source: ByteSource, stack: ExitStack) -> Grid:
+def parquet_grid(source: ByteSource, stack: ExitStack) -> CellGrid:
     try:
         import pyarrow.parquet
     except ImportError:
@@ -34,10 +34,10 @@ def parquet_grid(source: ByteSource, stack: ExitStack) -> Grid:
             pyarrow.parquet.ParquetFile(source.parquet, read_dictionary=texts, pre_buffer=False)
         )
         names = [name for name, _ in _columns(file.schema_arrow.empty_table())]
-    return Grid(_pieces(file, rows_at_once(len(names)), source), header=names)
+    return CellGrid(_pieces(file, rows_at_once(len(names)), source), header=names)
 
 
-def _pieces(file: Any, count: int, source: ByteSource) -> Iterator[Piece]:
+def _pieces(file: Any, count: int, source: ByteSource) -> Iterator[RowPiece]:
     import pyarrow
 
     done = 0

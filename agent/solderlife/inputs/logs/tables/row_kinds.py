@@ -57,5 +57,5 @@ def setting_rows(rows: list[Row], usual: Signature) -> list[int]:
 
 
 def _is_word(cell: str) -> bool:
-    """`about 40` is a damaged reading."""
+    """Whether a cell is a word. `about 40` is not one: it is a damaged reading."""
     return is_name(cell) and not re.search(r"\W\d", cell.strip())

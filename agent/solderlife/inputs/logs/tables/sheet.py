@@ -12,11 +12,10 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.inputs.logs.numbers import (
-    ENDLESS,
-    MISSING,
     NumberFormat,
     decimal_mark,
     learn_format,
+    marks_no_number,
     written_number,
 )
 from solderlife.inputs.logs.options import LogOptions
@@ -26,15 +25,15 @@ from solderlife.inputs.logs.tables.frame import Frame
 from solderlife.inputs.logs.tables.grid import (
     MAX_COLUMNS,
     NUMBER,
-    Block,
-    Grid,
-    Piece,
+    CellGrid,
+    RowBlock,
+    RowPiece,
     check_idle_lines,
     kind_of,
 )
 from solderlife.inputs.logs.tables.header import Header, read_header
 from solderlife.inputs.logs.tables.jsonl import is_json, json_grid
-from solderlife.inputs.logs.tables.layout import HEAD_ROWS, Layout, find_layout
+from solderlife.inputs.logs.tables.layout import HEAD_ROWS, RowLayout, find_layout
 from solderlife.inputs.logs.tables.source import ByteSource
 from solderlife.inputs.logs.tables.text import read_text
 from solderlife.inputs.names import tidy_name
@@ -53,12 +52,12 @@ class Sheet:
         self.source = path if isinstance(path, Frame) else ByteSource(path, stack)
         self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
         self._grid = grid = self._open_grid(options, stack)
-        rows, lines = next(grid.pieces, Piece([], [])).rows()
+        rows, lines = next(grid.pieces, RowPiece([], [])).rows()
         self._head_lines = len(rows)
         if max(map(len, rows), default=0) > MAX_COLUMNS:
             raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns")
         if grid.header:
-            layout = Layout(None, 0, len(grid.header))
+            layout = RowLayout(None, 0, len(grid.header))
             header = Header(grid.header, [""] * layout.width, [])
         else:
             layout = find_layout(rows)
@@ -83,7 +82,7 @@ class Sheet:
             [name.strip() or self._label(at) for at, name in enumerate(header.names)]
         )
 
-    def blocks(self, *, statistics: bool) -> Iterator[Block]:
+    def blocks(self, *, statistics: bool) -> Iterator[RowBlock]:
         """Every block, once. `statistics` widens the footer from totals to minima and the like."""
         held = self.head
         lines, rows = self._head_lines, len(held)
@@ -109,19 +108,19 @@ class Sheet:
         """Some filled cells of a column, in order, from all over the head."""
         if at not in self._samples:
             cells = self.head.column(at)
-            blank = {cell for cell in set(cells) if not cell[-1:].isdigit() and _is_blank(cell)}
+            blank = {c for c in set(cells) if not c[-1:].isdigit() and marks_no_number(c)}
             filled = [cell for cell in cells if cell not in blank] if blank else cells
             # An odd stride does not fall in step with the usual two or four series.
             self._samples[at] = filled[:: len(filled) // _SAMPLE_ROWS | 1]
         return self._samples[at]
 
-    def glance(self, at: int) -> Floats:
+    def numbers(self, at: int) -> Floats:
         """The finite numbers of a column's head, to judge what it holds."""
-        values = self.leniently(at)
+        values = self.numbers_by_row(at)
         return values[np.isfinite(values)]
 
-    def leniently(self, at: int) -> Floats:
-        """A column's head as numbers, with no question about its decimal mark."""
+    def numbers_by_row(self, at: int) -> Floats:
+        """A column's first block as numbers, NaN for other cells. The decimal mark is guessed."""
         return learn_format(self.names[at], self.sample(at), "?").read(self.head.column(at))[0]
 
     def is_numeric(self, at: int) -> bool:
@@ -157,7 +156,7 @@ class Sheet:
             return "," if self._grid.separator == ";" else None
         return None if self._grid.separator in (";", "\t") else "."
 
-    def _open_grid(self, options: LogOptions, stack: ExitStack) -> Grid:
+    def _open_grid(self, options: LogOptions, stack: ExitStack) -> CellGrid:
         if isinstance(self.source, Frame):
             return self.source.grid()
         if self.source.parquet:
@@ -186,10 +185,6 @@ class Sheet:
         return f"column {at + 1}"
 
 
-def _is_blank(cell: str) -> bool:
-    return bool(MISSING.fullmatch(cell.strip()) or ENDLESS.fullmatch(cell.strip()))
-
-
 def _distinct(names: list[str]) -> list[str]:
     """Columns that share a name are all numbered, so that the name alone picks none of them."""
     names = list(map(tidy_name, names))
@@ -201,6 +196,6 @@ def _distinct(names: list[str]) -> list[str]:
     return distinct
 
 
-def _joined(first: Block, second: Block, width: int) -> Block:
+def _joined(first: RowBlock, second: RowBlock, width: int) -> RowBlock:
     rows = (block.row(at)[:width] for block in (first, second) for at in range(len(block)))
-    return Block([cell for row in rows for cell in row], width, [*first.lines, *second.lines])
+    return RowBlock([cell for row in rows for cell in row], width, [*first.lines, *second.lines])

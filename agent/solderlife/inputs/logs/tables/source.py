@@ -24,7 +24,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml": ".xlsx", "xl/workbook.bin": ".xlsb", "cont
 _PACKERS = {b"BZh9": "bzip2", b"\xfd7zX": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
 
 
-class _Tap(io.RawIOBase):
+class _Counted(io.RawIOBase):
     """A stream that counts what is read from it, and shows its first bytes ahead of time."""
 
     def __init__(self, stream: IO[bytes]) -> None:
@@ -51,7 +51,7 @@ class ByteSource:
         self.parquet: Path | None = None
         self.size: int | None = None
         self._stack = stack
-        self._packed = self._stream = _Tap(self._open(os.fspath(path)))
+        self._packed = self._stream = _Counted(self._open(os.fspath(path)))
         self._gauge = self._packed
         #: How far a sheet or a Parquet file has been read; its bytes were all taken at the start.
         self.share_read = 1.0
@@ -87,7 +87,7 @@ class ByteSource:
             import gzip
 
             unpacked = self._stack.enter_context(gzip.GzipFile(fileobj=self._packed, mode="rb"))
-            self._stream = _Tap(cast(IO[bytes], unpacked))
+            self._stream = _Counted(cast(IO[bytes], unpacked))
         magic = self._stream.magic
         if magic == b"PK\x03\x04":
             self._unzip()
@@ -114,7 +114,8 @@ class ByteSource:
             self._take_workbook(copy, suffix)
         elif len(members) == 1:
             self.size = members[0].file_size
-            self._gauge = self._stream = _Tap(self._stack.enter_context(archive.open(members[0])))
+            member = self._stack.enter_context(archive.open(members[0]))
+            self._gauge = self._stream = _Counted(member)
         else:
             raise InputError(
                 f"this is a zip archive of {len(members)} files, and no workbook; "
@@ -122,7 +123,7 @@ class ByteSource:
             )
 
     def _copy(self) -> Path:
-        """A zip or a workbook needs a file to seek in."""
+        """Copy the stream to a temporary file, because a zip or a workbook needs to seek."""
         folder = self._stack.enter_context(tempfile.TemporaryDirectory())
         with (path := Path(folder, "copy")).open("wb") as copy:
             while data := self.read(1 << 20):
@@ -130,7 +131,7 @@ class ByteSource:
         return path
 
     def _take_parquet(self, path: Path) -> None:
-        """Text may begin with the same letters, but holds no zero byte."""
+        """Take the input as Parquet if it has a zero byte, since text may begin with `PAR1` too."""
         in_place = self._stream is self._packed and self.size is not None
         self.parquet = path if in_place else self._copy()
         with self.parquet.open("rb") as file:
@@ -139,7 +140,7 @@ class ByteSource:
             self.size = self._gauge.count = self.size or self._gauge.count
             return
         if not in_place:
-            self._stream = _Tap(self._stack.enter_context(self.parquet.open("rb")))
+            self._stream = _Counted(self._stack.enter_context(self.parquet.open("rb")))
         self.parquet = None
 
     def _take_workbook(self, copy: Path, suffix: str) -> None:

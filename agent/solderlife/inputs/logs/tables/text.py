@@ -20,7 +20,7 @@ _BOMS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # A code page is known by the words for temperature, time and unit that appear under it.
-_TELLTALES = {
+_KEYWORDS = {
     "cp1251": "емператур|ЕМПЕРАТУР|ремя|Дата|дата|атчик",
     "gbk": "温度|时间|日期|℃|℉|°[CF]",
     "cp932": "温度|気温|時刻|時間|日時|日付|℃|°[CF]",
@@ -46,7 +46,7 @@ def read_text(
     if not encoding:
         page = _code_page(data)
         notes.append(f"Text: not UTF-8; read as {page} (if names look wrong, give --encoding).")
-        stack.enter_context(_doubting(page))
+        stack.enter_context(_naming_code_page(page))
         encoding = "utf-8" if page == "cp1252" else page  # its stray bytes are read as cp1252
     decoder = _decoder(encoding)
     rest = ""
@@ -72,7 +72,7 @@ def read_text(
 
 
 def _halved(text: str) -> Iterator[str]:
-    """The work on a chunk goes by its lines, and limits are checked between chunks."""
+    """Split a chunk that has too many lines, because limits are checked only between chunks."""
     if text.count("\n") > _CHUNK_LINES:
         cut = text.rfind("\n", 0, len(text) // 2) + 1 or text.find("\n") + 1
         yield from _halved(text[:cut])
@@ -116,14 +116,14 @@ def marked_encoding(head: bytes) -> str | None:
 def _code_page(head: bytes) -> str:
     hits = {
         page: len(re.findall(words, head[:20_000].decode(page, "replace")))
-        for page, words in _TELLTALES.items()
+        for page, words in _KEYWORDS.items()
     }
     return max(hits, key=hits.__getitem__) if any(hits.values()) else "cp1252"
 
 
 @contextmanager
-def _doubting(page: str) -> Iterator[None]:
-    """A wrong code page can cause any later refusal: it garbles names, and breaks JSON."""
+def _naming_code_page(page: str) -> Iterator[None]:
+    """Add the guessed code page to any later error, since a wrong one garbles names and JSON."""
     try:
         yield
     except InputError as error:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.tables.grid import BLOCK_CELLS, MAX_COLUMNS, Block, Piece, Row
+from solderlife.inputs.logs.tables.grid import BLOCK_CELLS, MAX_COLUMNS, Row, RowBlock, RowPiece
 
 MAX_CELL_CHARS = 1000
 _MOST_ROWS = 30_000
@@ -43,7 +43,7 @@ def _cell(value: object) -> str:
     return "" if value is None else str(value)[:MAX_CELL_CHARS].replace("\0", " ")
 
 
-class TypedPiece(Piece):
+class TypedPiece(RowPiece):
     """Rows are numbered from 1, as they have no lines."""
 
     def __init__(self, columns: list[list[str]], rows_before: int) -> None:
@@ -53,10 +53,10 @@ class TypedPiece(Piece):
     def rows(self) -> tuple[list[Row], Sequence[int]]:
         return list(map(list, zip(*self._columns, strict=True))), self._lines
 
-    def block(self, width: int, suspects: Sequence[str]) -> Block | None:
+    def block(self, width: int, suspects: Sequence[str]) -> RowBlock | None:
         if width != len(self._columns):
             return None
         cells = [""] * (width * len(self))
         for at, column in enumerate(self._columns):
             cells[at::width] = column
-        return Block(cells, width, self._lines)
+        return RowBlock(cells, width, self._lines)

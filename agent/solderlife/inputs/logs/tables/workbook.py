@@ -10,19 +10,25 @@ from pathlib import Path
 from typing import Any
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs.tables.grid import BLOCK_CELLS, MAX_COLUMNS, Grid, Piece, is_typed
+from solderlife.inputs.logs.tables.grid import (
+    BLOCK_CELLS,
+    MAX_COLUMNS,
+    CellGrid,
+    RowPiece,
+    is_typed,
+)
 from solderlife.inputs.logs.tables.source import ByteSource
 from solderlife.inputs.names import listed, matching, quoted, suggestion
 
 #: calamine takes 32 bytes for each cell of the rectangle around the data, and more while reading.
 MAX_MEMORY_BYTES = 1 << 30
 _MAX_SHEETS = 256
-_GLANCE_ROWS = 400
+_SAMPLE_ROWS = 400
 
 
 def workbook_grid(
     source: ByteSource, sheet: str | None, notes: list[str], stack: ExitStack
-) -> Grid:
+) -> CellGrid:
     book = _Workbook(source, stack)
     names = list(book.visibility)
     if not names:
@@ -41,11 +47,11 @@ def workbook_grid(
         name = max(visible[:_MAX_SHEETS], key=book.fullness)
         others = listed(each for each in names if each != name)
         notes.append(f"Sheet: {quoted(name)}, the fullest; --sheet picks one of {others}.")
-    return Grid(book.pieces(name))
+    return CellGrid(book.pieces(name))
 
 
 class _Workbook:
-    """Our side of the talk with `calamine_process`, which describes it."""
+    """Asks `calamine_process` for sheets and rows. That module describes the protocol."""
 
     def __init__(self, source: ByteSource, stack: ExitStack) -> None:
         self._source = source
@@ -61,19 +67,19 @@ class _Workbook:
         stack.callback(self._close)
         self.visibility: dict[str, bool] = self._answer()["sheets"]
 
-    def pieces(self, name: str, most_rows: int | None = None) -> Iterator[Piece]:
+    def pieces(self, name: str, most_rows: int | None = None) -> Iterator[RowPiece]:
         assert self._process.stdin
         with suppress(BrokenPipeError):  # the missing answer says so
             self._process.stdin.write(json.dumps([name, most_rows]).encode() + b"\n")
             self._process.stdin.flush()
         while (answer := self._answer())["rows"]:
             self._source.share_read = answer["share"]
-            yield Piece(answer["rows"], answer["lines"])
+            yield RowPiece(answer["rows"], answer["lines"])
 
     def fullness(self, name: str) -> int:
         """How many of a sheet's first rows hold numbers or times."""
-        rows = itertools.chain(*(piece.rows()[0] for piece in self.pieces(name, _GLANCE_ROWS)))
-        return min(_GLANCE_ROWS // 2, sum(any(map(is_typed, row)) for row in rows))
+        rows = itertools.chain(*(piece.rows()[0] for piece in self.pieces(name, _SAMPLE_ROWS)))
+        return min(_SAMPLE_ROWS // 2, sum(any(map(is_typed, row)) for row in rows))
 
     def _answer(self) -> dict[str, Any]:
         assert self._process.stdout

@@ -1,1 +1,1 @@
-"""Written dates and times to Unix seconds, in order."""
+"""The times of a whole log: the order of its dates and rows, and the logger's clock."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats
-from solderlife.inputs.logs.times.time_patterns import ZONE_HOURS
+from solderlife.inputs.dates.patterns import ZONE_HOURS
+from solderlife.inputs.dates.stamps import wall_time
 from solderlife.inputs.names import quoted
 
-_EPOCH = datetime(1970, 1, 1)
 _OFFSET = r"([-+−])(\d\d?)(?::?(\d\d))?"
 _JITTER_S = 60  # a smaller step back is not the clocks going back
 
@@ -115,8 +115,8 @@ class LoggerClock:
         if not self._step_s <= DAY_S:
             return shifts
         for at in np.flatnonzero(np.abs(steps) >= DAY_S):
-            now = _moment(local[at])
-            due = _moment(local[at] - steps[at] + self._step_s)
+            now = wall_time(local[at])
+            due = wall_time(local[at] - steps[at] + self._step_s)
             if (due.month, due.day) == (2, 29):  # a typical year has no leap day
                 due += timedelta(days=1)
             opens_month = now.day == 1 and now.month != 1
@@ -142,9 +142,5 @@ class LoggerClock:
         return times
 
     def _offset_s(self, local_s: float, fold: int) -> float:
-        offset = self._zone.utcoffset(_moment(local_s).replace(fold=fold, tzinfo=self._zone))
+        offset = self._zone.utcoffset(wall_time(local_s).replace(fold=fold, tzinfo=self._zone))
         return offset.total_seconds() if offset else 0.0
-
-
-def _moment(seconds: float) -> datetime:
-    return _EPOCH + timedelta(seconds=float(seconds))

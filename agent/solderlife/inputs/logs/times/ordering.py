@@ -11,8 +11,8 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats, iso_time
-from solderlife.inputs.logs.times.stamps import ORDERS, Ints
-from solderlife.inputs.logs.times.time_patterns import Pattern
+from solderlife.inputs.dates.patterns import Pattern
+from solderlife.inputs.dates.stamps import ORDERS, Ints
 from solderlife.inputs.names import counted, quoted
 
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -32,7 +32,7 @@ class Parsed(NamedTuple):
 
 
 class Spool:
-    """Blocks that wait for a verdict, in a temporary file once they outgrow a few megabytes."""
+    """Holds blocks until their order is known, in a temporary file beyond a few megabytes."""
 
     def __init__(self, stack: ExitStack) -> None:
         self._file = stack.enter_context(tempfile.SpooledTemporaryFile(_SPOOL_MEMORY_BYTES))  # noqa: SIM115
@@ -61,8 +61,8 @@ class Spool:
         self._file.truncate()
 
 
-class Evidence:
-    """Counts, for each order of a date, what speaks for it and which way time runs under it."""
+class TimeOrder:
+    """For each order of a date, counts the rows that support it and which way time runs."""
 
     def __init__(self) -> None:
         self.order_is_open = False
@@ -78,7 +78,7 @@ class Evidence:
 
     @property
     def settled(self) -> bool:
-        """Whether the rows so far can go on as they are."""
+        """Whether the order of dates and rows is certain, so that rows need not be held."""
         return not self.order_is_open and self._forward[0] > _SETTLING_STEPS + 2 * self._backward[0]
 
     def newest_first(self, order: int) -> bool:
@@ -100,7 +100,7 @@ class Evidence:
             self.order_is_open = True
             self._weigh_orders(parsed, before, np.abs(steps))
 
-    def show(self, cell: str, readings_s: Floats) -> None:
+    def keep_example(self, cell: str, readings_s: Floats) -> None:
         """Keep one date of the file, for the message that asks about it."""
         if not self._example:
             self._example, self._example_s = cell.strip(), readings_s

@@ -1,15 +1,18 @@
-"""Written dates and times to seconds, a whole column at once."""
+"""Reads written dates and times: a whole column at once, or the single one of a message."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta, timezone
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solderlife.core.series import DAY_S, Floats
-from solderlife.inputs.logs.times.time_patterns import TO_SHAPE, ZONE_HOURS, Pattern, Span, study
+from solderlife.inputs.dates.patterns import TO_SHAPE, ZONE_HOURS, Pattern, Span, study
 
 Ints = NDArray[np.int64]
 
@@ -19,6 +22,7 @@ _MONTH_STARTS = (
     (np.datetime64("1900-01") + np.arange(12 * _YEARS + 1)).astype("M8[D]").astype(np.int64)
 )
 _PIVOT = 69  # POSIX strptime: 69 is 1969, and 68 is 2068
+_ISO = re.compile(r"[0-9]{4}[-/]?[0-9]{2}[-/]?[0-9]{2}[Tt ][0-9]{2}")
 
 
 class Stamps(NamedTuple):
@@ -62,6 +66,24 @@ def read_stamps(cells: list[str], *, trust_zone_names: bool = True) -> Stamps:
         elif pattern.zone and (trust_zone_names or not ZONE_HOURS[pattern.zone]):
             offset_s[rows] = 3600 * ZONE_HOURS[pattern.zone]
     return Stamps(local, offset_s)
+
+
+def read_moments(text: str, *, trust_zone_names: bool = True) -> dict[str, datetime]:
+    """One date with its time of day, under each of ORDERS that fits it; empty if it is none."""
+    if _ISO.match(text):
+        with suppress(ValueError):  # this short cut is a hundred times as fast
+            iso = text.upper().replace("/", "-").replace(" UTC", "Z")
+            return {"ymd": datetime.fromisoformat(iso)}
+    if not ((pattern := pattern_of(text)) and pattern.date and pattern.hour):
+        return {}
+    local, (offset_s,) = read_stamps([text], trust_zone_names=trust_zone_names)
+    zone = None if np.isnan(offset_s) else timezone(timedelta(seconds=offset_s))
+    readings = zip(ORDERS[-len(local) :], local[:, 0], strict=True)
+    return {order: wall_time(s).replace(tzinfo=zone) for order, s in readings if np.isfinite(s)}
+
+
+def wall_time(local_s: float) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(seconds=float(local_s))
 
 
 def _groups(

@@ -1,0 +1,1 @@
+"""The parser of written dates and times, which files and messages share."""
