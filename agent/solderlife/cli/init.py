@@ -44,7 +44,7 @@ def command(
         assemble(described)
     print(f"Listening to {mqtt.address} for {seconds:g} s ...", file=sys.stderr)
     seen = survey.listen(mqtt, topic, seconds, rebirth)
-    sightings = seen.sightings()
+    channels = seen.channels()
     if unsure := len(seen.births.unsure):
         advice = "they did not answer" if rebirth else "--rebirth asks for them"
         lack = f"No births from {unsure} Sparkplug node(s), so metrics may be missing"
@@ -52,15 +52,15 @@ def command(
     named = None
     if board:
         named = str(board.absolute()) if to_stdout else draft.path_from(config, board)
-    text = draft.draft_config(mqtt, sightings, database, named)
+    text = draft.draft_config(mqtt, channels, database, named)
     if to_stdout:
         print(text, end="")
         return
     config.write_text(text, encoding="utf-8")
 
-    sure = [sighting for sighting in sightings if sighting.sure]
-    for sighting in sure:
-        print(f"{draft.reading_words(sighting):>10}  {sighting.channel.name}")
+    sure = [entry for entry in channels if entry.sure]
+    for entry in sure:
+        print(f"{draft.reading_text(entry):>10}  {entry.channel.name}")
     if seen.overflowed:
         print(f"Only the first {len(sure):,} are kept; a wildcard channel suits so many better.")
     if sure:

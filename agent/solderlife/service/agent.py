@@ -15,7 +15,7 @@ import msgspec
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.kinds import KINDS
 from solderlife.service.intake.messages import Intake
-from solderlife.service.intake.pacing import PAUSED_S, Pacer, Waiting
+from solderlife.service.intake.pacing import PAUSED_S, IdleClock, Pacer
 from solderlife.service.intake.routes import Router
 from solderlife.service.mqtt import discovery, transport
 from solderlife.service.mqtt.outbox import Outbox
@@ -92,7 +92,7 @@ class Agent:
         self._db, self._clock, self._consumers, client_id, self._filters, obsolete = opened
         self._outbox = Outbox()
         self._committed_wait_s = journal.last_moment(self._db).waited
-        waiting = self._waiting = Waiting(self._committed_wait_s)
+        waiting = self._waiting = IdleClock(self._committed_wait_s)
         self._intake = Intake(self._db, router, self._clock, waiting, throttle)
         self._intake.locked_until = opened.locked_until
         self._session = BrokerSession(

@@ -52,7 +52,7 @@ class _BrokerChecks:
         #: The filters on which readings are due, and nothing has come so far.
         self._silent = set(self._filters) - births
         self._silent_wild = {name for name in self._silent if topics.wildcard_count(name)}
-        self._said: dict[str, bytes] = {}
+        self._latest: dict[str, bytes] = {}
         self._births = Births()
         self._feeds = [Feed(channel) for channel in config.channels]
         self._wild = [feed for feed in self._feeds if topics.wildcard_count(feed.channel.topic)]
@@ -63,26 +63,26 @@ class _BrokerChecks:
     def run(self, seconds: float) -> Iterator[Finding]:
         mqtt = self._config.mqtt
         with ProbeConnection(mqtt, self._take) as probe:
-            protocol = f"MQTT {5 if probe.version == 5 else '3.1.1'}{' over TLS' * bool(mqtt.tls)}"
-            yield Finding("broker", "ok", f"{mqtt.address} answers in {protocol}")
+            version, tls = "5" if probe.version == 5 else "3.1.1", " over TLS" if mqtt.tls else ""
+            yield Finding("broker", "ok", f"{mqtt.address} answers in MQTT {version}{tls}")
             by = "by certificate" if mqtt.tls and mqtt.tls.cert_file else "without a login"
             who = f"as {mqtt.username!r}" if mqtt.username else by
             yield Finding("login", "ok", f"accepted {who}")
             yield from self._check_limits(probe.limits)
             granted = probe.subscribe(self._filters)
             probe.subscribe(self._watched)
-            self._prompt_sensors()
+            self._request_readings()
             probe.listen(seconds)
             yield from _check_subscriptions(granted, self._silent)
             for feed in self._feeds:
                 yield from feed.findings(seconds)
             # Last, because some brokers answer a forbidden message by hanging up.
             yield self._check_publishing(probe)
-        yield queue_checks.check_drops(self._said)
-        yield from filter(None, [queue_checks.check_queues(self._said)])
+        yield queue_checks.check_drops(self._latest)
+        yield from filter(None, [queue_checks.check_queues(self._latest)])
         yield self._check_agent(retains=bool(probe.limits.retain))
 
-    def _prompt_sensors(self) -> None:
+    def _request_readings(self) -> None:
         """On a connection of its own, which a refusal may end. That shows as a silent feed."""
         for topic in victron.keepalive_topics(feed.channel.topic for feed in self._feeds):
             with suppress(BrokerError), ProbeConnection(self._config.mqtt) as probe:
@@ -92,7 +92,7 @@ class _BrokerChecks:
     def _take(self, message: Received) -> None:
         topic, payload = message.topic, message.payload
         if topic in self._watched:
-            self._said[topic] = payload
+            self._latest[topic] = payload
         if self._is_result(topic):
             return
         served = {f for f in self._silent_wild if topics.wildcards(f, topic) is not None}
@@ -115,7 +115,7 @@ class _BrokerChecks:
     def _check_limits(self, limits: Limits) -> Iterator[Finding]:
         found = [
             Finding("limits", "warning", words)
-            for words in explanations.shortcomings(limits, self._config.mqtt)
+            for words in explanations.limit_warnings(limits, self._config.mqtt)
         ]
         if limits.packet_bytes < COMFORTABLE_BYTES:
             fails = limits.packet_bytes < NEEDED_BYTES
@@ -134,7 +134,7 @@ class _BrokerChecks:
             probe.send(self._echo_topic, b"")
             probe.flush()
             answered = probe.version == 5 and probe.limits.qos
-            if answered or probe.listen(ECHO_S, lambda: self._echo_topic in self._said):
+            if answered or probe.listen(ECHO_S, lambda: self._echo_topic in self._latest):
                 return Finding("publishing", "ok", f"allowed under {under}")
             cause = "a message did not come back, and this broker reports no refusals"
         except BrokerError as error:
@@ -144,8 +144,8 @@ class _BrokerChecks:
 
     def _check_agent(self, *, retains: bool) -> Finding:
         here = agent_running(self._config.database)
-        online = self._said.get(self._status_topic) == b"online"
-        if here and self._said.get(self._health_topic, b"").startswith(b'{"ok":false'):
+        online = self._latest.get(self._status_topic) == b"online"
+        if here and self._latest.get(self._health_topic, b"").startswith(b'{"ok":false'):
             words = f"running, but {self._health_topic} is not ok; its log says why"
             return Finding("agent", "failure", words)
         if here == online:
@@ -166,7 +166,7 @@ def _check_subscriptions(answers: dict[str, Reason], silent: set[str]) -> Iterat
     """A grant proves nothing: Mosquitto applies its access rules to each message instead."""
     for name, answer in answers.items():
         if answer.is_failure:
-            words = f"{name} was refused {explanations.advised(answer)}"
+            words = f"{name} was refused {explanations.with_advice(answer)}"
             yield Finding("subscriptions", "failure", words)
         elif answer.code == 0:
             words = f"{name} got only QoS 0, so restarts lose readings; raise the broker's max_qos"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import msgspec
 
-from solderlife.cli.commissioning.survey import Sighting
+from solderlife.cli.commissioning.survey import FoundChannel
 from solderlife.core.errors import InputError
 from solderlife.life.temperature import DEFAULT_MODEL
 from solderlife.monitoring.config import Config, Mqtt
@@ -50,12 +50,15 @@ _EXAMPLE = """
 
 
 def draft_config(
-    mqtt: Mqtt, sightings: list[Sighting], database: str = "state.db", board: str | None = None
+    mqtt: Mqtt,
+    channels: list[FoundChannel],
+    database: str = "state.db",
+    board: str | None = None,
 ) -> str:
     """Every channel is given the `board`."""
     last = f"board = {_toml(board)}\n" if board else ""
-    sure = [sighting for sighting in sightings if sighting.sure]
-    doubtful = [sighting for sighting in sightings if not sighting.sure][:MOST_DOUBTFUL]
+    sure = [entry for entry in channels if entry.sure]
+    doubtful = [entry for entry in channels if not entry.sure][:MOST_DOUBTFUL]
     text = _HEAD.format(database=_toml(database))
     if len(sure) > Config().max_channels:
         text += f"max_channels = {len(sure)}\n"
@@ -82,27 +85,27 @@ def check_target(path: Path, force: bool) -> None:
         raise InputError(f"{path.parent}: no such folder")
 
 
-def reading_words(sighting: Sighting) -> str:
-    if not math.isfinite(sighting.value):
+def reading_text(entry: FoundChannel) -> str:
+    if not math.isfinite(entry.value):
         return "a fault"
-    return f"{sighting.value:.5g}" + (" °C" if sighting.sure else "")
+    return f"{entry.value:.5g}" + (" °C" if entry.sure else "")
 
 
-def _channel(sighting: Sighting, last: str) -> str:
-    table = "[[channel]]\n" + _changed_keys(sighting.channel) + last
-    if not sighting.sure:
+def _channel(entry: FoundChannel, last: str) -> str:
+    table = "[[channel]]\n" + _changed_keys(entry.channel) + last
+    if not entry.sure:
         lines = "".join(f"# {line}\n" for line in table.splitlines())
-        return f"\n# Perhaps a temperature: it read {reading_words(sighting)}.\n{lines}"
-    remarks = [f"It read {reading_words(sighting)}."]
-    remarks += [f"{doubt[0].upper()}{doubt[1:]}." for doubt in sighting.doubts]
-    if not sighting.channel.time_field:
+        return f"\n# Perhaps a temperature: it read {reading_text(entry)}.\n{lines}"
+    remarks = [f"It read {reading_text(entry)}."]
+    remarks += [f"{doubt[0].upper()}{doubt[1:]}." for doubt in entry.doubts]
+    if not entry.channel.time_field:
         remarks.append("Its time is no true date, so readings are stamped as they arrive.")
-    elif not sighting.stamped:
+    elif not entry.stamped:
         remarks.append("It sends no time, so readings are stamped as they arrive.")
-    elif abs(sighting.ahead_s or 0) > CLOCKS_AGREE_S:
-        hours = (sighting.ahead_s or 0) / 3600
+    elif abs(entry.ahead_s or 0) > CLOCKS_AGREE_S:
+        hours = (entry.ahead_s or 0) / 3600
         remarks.append(f"Its time was {hours:+.1f} h from this machine's: check `timezone`.")
-    if not sighting.queued:
+    if not entry.queued:
         remarks.append("It came at QoS 0: without upgrade_outgoing_qos a restart loses readings.")
     return "\n" + "".join(f"# {remark}\n" for remark in remarks) + table
 

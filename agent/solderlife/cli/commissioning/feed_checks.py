@@ -93,7 +93,7 @@ class Feed:
         is_temperature = self.channel.kind == "temperature"
         if not math.isfinite(value):
             return Finding("feed", "warning", f"{lead}the sensor reports a fault; check its wiring")
-        words = f"{lead}reads {value:.6g}{' °C' * is_temperature}"
+        words = f"{lead}reads {value:.6g}{' °C' if is_temperature else ''}"
         if is_temperature and not LOWEST_C <= value <= HIGHEST_C:
             return Finding("feed", "warning", f"{words}, which is rejected; check probe and `unit`")
         many = f", on one of {len(self._sources):,} topics" if len(self._sources) > 1 else ""

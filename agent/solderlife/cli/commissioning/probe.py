@@ -12,7 +12,7 @@ from solderlife.service.mqtt import answers, explanations
 from solderlife.service.mqtt.answers import Limits, Reason
 from solderlife.service.mqtt.connection import ANSWER_S, FAILURES, Connection
 from solderlife.service.mqtt.negotiation import establish
-from solderlife.service.mqtt.requests import OVERHEAD_BYTES, Hello
+from solderlife.service.mqtt.requests import OVERHEAD_BYTES, ConnectRequest
 
 
 class BrokerError(SolderlifeError):
@@ -45,9 +45,9 @@ class ProbeConnection:
 
     def __enter__(self) -> Self:
         # At most 23 characters, which every broker must accept.
-        hello = Hello(f"solderlife-{secrets.token_hex(6)}")
+        request = ConnectRequest(f"solderlife-{secrets.token_hex(6)}")
         try:
-            self._connection = establish(self.mqtt, hello, self._take)
+            self._connection = establish(self.mqtt, request, self._take)
         except FAILURES as failure:
             kind = LoginError if explanations.refuses_login(failure) else BrokerError
             raise kind(explanations.why_not_connected(failure, self.mqtt)) from None
@@ -58,7 +58,7 @@ class ProbeConnection:
 
     @property
     def version(self) -> int:
-        return self._connection.hello.version
+        return self._connection.request.version
 
     @property
     def limits(self) -> Limits:
@@ -72,7 +72,7 @@ class ProbeConnection:
         """The broker's answer for each filter: the QoS that it grants, or a failure."""
         names = list(dict.fromkeys(filters))
         self._connection.subscribe(names)
-        self._await(lambda: not self._connection.asking)
+        self._await(lambda: not self._connection.unanswered)
         return {name: self._connection.subscribed[name] for name in names}
 
     def send(self, topic: str, payload: bytes) -> None:
@@ -96,7 +96,7 @@ class ProbeConnection:
             try:
                 if connection.wait(min(left_s, 0.2)):
                     connection.read()
-                connection.tend()
+                connection.keep_alive()
             except FAILURES as failure:
                 self._take_answers()
                 if not until():
@@ -129,10 +129,10 @@ class ProbeConnection:
             self._refusal = None
             raise BrokerError(
                 f"the broker at {self.mqtt.address} refused a message on {refusal[0]!r} "
-                f"{explanations.advised(refusal[1])}"
+                f"{explanations.with_advice(refusal[1])}"
             )
 
     def _await(self, condition: Callable[[], object]) -> None:
-        """The connection itself gives up on a silent broker; this is for one that only talks."""
+        """Give up on a broker that keeps sending messages but never answers the request."""
         if not self.listen(10 * ANSWER_S, condition):
             raise BrokerError(explanations.why_lost(TimeoutError(), self.mqtt))

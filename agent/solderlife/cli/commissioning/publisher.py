@@ -11,7 +11,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from solderlife.cli.commissioning.counted import LateSamples
+from solderlife.cli.commissioning.late_samples import LateSamples
 from solderlife.cli.commissioning.messages import Message, cut_messages, native_payload
 from solderlife.cli.commissioning.probe import BrokerError, ProbeConnection
 from solderlife.core.errors import InputError
@@ -36,7 +36,7 @@ class PublishOptions(msgspec.Struct, frozen=True):
     shift: bool = False
 
 
-class Receipt(msgspec.Struct):
+class PublishResult(msgspec.Struct):
     """What the broker has acknowledged."""
 
     samples: int = 0
@@ -104,46 +104,46 @@ def publish_log(
     file: str,
     options: LogOptions,
     mqtt: Mqtt,
-    plan: PublishOptions,
+    sending: PublishOptions,
     progress: Progress | None = None,
     config: Config | None = None,
-) -> Receipt:
+) -> PublishResult:
     """Send the whole log. A file is read through first, so that a faulty one sends nothing."""
-    if fault := topics.topic_fault(plan.topic):
-        raise InputError(f"--topic cannot be {plan.topic!r}: {fault}")
-    if plan.speed is not None and not 0 < plan.speed < math.inf:
+    if fault := topics.topic_fault(sending.topic):
+        raise InputError(f"--topic cannot be {sending.topic!r}: {fault}")
+    if sending.speed is not None and not 0 < sending.speed < math.inf:
         raise InputError("--speed must be above 0")
-    route = _Route(plan.topic)
+    route = _SeriesTopics(sending.topic)
     shift_s, is_file = 0.0, file != "-" and (Path(file).is_file() or not Path(file).exists())
     late = LateSamples(mqtt, config)
     if is_file:
-        shift_s = _look_ahead(file, options, plan, route, late)
+        shift_s = _look_ahead(file, options, sending, route, late)
         late.refuse_lost("nothing was sent")
-    elif plan.shift:
+    elif sending.shift:
         raise InputError("--shift must know where the log ends, so it needs a file, not a pipe")
-    receipt = Receipt(shift_seconds=shift_s)
+    result = PublishResult(shift_seconds=shift_s)
     with ProbeConnection(mqtt) as probe, open_log(file, options, progress=progress) as log:
         batches = ((name, times + shift_s, values) for name, times, values in log)
-        if plan.shift or not is_file:
+        if sending.shift or not is_file:
             batches = _counting(batches, route, late)
-        span_s = PACE_STEP_S * plan.speed if plan.speed else math.inf
+        span_s = PACE_STEP_S * sending.speed if sending.speed else math.inf
         messages = cut_messages(
-            batches, plan.batch, span_s, lambda series: probe.payload_room(route.topic(series))
+            batches, sending.batch, span_s, lambda series: probe.payload_room(route.topic(series))
         )
-        _send(probe, messages, route, plan.speed, receipt)
-        receipt.notes, receipt.topics = list(log.notes), list(route.series_by_topic)
+        _send(probe, messages, route, sending.speed, result)
+        result.notes, result.topics = list(log.notes), list(route.series_by_topic)
         if not (probe.limits.qos and probe.version == 5):
             cause = "speaks only MQTT 3.1.1" if probe.limits.qos else "allows only QoS 0"
-            receipt.notes.append(
+            result.notes.append(
                 f"The broker {cause}, and so would not say if it refused a message. Check the "
                 "count with `solderlife status`."
             )
     late.refuse_lost("the log was sent, but not all of it counts")
-    receipt.late_samples, receipt.warnings = late.total, late.warnings()
-    return receipt
+    result.late_samples, result.warnings = late.total, late.warnings()
+    return result
 
 
-class _Route:
+class _SeriesTopics:
     """Gives each series a topic of its own."""
 
     def __init__(self, template: str) -> None:
@@ -161,7 +161,7 @@ class _Route:
 
 
 def _counting(
-    batches: Iterable[tuple[str, Floats, Floats]], route: _Route, late: LateSamples
+    batches: Iterable[tuple[str, Floats, Floats]], route: _SeriesTopics, late: LateSamples
 ) -> Generator[tuple[str, Floats, Floats], None, None]:
     for name, times, values in batches:
         late.add(route.topic(name), times)
@@ -169,42 +169,42 @@ def _counting(
 
 
 def _look_ahead(
-    file: str, options: LogOptions, plan: PublishOptions, route: _Route, late: LateSamples
+    file: str, options: LogOptions, sending: PublishOptions, route: _SeriesTopics, late: LateSamples
 ) -> float:
     """Checks the log, and returns the seconds to add to its times."""
     ends: dict[str, tuple[float, float]] = {}
     with open_log(file, options) as log:
         for name, times, _ in log:
-            late.add(route.topic(name), times[:0] if plan.shift else times)
+            late.add(route.topic(name), times[:0] if sending.shift else times)
             if len(times):
                 ends[name] = (ends[name][0] if name in ends else float(times[0])), float(times[-1])
-        if log.elapsed and options.start is None and not plan.shift:
+        if log.elapsed and options.start is None and not sending.shift:
             raise InputError(
                 f"{file} has no dates, and the agent would take its times for 1970; "
                 "give --start, or --shift to let it end now"
             )
-    if not (plan.shift and ends):
+    if not (sending.shift and ends):
         return 0.0
     first, last = min(end[0] for end in ends.values()), max(end[1] for end in ends.values())
-    sending_s = (last - first) / plan.speed if plan.speed else 0.0
+    sending_s = (last - first) / sending.speed if sending.speed else 0.0
     return float(math.floor(time.time() + sending_s - last))
 
 
 def _send(
     probe: ProbeConnection,
     messages: Iterable[Message],
-    route: _Route,
+    route: _SeriesTopics,
     speed: float | None,
-    receipt: Receipt,
+    result: PublishResult,
 ) -> None:
     in_flight: deque[int] = deque()
     origin = None
 
     def settle() -> None:
-        while receipt.messages < probe.acknowledged:
-            receipt.messages += 1
-            receipt.samples += in_flight.popleft()
-        receipt.unheard_messages = probe.unheard
+        while result.messages < probe.acknowledged:
+            result.messages += 1
+            result.samples += in_flight.popleft()
+        result.unheard_messages = probe.unheard
 
     try:
         for message in messages:
@@ -218,7 +218,7 @@ def _send(
         settle()
     except BrokerError as error:
         settle()
-        again = "" if receipt.shift_seconds else " Sending the log again counts nothing twice."
-        taken = f"It had taken {receipt.samples:,} samples"
-        smaller = ", or give a smaller --batch" * ("too large" in str(error))
+        again = "" if result.shift_seconds else " Sending the log again counts nothing twice."
+        taken = f"It had taken {result.samples:,} samples"
+        smaller = ", or give a smaller --batch" if "too large" in str(error) else ""
         raise BrokerError(f"{error}{smaller}. {taken}.{again}") from None

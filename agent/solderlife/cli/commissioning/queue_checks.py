@@ -22,8 +22,8 @@ TOPICS = (DROPPED_TOPIC, DROP_RATE_TOPIC, STORED_TOPIC, RETAINED_TOPIC, UPTIME_T
 LONG_QUEUE, MANY_RETAINED = 1000, 10_000
 
 
-def check_drops(said: Mapping[str, bytes]) -> Finding:
-    dropped, rate = _figure(said, DROPPED_TOPIC), _figure(said, DROP_RATE_TOPIC)
+def check_drops(latest: Mapping[str, bytes]) -> Finding:
+    dropped, rate = _figure(latest, DROPPED_TOPIC), _figure(latest, DROP_RATE_TOPIC)
     if dropped or rate:
         many = (
             f"{counted(int(dropped), 'message')} since it started" if dropped else "messages lately"
@@ -32,7 +32,7 @@ def check_drops(said: Mapping[str, bytes]) -> Finding:
         return Finding("drops", "warning", words)
     if dropped is not None:
         return Finding("drops", "ok", "none since the broker started")
-    if UPTIME_TOPIC in said:
+    if UPTIME_TOPIC in latest:
         words = "none lately; this broker forgets its count, but its log says `being dropped`"
         return Finding("drops", "ok", f"{words} for any earlier")
     return Finding(
@@ -43,8 +43,8 @@ def check_drops(said: Mapping[str, bytes]) -> Finding:
     )
 
 
-def check_queues(said: Mapping[str, bytes]) -> Finding | None:
-    stored, retained = _figure(said, STORED_TOPIC), _figure(said, RETAINED_TOPIC)
+def check_queues(latest: Mapping[str, bytes]) -> Finding | None:
+    stored, retained = _figure(latest, STORED_TOPIC), _figure(latest, RETAINED_TOPIC)
     if stored is None:
         return None
     queued = int(stored - (MANY_RETAINED if retained is None else retained))
@@ -59,9 +59,9 @@ def check_queues(said: Mapping[str, bytes]) -> Finding | None:
     )
 
 
-def _figure(said: Mapping[str, bytes], topic: str) -> float | None:
+def _figure(latest: Mapping[str, bytes], topic: str) -> float | None:
     try:
-        figure = float(said[topic][:20])
+        figure = float(latest[topic][:20])
     except (KeyError, ValueError):
         return None
     return figure if math.isfinite(figure) else None

@@ -19,7 +19,7 @@ from solderlife.inputs.payloads.times import TIME_KEYS, is_other_time_key
 from solderlife.monitoring.config import ChannelConfig, Mqtt, topics
 
 #: Temperatures kept, and as many other numbers; a busy broker cannot fill the memory.
-MOST_SIGHTINGS = 2000
+MOST_FOUND = 2000
 #: Records of a message, and numbers of a record, that are looked at.
 MOST_PER_MESSAGE = 256
 #: Where a broker that knows Sparkplug keeps the latest births.
@@ -35,24 +35,11 @@ _NOT_MEASURED = re.compile(
 )
 _LONGEST_FIELD = 256
 _SERIAL = re.compile(r"id|rom|mac|addr(ess)?|serial", re.IGNORECASE)
-_FILLER = frozenset(
-    {
-        "ndata",
-        "ddata",
-        "tele",
-        "sensor",
-        "state",
-        "status",
-        "events",
-        "rpc",
-        "params",
-        "fields",
-        "n",
-    }
-)
+#: Words that many topics hold, and that therefore do not help to name a channel.
+_FILLER = re.compile(r"[nd]data|tele|sensor|state|status|events|rpc|params|fields|n|temp\w*|t[cf]")
 
 
-class Sighting(msgspec.Struct):
+class FoundChannel(msgspec.Struct):
     """A channel as it would be configured, and the last reading that it gave."""
 
     channel: ChannelConfig
@@ -72,7 +59,7 @@ class Survey:
         self.messages = 0
         self.overflowed = False
         self.births = Births()
-        self._seen: dict[bool, dict[str, Sighting]] = {True: {}, False: {}}
+        self._seen: dict[bool, dict[str, FoundChannel]] = {True: {}, False: {}}
 
     def take(self, topic: str, payload: bytes, now: float, qos: int = 1, live: bool = True) -> None:
         self.messages += 1
@@ -83,18 +70,18 @@ class Survey:
                 for channel, sure in _candidates(own_topic, record):
                     self._try(channel, sure, message, now, queued=qos > 0 or not live, live=live)
 
-    def sightings(self) -> list[Sighting]:
-        """Sure ones first, each under a name of its own."""
+    def channels(self) -> list[FoundChannel]:
+        """The channels, each under a unique name. Those that are surely temperatures are first."""
         found, taken = [], set()
         for sure in (True, False):
-            for _, sighting in sorted(self._seen[sure].items()):
-                name, number = sighting.channel.name, 1
+            for _, entry in sorted(self._seen[sure].items()):
+                name, number = entry.channel.name, 1
                 while name in taken:
                     number += 1
-                    name = f"{sighting.channel.name}-{number}"
+                    name = f"{entry.channel.name}-{number}"
                 taken.add(name)
-                channel = msgspec.structs.replace(sighting.channel, name=name)
-                found.append(msgspec.structs.replace(sighting, channel=channel))
+                channel = msgspec.structs.replace(entry.channel, name=name)
+                found.append(msgspec.structs.replace(entry, channel=channel))
         return found
 
     def _try(
@@ -108,7 +95,7 @@ class Survey:
     ) -> None:
         """Keeps the candidate only if the agent's own decoder reads the message with it."""
         seen, key = self._seen[sure], repr((channel.topic, channel.select, channel.field))
-        if key not in seen and len(seen) >= MOST_SIGHTINGS:
+        if key not in seen and len(seen) >= MOST_FOUND:
             self.overflowed |= sure
             return
         doubts: list[str] = []
@@ -127,7 +114,9 @@ class Survey:
         stamp, value = samples[-1]
         if sure or math.isfinite(value):
             ahead_s = stamp - now if stamp is not None and live else None
-            seen[key] = Sighting(channel, value, sure, stamp is not None, ahead_s, queued, doubts)
+            seen[key] = FoundChannel(
+                channel, value, sure, stamp is not None, ahead_s, queued, doubts
+            )
 
 
 def listen(mqtt: Mqtt, topic_filter: str, seconds: float, rebirth: bool = False) -> Survey:
@@ -161,7 +150,7 @@ def listen(mqtt: Mqtt, topic_filter: str, seconds: float, rebirth: bool = False)
 
 
 def _latest_records(message: bytes | Metrics, now: float) -> list[Record]:
-    """The last of each sensor."""
+    """The last record of each sensor in the message."""
     try:
         if isinstance(message, Metrics):
             return [records[-1] for records in message.by_name.values()]
@@ -186,7 +175,7 @@ def _candidates(topic: str, record: Record) -> Iterator[tuple[ChannelConfig, boo
             select[key] for key in select if key == "name" or key not in paths.identity(record)
         ]
         label = "/".join([topic, *map(str, names)]) if plain else path.removeprefix("fields.")
-        if _NOT_MEASURED.search(label) or _NOT_MEASURED.search(topic) or _has_twin(found):
+        if _NOT_MEASURED.search(label) or _NOT_MEASURED.search(topic) or _is_fahrenheit_copy(found):
             continue
         unit = paths.beside(found, values.UNIT_KEYS) if plain else None
         sure = bool(_TEMPERATURE.search(label) or (unit and values.unit_named(unit.value)))
@@ -227,7 +216,7 @@ def _address(record: Record, path: str, found: Found) -> tuple[str, dict[str, An
     return path, select
 
 
-def _has_twin(found: paths.Found) -> bool:
+def _is_fahrenheit_copy(found: paths.Found) -> bool:
     """Whether this is the °F copy of a reading that the same table gives in °C."""
     return values.unit_in_name(found.key) == "F" and any(
         values.unit_in_name(key) == "C" for key in islice(found.scopes[0], MOST_PER_MESSAGE)
@@ -237,5 +226,5 @@ def _has_twin(found: paths.Found) -> bool:
 def _name(*parts: str) -> str:
     parts = (parts[0].removeprefix(f"{topics.SPARKPLUG}/"), *parts[1:])
     words = [word for part in parts for word in re.findall(r"[\w-]+", part.lower())]
-    telling = [w for w in words if w not in _FILLER and not re.fullmatch(r"temp\w*|t[cf]", w)]
+    telling = [word for word in words if not _FILLER.fullmatch(word)]
     return "-".join(dict.fromkeys(telling or words))[-80:] or "temperature"

@@ -19,7 +19,7 @@ from solderlife.life.screen.timeline import UNSET_CLOCK_BEFORE
 from solderlife.monitoring.config.topics import SPARKPLUG
 from solderlife.monitoring.kinds import KINDS
 from solderlife.service.clock import ArrivalClock
-from solderlife.service.intake.pacing import Waiting
+from solderlife.service.intake.pacing import IdleClock
 from solderlife.service.intake.routes import ChannelSlot, NoSlotError, Route, Router
 from solderlife.service.notices import Throttle
 from solderlife.service.store import catalog, journal
@@ -50,11 +50,11 @@ class Intake:
         db: sqlite3.Connection,
         router: Router,
         clock: ArrivalClock,
-        waiting: Waiting,
+        idle: IdleClock,
         throttle: Throttle,
     ) -> None:
         self._db, self._router, self._clock = db, router, clock
-        self._waiting, self._throttle = waiting, throttle
+        self._idle, self._throttle = idle, throttle
         self.acks: list[int] = []
         #: Messages since the last commit; in all; and those among them that had been stored.
         self.messages = self.messages_total = self.redelivered_total = 0
@@ -109,7 +109,7 @@ class Intake:
         unrouted = self.unrouted + Counter(
             {reason: count for (slot, reason), count in self._rejections.items() if slot is None}
         )
-        moment = journal.Moment(self._clock.now(), self._waiting.seconds)
+        moment = journal.Moment(self._clock.now(), self._idle.seconds)
         receipts = np.array(self._receipts, journal.RECEIPT).tobytes()
         sizes = {}
         with transaction(self._db):
@@ -195,7 +195,7 @@ class Intake:
             return None
 
     def _enter(self, slot: ChannelSlot, samples: list[Sample], now: float, topic: str) -> None:
-        entries, role, late = self._entries, STAMPED, self._waiting.catching_up
+        entries, role, late = self._entries, STAMPED, self._idle.catching_up
         for time, value in samples:
             # A time counted from the moment of arrival means nothing in a backlog.
             if time is None or (type(time) is FromArrival and (late or time == now)):
@@ -203,7 +203,7 @@ class Intake:
                     self._reject(slot, "not_a_number", 1, topic, "the sensor reports a fault")
                     continue
                 unstamped = UNSTAMPED_LATE if late else UNSTAMPED
-                entries += (slot.number, unstamped, now, value, self._waiting.seconds)
+                entries += (slot.number, unstamped, now, value, self._idle.seconds)
                 if late:
                     continue
                 time = now

@@ -15,7 +15,7 @@ LEAST_WINDOW, REFILL_S = 10, 0.8
 PROBE_EVERY = 256
 
 
-class Waiting:
+class IdleClock:
     """A clock that runs only while the agent is connected and the broker has nothing for it."""
 
     #: A backlog is over once waiting has outweighed reading by this much, or after this long.

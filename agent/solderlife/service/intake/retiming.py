@@ -1,4 +1,4 @@
-"""Lets a channel go on after its device's clock was ahead for too long to be taken back."""
+"""Lets a channel continue after it has counted samples from a device clock that ran ahead."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ AGREE_S = 300.0
 
 @dataclass(slots=True)
 class Retiming:
-    """Moves true stamps behind the wrong ones, and runs them slow until they have caught up.
+    """Moves correct stamps after the wrong ones, and runs them slow until they are true again.
 
     This is not stored: after a restart the channel refuses a few samples, and it begins anew.
     """

@@ -4,13 +4,13 @@ import logging
 import sqlite3
 import time
 
-from solderlife.inputs.payloads.sparkplug import Births, Node, rebirth_request
+from solderlife.inputs.payloads.sparkplug import Births, EdgeNode, rebirth_request
 from solderlife.service.intake.routes import Router
 from solderlife.service.store import catalog
 
 log = logging.getLogger("solderlife")
 
-#: A birth is large and goes to every host, so a node that does not answer is left in peace.
+#: A birth is large and goes to every host, so a node that does not answer is seldom asked.
 ASK_EVERY_S = 600.0
 
 
@@ -37,5 +37,5 @@ class StoredBirths(Births):
         self.unsure.clear()
         return due
 
-    def _stored(self, key: str) -> Node:
-        return catalog.get(self._db, f"sparkplug {key}", Node, Node())
+    def _stored(self, key: str) -> EdgeNode:
+        return catalog.get(self._db, f"sparkplug {key}", EdgeNode, EdgeNode())

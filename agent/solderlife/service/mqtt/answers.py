@@ -1,7 +1,7 @@
 """What a broker answers: its limits, and its reasons. Section numbers are those of MQTT 5.
 
-An answer is read whatever it holds. Brokers do send codes that the standard does not allow in
-that packet, and those say the most: Mosquitto's PUBACK for a payload over `message_size_limit`.
+Any reason code is accepted in any packet. Mosquitto, for example, refuses a payload over its
+`message_size_limit` with a code that the standard does not allow in a PUBACK.
 """
 
 from typing import Any, NamedTuple
@@ -33,7 +33,7 @@ class Reason(NamedTuple):
         return f"{name}, 0x{self.code:02X}{self.detail and f': {self.detail}'}"
 
 
-class Ended(Exception):
+class ReasonError(Exception):
     """The broker refused the connection or closed it, and said why."""
 
     def __init__(self, reason: Reason) -> None:
@@ -65,11 +65,11 @@ _LIMIT_PROPERTIES = {
 
 
 def connack(body: bytes, assumed: Limits) -> tuple[bool, Limits]:
-    """Whether the broker still had the session, and its limits. Raises `Ended` for a refusal."""
+    """Whether the broker still had the session, and its limits. A refusal raises."""
     code, properties = body[1], _properties(PacketTypes.CONNACK, body[2:])
     if code:
         code = _OLD_CODES[code - 1] if code <= len(_OLD_CODES) else code
-        raise Ended(Reason(code, _detail(properties)))
+        raise ReasonError(Reason(code, _detail(properties)))
     said = {
         field: getattr(properties, name)
         for field, name in _LIMIT_PROPERTIES.items()
@@ -79,12 +79,12 @@ def connack(body: bytes, assumed: Limits) -> tuple[bool, Limits]:
 
 
 def reason(kind: int, rest: bytes) -> Reason:
-    """Of a DISCONNECT, or of a PUBACK after its packet id."""
+    """Read the body of a DISCONNECT, or what follows the packet id of a PUBACK."""
     return Reason(rest[0], _detail(_properties(kind, rest[1:]))) if rest else Reason()
 
 
 def reasons(kind: int, properties: bytes, codes: bytes) -> list[Reason]:
-    """Of a SUBACK or UNSUBACK: one for each filter."""
+    """Read the reason for each filter of a SUBACK or UNSUBACK."""
     detail = _detail(_properties(kind, properties))
     return [Reason(code, detail) for code in codes]
 

@@ -12,12 +12,12 @@ from paho.mqtt.packettypes import PacketTypes
 
 from solderlife.monitoring.config.schema import Mqtt
 from solderlife.service.mqtt import answers, requests, transport
-from solderlife.service.mqtt.answers import Ended, Limits, Reason
+from solderlife.service.mqtt.answers import Limits, Reason, ReasonError
 from solderlife.service.mqtt.packets import OnMessage, PacketReader, variable_integer
-from solderlife.service.mqtt.requests import OVERHEAD_BYTES, Hello
+from solderlife.service.mqtt.requests import OVERHEAD_BYTES, ConnectRequest
 
 #: What ends a connection. `TimeoutError` and `ConnectionError` come without a reason.
-FAILURES = (Ended, OSError)
+FAILURES = (ReasonError, OSError)
 CHUNK_BYTES = 16_384
 #: The longest wait for an answer that the broker owes, while nothing else comes either.
 ANSWER_S = 30.0
@@ -30,37 +30,36 @@ _PINGRESP = b"\xd0\0"
 
 
 class Connection:
-    """Driven by its owner's loop of `wait`, `read` and `tend`: no thread that could die."""
+    """The owner calls `wait`, `read` and `keep_alive` in a loop. There is no thread."""
 
     def __init__(
         self,
         mqtt: Mqtt,
-        hello: Hello,
+        request: ConnectRequest,
         on_message: OnMessage,
         on_accepted: Callable[[bool], None] = lambda _: None,
     ) -> None:
         """Send CONNECT. `on_accepted` learns, before any message, if the session lived on."""
-        self.hello, self.accepted = hello, False
-        # A will that had to be cut down is all that MQTT 3.1.1 ever tells of its limits.
-        self.limits = (
-            Limits(qos=hello.will.qos, retain=hello.will.retain) if hello.will else Limits()
-        )
+        self.request, self.accepted = request, False
+        # MQTT 3.1.1 states no limits. They show only in the will that the broker accepts.
+        will = request.will
+        self.limits = Limits(qos=will.qos, retain=will.retain) if will else Limits()
         #: Topics by packet id, oldest first; then with their answers, for the owner to take.
         self.in_flight: dict[int, str] = {}
         self.published: deque[tuple[str, Reason]] = deque()
         #: The answer for each filter. For a subscription it is the QoS granted, or a failure.
         self.subscribed: dict[str, Reason] = {}
         self.unsubscribed: dict[str, Reason] = {}
-        self.asking: dict[int, list[str]] = {}
+        self.unanswered: dict[int, list[str]] = {}
         #: The broker's last answer to a publication, if that was a refusal, and when it came.
         self.last_refusal: tuple[str, Reason, float] | None = None
         #: For each unanswered ping, the packet id that it stands in for, or 0.
         self._pings: deque[int] = deque()
         self._packet_id = 0
         self._on_accepted, self._keepalive_s = on_accepted, mqtt.keepalive_seconds
-        self._reader = PacketReader(hello.version, on_message, self._on_answer)
+        self._reader = PacketReader(request.version, on_message, self._on_answer)
         login = mqtt.username, transport.password(mqtt)
-        self._unsent = bytearray(requests.connect(hello, self._keepalive_s, *login))
+        self._unsent = bytearray(requests.connect(request, self._keepalive_s, *login))
         self._socket = transport.open_socket(mqtt)
         self._sent = self._heard = self._pinged = self._progressed = time.monotonic()
         self.flush()
@@ -78,7 +77,7 @@ class Connection:
         """
         packet_id = self._next_id() if qos else 0
         sent_id, retain = packet_id if self.limits.qos else 0, bool(retain and self.limits.retain)
-        packet = requests.publish(self.hello.version, sent_id, topic, payload, retain)
+        packet = requests.publish(self.request.version, sent_id, topic, payload, retain)
         if len(packet) > self.limits.packet_bytes:
             self.published.append((topic, self._too_large(len(packet))))
             return
@@ -89,7 +88,7 @@ class Connection:
                 self._ping(packet_id)
 
     def subscribe(self, filters: Iterable[str], *, live_only: bool = False) -> None:
-        """The answers are all in `subscribed` once `asking` is empty."""
+        """The answers are all in `subscribed` once `unanswered` is empty."""
         self._ask(filters, partial(requests.subscribe, live_only=live_only), self.subscribed)
 
     def unsubscribe(self, filters: Iterable[str]) -> None:
@@ -123,7 +122,7 @@ class Connection:
             raise ConnectionError from None
         return True
 
-    def tend(self) -> None:
+    def keep_alive(self) -> None:
         """Keep the connection alive, or raise `TimeoutError`. Call it after reading.
 
         Any byte is a sign of life: behind a slow backlog, the answer to a ping can take hours.
@@ -155,7 +154,7 @@ class Connection:
 
     @property
     def _is_owed_answers(self) -> bool:
-        return bool(self.in_flight or self.asking or not self.accepted)
+        return bool(self.in_flight or self.unanswered or not self.accepted)
 
     def _ping(self, packet_id: int = 0) -> None:
         self._unsent += requests.PINGREQ
@@ -173,19 +172,19 @@ class Connection:
             self._progressed = time.monotonic()
         while True:
             self._packet_id = self._packet_id % 65_535 + 1
-            if self._packet_id not in self.in_flight and self._packet_id not in self.asking:
+            if self._packet_id not in self.in_flight and self._packet_id not in self.unanswered:
                 return self._packet_id
 
     def _ask(
         self,
         filters: Iterable[str],
-        request: Callable[[int, int, list[str]], bytes],
+        encode: Callable[[int, int, list[str]], bytes],
         refused: dict[str, Reason],
     ) -> None:
         for names in self._groups(filters, refused):
             packet_id = self._next_id()
-            self.asking[packet_id] = names
-            self._unsent += request(self.hello.version, packet_id, names)
+            self.unanswered[packet_id] = names
+            self._unsent += encode(self.request.version, packet_id, names)
 
     def _groups(self, filters: Iterable[str], refused: dict[str, Reason]) -> Iterator[list[str]]:
         """Filters that fit one packet. Those that the broker has ruled out go into `refused`."""
@@ -212,7 +211,7 @@ class Connection:
     def _on_answer(self, kind: int, body: bytes) -> None:
         packet_id = int.from_bytes(body[:2])
         if kind == PacketTypes.DISCONNECT:
-            raise Ended(answers.reason(kind, body))
+            raise ReasonError(answers.reason(kind, body))
         if kind == PacketTypes.CONNACK and not self.accepted:
             session_present, self.limits = answers.connack(body, self.limits)
             self.accepted = True
@@ -223,13 +222,13 @@ class Connection:
             self._answered(self._pings.popleft(), Reason())
         elif kind == PacketTypes.PUBACK:
             self._answered(packet_id, answers.reason(kind, body[2:]))
-        elif kind in (PacketTypes.SUBACK, PacketTypes.UNSUBACK) and packet_id in self.asking:
-            names = self.asking.pop(packet_id)
-            length, at = variable_integer(body, 2) if self.hello.version == 5 else (0, 2)
+        elif kind in (PacketTypes.SUBACK, PacketTypes.UNSUBACK) and packet_id in self.unanswered:
+            names = self.unanswered.pop(packet_id)
+            length, at = variable_integer(body, 2) if self.request.version == 5 else (0, 2)
             said = answers.reasons(kind, body[2 : at + length], body[at + length :])
             # MQTT 3.1.1 has no codes in an UNSUBACK. A subscription without one is not granted.
             granting = kind == PacketTypes.SUBACK
-            said += [Reason(answers.UNSPECIFIED * granting)] * len(names)
+            said += [Reason(answers.UNSPECIFIED if granting else 0)] * len(names)
             (self.subscribed if granting else self.unsubscribed).update(
                 zip(names, said, strict=False)
             )

@@ -4,9 +4,9 @@ import logging
 import time
 
 from solderlife.service.mqtt import answers
-from solderlife.service.mqtt.answers import Ended, Reason
+from solderlife.service.mqtt.answers import Reason, ReasonError
 from solderlife.service.mqtt.connection import Connection
-from solderlife.service.mqtt.explanations import advised
+from solderlife.service.mqtt.explanations import with_advice
 from solderlife.service.mqtt.outbox import Outbox, Refusal
 from solderlife.service.notices import Throttle
 
@@ -19,27 +19,26 @@ HANG_UP_S = 2.0
 
 
 class Delivery:
-    """Some brokers hang up after a refusal, as Debian's Mosquitto 2.0.11 does, and some instead
-    of one. So after a connection was lost with publications unanswered, they go one at a time,
-    which shows the topic to hold back. Readings are counted all the while."""
+    """Some brokers close the connection when they refuse a message, as Mosquitto 2.0.11 does.
+    After such a loss, messages go one at a time, which shows the topic to hold back."""
 
     def __init__(self, outbox: Outbox, throttle: Throttle) -> None:
         self._outbox, self._throttle = outbox, throttle
-        self._singly = False
+        self._one_at_a_time = False
         self._retry_s, self._retry_at = FIRST_RETRY_S, 0.0
 
     def can_send(self, connection: Connection) -> bool:
-        held = self._singly and connection.in_flight
+        held = self._one_at_a_time and connection.in_flight
         return bool(self._outbox) and connection.has_room and not held
 
     def send(self, connection: Connection) -> None:
         outbox, now = self._outbox, time.monotonic()
         if not (outbox or connection.in_flight):
-            self._singly = any(refusal.hangs_up for refusal in outbox.refused.values())
+            self._one_at_a_time = any(refusal.hangs_up for refusal in outbox.refused.values())
             if not outbox.refused:
                 self._retry_s, self._retry_at = FIRST_RETRY_S, now + FIRST_RETRY_S
         if outbox.refused and now >= self._retry_at and not connection.in_flight:
-            untried = any(refusal.presumed for refusal in outbox.refused.values())
+            untried = any(refusal.untried for refusal in outbox.refused.values())
             self._retry_s = min(2 * self._retry_s, UNTRIED_RETRY_S if untried else LAST_RETRY_S)
             self._retry_at = now + self._retry_s
             outbox.retry_refused()
@@ -54,36 +53,36 @@ class Delivery:
             if reason.is_failure:
                 self._refuse(topic, Refusal(reason))
             elif self._outbox.accept(topic):
-                if self._singly:  # the others that were held back may be allowed too
+                if self._one_at_a_time:  # the others that were held back may be allowed too
                     self._retry_s, self._retry_at = FIRST_RETRY_S / 2, 0.0
                 if not self._outbox.refused:
                     log.info("the broker accepts every message again")
                     self._throttle.forget("unpublished")
 
     def lost(self, connection: Connection, failure: BaseException) -> bool:
-        """Returns whether a topic has now been found out as the cause."""
+        """Handle a lost connection, and return whether a refused topic was its cause."""
         self.take_answers(connection)
         reason = Reason(answers.UNSPECIFIED, "it closes the connection at this message")
-        reason = failure.reason if isinstance(failure, Ended) else reason
+        reason = failure.reason if isinstance(failure, ReasonError) else reason
         now, last = time.monotonic(), connection.last_refusal
         if reason.code in (answers.SHUTTING_DOWN, answers.TAKEN_OVER):
             return False
         if last and now - last[2] < HANG_UP_S:
             self._outbox.refuse(last[0], Refusal(last[1], hangs_up=True))
-        elif connection.in_flight and self._singly:
+        elif connection.in_flight and self._one_at_a_time:
             self._refuse(next(iter(connection.in_flight.values())), Refusal(reason, hangs_up=True))
         else:
-            self._singly |= bool(connection.in_flight)
+            self._one_at_a_time |= bool(connection.in_flight)
             return False
-        self._singly, self._retry_at = True, now + self._retry_s
+        self._one_at_a_time, self._retry_at = True, now + self._retry_s
         return True
 
     def _refuse(self, topic: str, refusal: Refusal) -> None:
         self._outbox.refuse(topic, refusal)
         # An alarm has a line of its own, which the refusal of a lesser topic cannot crowd out.
         key = "unpublished alarm" if topic.endswith("/alarm") else "unpublished"
-        self._throttle.warn(key, "%s", refusal_words(topic, refusal))
+        self._throttle.warn(key, "%s", refusal_message(topic, refusal))
 
 
-def refusal_words(topic: str, refusal: Refusal) -> str:
-    return f"the broker refused a message on {topic!r} {advised(refusal.reason)}"
+def refusal_message(topic: str, refusal: Refusal) -> str:
+    return f"the broker refused a message on {topic!r} {with_advice(refusal.reason)}"

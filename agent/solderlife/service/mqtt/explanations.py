@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from solderlife.monitoring.config.schema import MQTT_TLS_PORT, Mqtt
 from solderlife.service.mqtt import answers
-from solderlife.service.mqtt.answers import Ended, Limits, Reason
+from solderlife.service.mqtt.answers import Limits, Reason, ReasonError
 
 _ADVICE = {
     answers.BAD_CLIENT_ID: "set client_id to one that it allows",
@@ -18,10 +18,10 @@ _ADVICE = {
 
 def refuses_login(failure: BaseException) -> bool:
     codes = answers.BAD_LOGIN, answers.NOT_AUTHORISED
-    return isinstance(failure, Ended) and failure.reason.code in codes
+    return isinstance(failure, ReasonError) and failure.reason.code in codes
 
 
-def advised(reason: Reason) -> str:
+def with_advice(reason: Reason) -> str:
     """The reason in brackets, and what to do if that is known."""
     return f"({reason}){f'; {_ADVICE[reason.code]}' if reason.code in _ADVICE else ''}"
 
@@ -36,8 +36,8 @@ def why_not_connected(failure: BaseException, mqtt: Mqtt) -> str:
         return (
             f"{broker} wants a login ({failure}); set username, and password_file or password_env"
         )
-    if isinstance(failure, Ended):
-        return f"{broker} refused the connection {advised(failure.reason)}"
+    if isinstance(failure, ReasonError):
+        return f"{broker} refused the connection {with_advice(failure.reason)}"
     if isinstance(failure, ssl.SSLCertVerificationError):
         return (
             f"the certificate of {broker} is not trusted ({failure.verify_message.rstrip('.')}); "
@@ -57,14 +57,14 @@ def why_not_connected(failure: BaseException, mqtt: Mqtt) -> str:
 def why_lost(failure: BaseException, mqtt: Mqtt) -> str:
     """For a connection that had been accepted."""
     lost = f"the connection to the broker at {mqtt.address} was lost"
-    if isinstance(failure, Ended):
-        return f"{lost}: it ended it {advised(failure.reason)}"
+    if isinstance(failure, ReasonError):
+        return f"{lost}: it ended it {with_advice(failure.reason)}"
     if isinstance(failure, TimeoutError):
         return f"{lost}: it stopped answering"
     return f"{lost}, with no reason given"
 
 
-def shortcomings(limits: Limits, mqtt: Mqtt) -> Iterator[str]:
+def limit_warnings(limits: Limits, mqtt: Mqtt) -> Iterator[str]:
     """What the agent cannot promise on a broker with these limits."""
     if not limits.qos:
         yield (

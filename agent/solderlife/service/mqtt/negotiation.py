@@ -1,37 +1,37 @@
-"""What to ask for next, when a broker turns a CONNECT down."""
+"""What to request next, when a broker refuses a CONNECT."""
 
 from solderlife.monitoring.config.schema import Mqtt
 from solderlife.service.mqtt import answers
-from solderlife.service.mqtt.answers import Ended
+from solderlife.service.mqtt.answers import ReasonError
 from solderlife.service.mqtt.connection import FAILURES, Connection
 from solderlife.service.mqtt.packets import OnMessage
-from solderlife.service.mqtt.requests import Hello
+from solderlife.service.mqtt.requests import ConnectRequest
 
 
-def conceded(hello: Hello, failure: BaseException) -> Hello | None:
+def fallback(request: ConnectRequest, failure: BaseException) -> ConnectRequest | None:
     """A request that asks for less, or None if asking for less cannot help.
 
     A broker states its limits only once it has accepted a client, and accepts no will beyond them.
     """
-    will = hello.will
-    if isinstance(failure, Ended):
+    will = request.will
+    if isinstance(failure, ReasonError):
         code = failure.reason.code
-        if code == answers.UNSUPPORTED_PROTOCOL and hello.version == 5:
-            return hello._replace(version=3)
+        if code == answers.UNSUPPORTED_PROTOCOL and request.version == 5:
+            return request._replace(version=3)
         if will and will.qos and code == answers.NO_QOS:
-            return hello._replace(will=will._replace(qos=0))
+            return request._replace(will=will._replace(qos=0))
         if will and will.retain and code == answers.NO_RETAIN:
-            return hello._replace(will=will._replace(retain=False))
+            return request._replace(will=will._replace(retain=False))
         if will and code in (answers.NOT_AUTHORISED, answers.BAD_TOPIC, answers.TOO_LARGE):
-            return hello._replace(will=None)
+            return request._replace(will=None)
     elif is_hang_up(failure):
         # That is how old brokers refuse MQTT 5, and how MQTT 3.1.1 refuses a will.
-        if hello.version == 5:
-            return hello._replace(version=3)
+        if request.version == 5:
+            return request._replace(version=3)
         if will and will.qos:
-            return hello._replace(will=will._replace(qos=0))
+            return request._replace(will=will._replace(qos=0))
         if will and will.retain:
-            return hello._replace(will=will._replace(qos=1, retain=False))
+            return request._replace(will=will._replace(qos=1, retain=False))
     return None
 
 
@@ -39,19 +39,21 @@ def is_hang_up(failure: BaseException) -> bool:
     return isinstance(failure, ConnectionError) and not isinstance(failure, ConnectionRefusedError)
 
 
-def establish(mqtt: Mqtt, hello: Hello, on_message: OnMessage = lambda *_: None) -> Connection:
+def establish(
+    mqtt: Mqtt, request: ConnectRequest, on_message: OnMessage = lambda *_: None
+) -> Connection:
     """Wait until the broker has accepted a connection, or raise the last of `FAILURES`."""
     while True:
-        connection = Connection(mqtt, hello, on_message)
+        connection = Connection(mqtt, request, on_message)
         try:
             while not connection.accepted:
                 if connection.wait(0.2):
                     connection.read()
-                connection.tend()
+                connection.keep_alive()
         except FAILURES as failure:
             connection.close()
-            if connection.accepted or not (less := conceded(hello, failure)):
+            if connection.accepted or not (less := fallback(request, failure)):
                 raise
-            hello = less
+            request = less
         else:
             return connection

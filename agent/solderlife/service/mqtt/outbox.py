@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solderlife.service.mqtt.answers import Reason
 
 #: Alarms that are replaced before they are sent still go out, up to this many.
-PASSED_ALARMS = 256
+MOST_REPLACED = 256
 
 #: Large payloads that seldom go out are made when they do.
 Payload = bytes | Callable[[], bytes]
@@ -19,7 +19,7 @@ class Refusal(NamedTuple):
     #: The broker refuses by closing the connection, so each further try is costly.
     hangs_up: bool = False
     #: Not tried yet, but held back because a topic like it was refused in that way.
-    presumed: bool = False
+    untried: bool = False
 
 
 class Outbox:
@@ -27,21 +27,21 @@ class Outbox:
         self.refused: dict[str, Refusal] = {}
         self._latest: dict[str, tuple[Payload, int]] = {}
         self._due: dict[str, None] = {}
-        self._passed: deque[tuple[str, bytes]] = deque(maxlen=PASSED_ALARMS)
+        self._replaced: deque[tuple[str, bytes]] = deque(maxlen=MOST_REPLACED)
         self._requests: set[str] = set()
         #: The topics that the broker has accepted on this connection, and on any.
         self._accepted: set[str] = set()
-        self._proven: set[str] = set()
+        self._ever_accepted: set[str] = set()
 
     def __bool__(self) -> bool:
         return bool(self._due)
 
     def put(self, topic: str, payload: Payload, qos: int = 0, *, each: bool = False) -> None:
-        """A retained result, which b"" clears. With `each`, an unsent payload is not skipped."""
+        """Queue a retained result; b"" clears it. With `each`, an unsent payload still goes."""
         previous = self._latest.get(topic, (None, qos))[0]
         if payload != previous:
             if each and topic in self._due and isinstance(previous, bytes):
-                self._passed.append((topic, previous))
+                self._replaced.append((topic, previous))
             self._latest[topic] = payload, qos
             self._make_due(topic)
 
@@ -52,24 +52,24 @@ class Outbox:
         self._make_due(topic)
 
     def repeat_all(self) -> None:
-        """The results, in the order in which their topics were first put."""
+        """Send every result again, in the order in which the topics were first put."""
         waiting, self._due, self._accepted = self._due, {}, set()
         for topic in self._latest:
             if topic not in self._requests or topic in waiting:
                 self._make_due(topic)
 
     def retry_refused(self) -> None:
-        """Of those that cost the connection only one: the first untried, or else the oldest."""
+        """Try all again, but only one that may cost the connection: untried ones go first."""
         costly = [topic for topic, refusal in self.refused.items() if refusal.hangs_up]
         for topic in self.refused:
             self._make_due(topic)
         if costly:
-            self._due[max(costly, key=lambda topic: self.refused[topic].presumed)] = None
+            self._due[max(costly, key=lambda topic: self.refused[topic].untried)] = None
 
     def pop(self) -> tuple[str, bytes, int, bool]:
         """Topic, payload, QoS, retain. Only QoS 1 is answered, so a topic starts out with that."""
-        if self._passed:
-            return *self._passed.popleft(), 1, True
+        if self._replaced:
+            return *self._replaced.popleft(), 1, True
         topic = next(iter(self._due))
         del self._due[topic]
         payload, qos = self._latest[topic]
@@ -79,23 +79,23 @@ class Outbox:
     def accept(self, topic: str) -> bool:
         """Returns whether the topic had been refused."""
         self._accepted.add(topic)
-        self._proven.add(topic)
+        self._ever_accepted.add(topic)
         return self.refused.pop(topic, None) is not None
 
     def refuse(self, topic: str, refusal: Refusal) -> None:
-        """A thousand alarms must not cost a thousand connections, so the like are held back too."""
+        """If the broker hung up, hold back topics that end alike: each would cost a connection."""
         self._accepted.discard(topic)
         if refusal.hangs_up:
-            if topic in self._proven:  # the rules have changed
-                self._proven = set()
+            if topic in self._ever_accepted:  # the rules have changed
+                self._ever_accepted = set()
             ending = "/" + topic.rpartition("/")[2]
-            like = [t for t in self._latest if t.endswith(ending) and t not in self._proven]
+            like = [t for t in self._latest if t.endswith(ending) and t not in self._ever_accepted]
             for other in like:
                 if other not in self.refused:
-                    self.refused[other] = refusal._replace(presumed=True)
+                    self.refused[other] = refusal._replace(untried=True)
             held = {topic, *like}
             self._due = {due: None for due in self._due if due not in held}
-            self._passed = deque((p for p in self._passed if p[0] not in held), PASSED_ALARMS)
+            self._replaced = deque((p for p in self._replaced if p[0] not in held), MOST_REPLACED)
         self.refused.pop(topic, None)
         self.refused[topic] = refusal
 

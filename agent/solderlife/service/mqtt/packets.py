@@ -1,9 +1,4 @@
-"""Cuts the broker's bytes into packets, and takes messages apart.
-
-paho's client would make three system calls for a message, spend longer on its MQTT 5 properties
-than the agent spends on all the rest, hold a payload of any size in memory, and drop the connection
-over a property it dislikes, after which the same message would come again for ever.
-"""
+"""Splits the broker's bytes into packets. ARCHITECTURE.md says why paho does not do this."""
 
 from collections.abc import Callable
 

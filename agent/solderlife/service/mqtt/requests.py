@@ -24,7 +24,7 @@ class Will(NamedTuple):
     retain: bool = True
 
 
-class Hello(NamedTuple):
+class ConnectRequest(NamedTuple):
     """What a CONNECT asks for."""
 
     client_id: str
@@ -37,11 +37,13 @@ class Hello(NamedTuple):
     will: Will | None = None
 
 
-def connect(hello: Hello, keepalive_s: int, username: str | None, password: bytes | None) -> bytes:
-    flags, fields = 0 if hello.session_s else 2, [_text(hello.client_id)]
-    if will := hello.will:
+def connect(
+    request: ConnectRequest, keepalive_s: int, username: str | None, password: bytes | None
+) -> bytes:
+    flags, fields = 0 if request.session_s else 2, [_text(request.client_id)]
+    if will := request.will:
         flags |= 4 | will.qos << 3 | will.retain << 5
-        fields += [_properties(hello.version), _text(will.topic), _sized(will.payload)]
+        fields += [_properties(request.version), _text(will.topic), _sized(will.payload)]
     if username:
         flags |= 128
         fields.append(_text(username))
@@ -50,12 +52,12 @@ def connect(hello: Hello, keepalive_s: int, username: str | None, password: byte
         fields.append(_sized(password))
     asked = struct.pack(
         ">BIBHBI",
-        *(_SESSION_EXPIRY, hello.session_s),
-        *(_RECEIVE_MAXIMUM, hello.window),
+        *(_SESSION_EXPIRY, request.session_s),
+        *(_RECEIVE_MAXIMUM, request.window),
         *(_MAXIMUM_PACKET_SIZE, MAX_PACKET_BYTES),
     )
-    head = struct.pack(">BBH", 5 if hello.version == 5 else 4, flags, keepalive_s)
-    return _packet(0x10, _text("MQTT"), head, _properties(hello.version, asked), *fields)
+    head = struct.pack(">BBH", 5 if request.version == 5 else 4, flags, keepalive_s)
+    return _packet(0x10, _text("MQTT"), head, _properties(request.version, asked), *fields)
 
 
 def publish(version: int, packet_id: int, topic: str, payload: bytes, retain: bool) -> bytes:

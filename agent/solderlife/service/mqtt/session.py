@@ -9,21 +9,21 @@ from itertools import islice
 from solderlife.core.errors import InputError
 from solderlife.monitoring.config.schema import Config
 from solderlife.service.intake.messages import Intake
-from solderlife.service.intake.pacing import MOST_ENTRIES, WINDOW, Waiting
-from solderlife.service.mqtt import answers, explanations, leftovers, victron
-from solderlife.service.mqtt.answers import Ended
+from solderlife.service.intake.pacing import MOST_ENTRIES, WINDOW, IdleClock
+from solderlife.service.mqtt import answers, explanations, old_sessions, victron
+from solderlife.service.mqtt.answers import ReasonError
 from solderlife.service.mqtt.connection import FAILURES, Connection
-from solderlife.service.mqtt.delivery import Delivery, refusal_words
-from solderlife.service.mqtt.negotiation import conceded, is_hang_up
+from solderlife.service.mqtt.delivery import Delivery, refusal_message
+from solderlife.service.mqtt.negotiation import fallback, is_hang_up
 from solderlife.service.mqtt.outbox import Outbox
-from solderlife.service.mqtt.requests import Hello, Will
+from solderlife.service.mqtt.requests import ConnectRequest, Will
 from solderlife.service.notices import Throttle
 
 log = logging.getLogger("solderlife")
 
 FIRST_RETRY_S, LAST_RETRY_S = 0.25, 5.0
 #: This many lost connections within this time suggest a second client with our id.
-FLAPS, FLAP_S = 5, 120.0
+CLONE_LOSSES, CLONE_WITHIN_S = 5, 120.0
 READ_SLICE_S = 0.04
 #: Work between two looks at an empty socket counts as waiting, up to this much.
 IDLE_WORK_S = 0.05
@@ -44,12 +44,12 @@ class BrokerSession:
         obsolete: list[str],
         intake: Intake,
         outbox: Outbox,
-        waiting: Waiting,
+        idle: IdleClock,
         throttle: Throttle,
     ) -> None:
         self._mqtt, self._database, self._filters = config.mqtt, config.database, filters
         self._intake, self._outbox = intake, outbox
-        self._waiting, self._throttle = waiting, throttle
+        self._idle, self._throttle = idle, throttle
         #: Filters of an earlier config that the broker may still hold.
         self.obsolete = obsolete
         #: The filters that the broker has refused, each with its reason in words.
@@ -58,14 +58,16 @@ class BrokerSession:
         self.heard = self._looked = time.monotonic()
         self._status_topic = f"{config.mqtt.prefix}/status"
         will = Will(self._status_topic, b"offline")
-        self._wanted = self._hello = Hello(client_id, 5, config.mqtt.session_s, WINDOW, will)
+        self._wanted = self._asked = ConnectRequest(
+            client_id, 5, config.mqtt.session_s, WINDOW, will
+        )
         self._connection: Connection | None = None
         self._delivery = Delivery(outbox, throttle)
         self._requests = victron.keepalive_topics(channel.topic for channel in config.channels)
         self._was_empty = self._session_present = False
         self._opened = self._retry_at = self._requests_at = 0.0
         self._retry_s = FIRST_RETRY_S
-        self._losses: deque[float] = deque(maxlen=FLAPS)
+        self._losses: deque[float] = deque(maxlen=CLONE_LOSSES)
         self._why_offline = _NOT_CONNECTED
 
     def turn(self, timeout_s: float) -> None:
@@ -74,7 +76,7 @@ class BrokerSession:
             if self._connection is None and time.monotonic() >= self._retry_at:
                 self._opened = self._looked = time.monotonic()
                 self._connection = Connection(
-                    self._mqtt, self._hello, self._intake.on_message, self._on_accepted
+                    self._mqtt, self._asked, self._intake.on_message, self._on_accepted
                 )
             if self._connection is None:
                 time.sleep(timeout_s)
@@ -86,10 +88,10 @@ class BrokerSession:
     def faults(self) -> list[str]:
         """The first few reasons why readings or results do not get through. For any thread."""
         refusals = self._outbox.refused_results()
-        tried = (topic for topic, refusal in refusals.items() if not refusal.presumed)
+        tried = (topic for topic, refusal in refusals.items() if not refusal.untried)
         topics = sorted(tried, key=lambda topic: not topic.endswith("/alarm"))
         found = [*([] if self.online else [self._why_offline]), *self.refused.copy().values()]
-        found += (refusal_words(topic, refusals[topic]) for topic in islice(topics, MOST_FAULTS))
+        found += (refusal_message(topic, refusals[topic]) for topic in islice(topics, MOST_FAULTS))
         return found[:MOST_FAULTS]
 
     def acknowledge(self, packet_ids: Iterable[int]) -> None:
@@ -126,16 +128,16 @@ class BrokerSession:
         if self._was_empty and not readable:
             idle_s += min(started - self._looked, IDLE_WORK_S)
         if self.online:
-            self._waiting.passed(idle_s, 0.0)
+            self._idle.passed(idle_s, 0.0)
         self._was_empty = not readable
         if readable:
             self._read(connection, woken + READ_SLICE_S)
-            self._waiting.passed(0.0, time.monotonic() - woken)
-        connection.tend()
+            self._idle.passed(0.0, time.monotonic() - woken)
+        connection.keep_alive()
         self._delivery.take_answers(connection)
         if self.online:
-            self._prompt_sensors(woken)
-        elif connection.accepted and not connection.asking:
+            self._request_readings(woken)
+        elif connection.accepted and not connection.unanswered:
             self._go_online(connection)
         self._looked = time.monotonic()
 
@@ -148,7 +150,7 @@ class BrokerSession:
         if intake.messages_total > before:
             self.heard = time.monotonic()
 
-    def _prompt_sensors(self, now: float) -> None:
+    def _request_readings(self, now: float) -> None:
         if now >= self._requests_at:
             self._requests_at = now + victron.REQUEST_EVERY_S
             for topic in self._requests:
@@ -163,7 +165,7 @@ class BrokerSession:
     def _on_accepted(self, session_present: bool) -> None:
         assert self._connection is not None
         self._session_present = session_present
-        self._waiting.connected(session_present)
+        self._idle.connected(session_present)
         if not session_present and self._intake.forget_receipts():
             self._throttle.warn("session", "the broker has lost our session and what it had queued")
         self._connection.subscribe(self._filters, live_only=True)
@@ -173,24 +175,26 @@ class BrokerSession:
         self._take_filters(connection)
         if len(self.refused) == len(self._filters):
             raise InputError(f"no topic can be read: {next(iter(self.refused.values()))}")
-        hello = connection.hello
-        for words in explanations.shortcomings(connection.limits, self._mqtt):
+        request = connection.request
+        for words in explanations.limit_warnings(connection.limits, self._mqtt):
             self._throttle.warn(words, "%s", words)
-        if hello.will is None:
+        if request.will is None:
             self._throttle.warn(
                 "will", "the broker refuses a will, so %r stays online if the agent dies",
                 self._status_topic,
             )  # fmt: skip
-        leftovers.take_over(self._database, self._mqtt, hello.client_id, self._session_present)
+        old_sessions.end_previous(
+            self._database, self._mqtt, request.client_id, self._session_present
+        )
         self.online, self._requests_at, self._why_offline = True, 0.0, _NOT_CONNECTED
         self._outbox.put(self._status_topic, b"online", qos=1)
         self._outbox.repeat_all()
-        protocol = "5" if hello.version == 5 else "3.1.1"
-        log.info("online at %s (MQTT %s) as %r", self._mqtt.address, protocol, hello.client_id)
+        protocol = "5" if request.version == 5 else "3.1.1"
+        log.info("online at %s (MQTT %s) as %r", self._mqtt.address, protocol, request.client_id)
 
     def _take_filters(self, connection: Connection) -> None:
         self.refused = {
-            name: f"the broker refuses the topic {name!r} {explanations.advised(reason)}"
+            name: f"the broker refuses the topic {name!r} {explanations.with_advice(reason)}"
             for name, reason in connection.subscribed.items()
             if reason.is_failure
         }
@@ -208,37 +212,37 @@ class BrokerSession:
     def _lose(self, failure: BaseException) -> None:
         now, was_online, connection = time.monotonic(), self.online, self._connection
         self.close()
-        tried, self._hello = self._hello, self._wanted
+        tried, self._asked = self._asked, self._wanted
         if connection and not connection.accepted:
             # A broker that is starting may hang up too, so that counts only once it has gone on.
-            less = conceded(tried, failure)
+            less = fallback(tried, failure)
             if less and (self._retry_s > 1 or not is_hang_up(failure)):
-                self._hello = less
+                self._asked = less
                 return
         explained = bool(connection and self._delivery.lost(connection, failure))
         if explained or (was_online and now - self._opened > 2 * LAST_RETRY_S):
             self._retry_s = FIRST_RETRY_S
         if explained:
-            self._hello = tried
+            self._asked = tried
         self._retry_at, self._retry_s = now + self._retry_s, min(2 * self._retry_s, LAST_RETRY_S)
         if isinstance(failure, InputError):
             self._why_offline = str(failure)
         elif connection and connection.accepted:
             self._why_offline = explanations.why_lost(failure, self._mqtt)
-            self._suspect_clone(failure, now, unprovoked=not (explained or connection.in_flight))
+            self._warn_of_clone(failure, now, unprovoked=not (explained or connection.in_flight))
         else:
             self._why_offline = explanations.why_not_connected(failure, self._mqtt)
-        key = str(failure.reason.code) if isinstance(failure, Ended) else self._why_offline
+        key = str(failure.reason.code) if isinstance(failure, ReasonError) else self._why_offline
         self._throttle.warn(f"offline {key}", "%s. Retrying", self._why_offline)
 
-    def _suspect_clone(self, failure: BaseException, now: float, *, unprovoked: bool) -> None:
+    def _warn_of_clone(self, failure: BaseException, now: float, *, unprovoked: bool) -> None:
         """Not every broker says that another client has taken the session over."""
-        told = isinstance(failure, Ended) and failure.reason.code == answers.TAKEN_OVER
+        told = isinstance(failure, ReasonError) and failure.reason.code == answers.TAKEN_OVER
         if unprovoked and is_hang_up(failure):
             self._losses.append(now)
         elif not told:
             return
-        if told or (len(self._losses) == FLAPS and now - self._losses[0] < FLAP_S):
+        if told or (len(self._losses) == CLONE_LOSSES and now - self._losses[0] < CLONE_WITHIN_S):
             self._throttle.warn(
                 "flapping",
                 "is another agent using the client id %r? That happens with a cloned SD card; "

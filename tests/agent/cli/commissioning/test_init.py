@@ -22,7 +22,7 @@ def drafted(*messages):
     survey = Survey()
     for topic, payload in messages:
         survey.take(topic, payload if isinstance(payload, bytes) else payload.encode(), NOW)
-    return draft_config(Mqtt(), survey.sightings())
+    return draft_config(Mqtt(), survey.channels())
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.channel)
@@ -84,7 +84,7 @@ def test_one_sensor_is_one_channel_with_all_its_readings_and_times(tmp_path, nam
     messages = (Path(__file__).parents[2] / f"faults/feeds/{name}.jsonl").read_bytes().splitlines()
     survey = Survey()
     survey.take("t", messages[0], 1.8e9)
-    (channel,) = parse_config(draft_config(Mqtt(), survey.sightings()), tmp_path).channels
+    (channel,) = parse_config(draft_config(Mqtt(), survey.channels()), tmp_path).channels
     samples = [each for message in messages for each in Decoder(channel).decode(message, 1.8e9)]
     assert len(dict(samples)) == 96
 
@@ -114,7 +114,7 @@ def test_the_login_is_carried_over(tmp_path):
     survey = Survey()
     survey.take("temp", b"1", NOW)
     mqtt = Mqtt("b", 1883, "p", "me", tmp_path / "pw", tls=Tls(ca_file=tmp_path / "ca"))
-    assert parse_config(draft_config(mqtt, survey.sightings()), tmp_path).mqtt == mqtt
+    assert parse_config(draft_config(mqtt, survey.channels()), tmp_path).mqtt == mqtt
 
 
 def test_the_command(broker, solderlife, tmp_path):
@@ -135,7 +135,7 @@ def test_every_channel_is_given_the_board(tmp_path):
     survey, board = Survey(), tmp_path / 'a "b".toml'
     for topic in "ab":
         survey.take(topic, b'{"temperature": 21.5}', 1.8e9)
-    text = draft_config(Mqtt(), survey.sightings(), board=path_from(tmp_path / "s.toml", board))
+    text = draft_config(Mqtt(), survey.channels(), board=path_from(tmp_path / "s.toml", board))
     moved = parse_config(text, tmp_path / "etc")
     assert [channel.board for channel in moved.channels] == [tmp_path / "etc" / board.name] * 2
     assert path_from(tmp_path / "etc/s.toml", board) == str(board)

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solderlife.inputs.payloads import Decoder, Rejected
-from solderlife.inputs.payloads.sparkplug import Births, Node, rebirth_request
+from solderlife.inputs.payloads.sparkplug import Births, EdgeNode, rebirth_request
 from solderlife.monitoring.config import ChannelConfig
 from solderlife.monitoring.config.topics import with_births
 from support.sparkplug import DATA, T, birth, data, metric, node_birth, node_death, psp
@@ -131,7 +131,7 @@ def test_stored_births_serve_after_a_restart_and_are_asked_for_again():
     stored = b"""{"format_version":1,"session":null,"devices":{"oven":{"declared":{"fan":[3,null],
         "temp":[10,null]},"aliases":{"1":"fan","2":"temp"},"held":[["fan",1700000000000,900.0,null],
         ["temp",1700000000000,20.0,null]]}}}"""
-    node = msgspec.json.decode(stored, type=Node)
+    node = msgspec.json.decode(stored, type=EdgeNode)
     assert read(BORN, births=(first := Births(hold=True))) == []
     assert (first.changed, first.unsure) == ({"plant/edge": node}, {})
     second = Births(lambda _: node, hold=True)

@@ -71,7 +71,7 @@ class Site:
             while not listening.done():
                 self.client.paho.publish("cab/temperature", "41.3")
                 time.sleep(0.05)
-        return [sighting.value for sighting in listening.result().sightings()] == [41.3]
+        return [entry.value for entry in listening.result().channels()] == [41.3]
 
 
 @pytest.fixture

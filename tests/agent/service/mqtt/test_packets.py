@@ -87,14 +87,16 @@ def test_requests_are_those_of_paho(protocol, topic, size):
     client._clean_start = client._clean_session = False
     client._send_connect(60)
     client._sock = None
-    hello = requests.Hello("id", version, size + 1, will=requests.Will(topic, b"offline"))
+    request = requests.ConnectRequest(
+        "id", version, size + 1, will=requests.Will(topic, b"offline")
+    )
     assert packets == [
         requests.publish(version, 1, topic, bytes(size), True),
         requests.publish(version, 0, topic, bytes(size), False),
         requests.subscribe(version, 3, [topic, "#"], live_only=True),
         requests.unsubscribe(version, 4, [topic, "#"]),
         requests.pubacks([size + 1]),
-        requests.connect(hello, 60, topic, b"pw"),
+        requests.connect(request, 60, topic, b"pw"),
     ]
     assert len(packets[0]) <= requests.OVERHEAD_BYTES + len(topic.encode()) + size
 

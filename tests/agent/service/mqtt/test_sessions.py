@@ -5,9 +5,9 @@ import pytest
 from solderlife.cli.commissioning import queue_checks
 from solderlife.cli.commissioning.doctor import examine
 from solderlife.monitoring.config import Mqtt, load_config
-from solderlife.service.mqtt import leftovers
+from solderlife.service.mqtt import old_sessions
 from solderlife.service.mqtt.connection import Connection
-from solderlife.service.mqtt.requests import Hello
+from solderlife.service.mqtt.requests import ConnectRequest
 from support.broker import Broker, wait_for
 from support.service import BOARD, Service, mission, native
 
@@ -17,7 +17,10 @@ pytestmark = pytest.mark.broker
 def has_session(broker, client_id):
     present = []
     connection = Connection(
-        Mqtt(port=broker.port), Hello(client_id, session_s=999), lambda *_: None, present.append
+        Mqtt(port=broker.port),
+        ConnectRequest(client_id, session_s=999),
+        lambda *_: None,
+        present.append,
     )
     wait_for(lambda: connection.wait(0.1) and connection.read() and present)
     connection.close(in_order=True)
@@ -54,12 +57,12 @@ def test_the_earlier_session_is_ended_unless_it_is_still_the_agent_s(tmp_path, c
 def test_on_a_broker_elsewhere_a_clone_leaves_the_original_alone(
     tmp_path, monkeypatch, caplog, card
 ):
-    monkeypatch.setattr(leftovers, "_is_local", lambda _: False)
+    monkeypatch.setattr(old_sessions, "_is_local", lambda _: False)
     with Broker(tmp_path) as broker:
         has_session(broker, "old")
         for name, hardware in ("old", "a"), ("new", "b" if card == "a clone" else "a"):
-            monkeypatch.setattr(leftovers, "_hardware", lambda hardware=hardware: [hardware])
-            leftovers.take_over(tmp_path / "state.db", Mqtt(port=broker.port), name, False)
+            monkeypatch.setattr(old_sessions, "_hardware", lambda hardware=hardware: [hardware])
+            old_sessions.end_previous(tmp_path / "state.db", Mqtt(port=broker.port), name, False)
         assert has_session(broker, "old") == (card == "a clone") == ("'old'" in caplog.text)
 
 

@@ -11,7 +11,7 @@ from solderlife.core.series import YEAR_S
 from solderlife.monitoring.config import ChannelConfig, Config
 from solderlife.service import reset
 from solderlife.service.intake.messages import DUP, Intake
-from solderlife.service.intake.pacing import Waiting
+from solderlife.service.intake.pacing import IdleClock
 from solderlife.service.intake.routes import Router
 from solderlife.service.notices import Throttle
 from solderlife.service.startup import start
@@ -32,7 +32,7 @@ class Bench:
         router = Router(config)
         opened = start(config, router)
         self.db, self.clock, self.consumers, *_ = opened
-        self.waiting = Waiting(journal.last_moment(self.db).waited)
+        self.waiting = IdleClock(journal.last_moment(self.db).waited)
         self.intake = Intake(self.db, router, self.clock, self.waiting, Throttle())
         self.intake.locked_until = opened.locked_until
         self.reader = Reader(config.database)

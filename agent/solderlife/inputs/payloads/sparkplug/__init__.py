@@ -1,6 +1,6 @@
 """Sparkplug B (Eclipse Sparkplug 3.0): its protobuf, and the births that name its aliases."""
 
-from solderlife.inputs.payloads.sparkplug.births import Births, Node
+from solderlife.inputs.payloads.sparkplug.births import Births, EdgeNode
 from solderlife.inputs.payloads.sparkplug.protobuf import rebirth_request
 
-__all__ = ["Births", "Node", "rebirth_request"]
+__all__ = ["Births", "EdgeNode", "rebirth_request"]

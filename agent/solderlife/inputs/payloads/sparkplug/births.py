@@ -26,7 +26,7 @@ class Reading(msgspec.Struct, array_like=True, gc=False):
 
 
 class Device(msgspec.Struct):
-    """What a birth declared. A death ends its aliases, which the next birth may deal anew."""
+    """What a birth declared. A death ends its aliases, which the next birth may reassign."""
 
     #: The datatype and unit of each name.
     declared: dict[str, tuple[int, str | None]] = {}
@@ -39,8 +39,8 @@ class Device(msgspec.Struct):
         return 1 + len(self.declared)
 
 
-class Node(msgspec.Struct):
-    """As it is stored. The node's own metrics are those of the device with no name."""
+class EdgeNode(msgspec.Struct):
+    """A node as it is stored. Its own metrics are those of the device with no name."""
 
     format_version: Literal[1] = 1
     #: The `bdSeq` that ties a death to its birth.
@@ -56,18 +56,18 @@ class Births:
 
     def __init__(
         self,
-        load: Callable[[str], Node | None] = lambda _: None,
+        load: Callable[[str], EdgeNode | None] = lambda _: None,
         wanted: Callable[[str], object] = lambda _: True,
         *,
         hold: bool = False,
     ) -> None:
         self._load, self._wanted, self._hold = load, wanted, hold
-        self._nodes: dict[str, Node] = {}
+        self._nodes: dict[str, EdgeNode] = {}
         self._size = 0
         #: The DATA topics whose birth this process has seen. Another may have been missed.
-        self._witnessed: set[str] = set()
+        self._birth_seen: set[str] = set()
         #: The nodes to store, by `group/node`; whoever stores them empties this.
-        self.changed: dict[str, Node] = {}
+        self.changed: dict[str, EdgeNode] = {}
         #: For each node whose births are lacking or unsure: its NCMD topic, and a DATA topic.
         self.unsure: dict[str, str] = {}
 
@@ -112,19 +112,19 @@ class Births:
         found = self.read(topic, payload)
         return [(topic, payload)] if found is None else found
 
-    def _node(self, key: str) -> Node | None:
+    def _node(self, key: str) -> EdgeNode | None:
         if key not in self._nodes and len(self._nodes) < MOST_NODES:
-            node = self._nodes[key] = self._load(key) or Node()
+            node = self._nodes[key] = self._load(key) or EdgeNode()
             self._size += sum(device.size for device in node.devices.values())
         return self._nodes.get(key)
 
     def _end(
-        self, key: str, node: Node, device: str, kind: str, metrics: list[Metric]
+        self, key: str, node: EdgeNode, device: str, kind: str, metrics: list[Metric]
     ) -> Iterator[tuple[str, Metrics]]:
         """A birth or death ends what came before it: a node's does so for all its devices."""
         if not device:
-            said = (m.value for m in metrics if m.name == "bdSeq" and isinstance(m.value, int))
-            session = next(said, None)
+            numbers = (m.value for m in metrics if m.name == "bdSeq" and isinstance(m.value, int))
+            session = next(numbers, None)
             # A broker may send the will of a lost connection after the next one's birth.
             known = session is not None and node.session is not None
             if kind == "DEATH" and known and ((node.session or 0) - (session or 0)) % 256 == 1:
@@ -135,10 +135,10 @@ class Births:
                 if ended.held:
                     yield _topic(key, name), _records(ended.held)
                 ended.aliases, ended.held = {}, []
-                self._witnessed.discard(_topic(key, name))
+                self._birth_seen.discard(_topic(key, name))
                 self.changed[key] = node
 
-    def _birth(self, key: str, node: Node, name: str, metrics: list[Metric]) -> Metrics:
+    def _birth(self, key: str, node: EdgeNode, name: str, metrics: list[Metric]) -> Metrics:
         device = Device()
         device.aliases = {m.alias: m.name for m in metrics if m.name and m.alias is not None}
         named = list(_named(metrics, {}))
@@ -148,7 +148,7 @@ class Births:
         if self._size + device.size > MOST_REMEMBERED:
             return Metrics([], Rejected("too_large", f"more than {MOST_REMEMBERED} metrics in all"))
         node.devices[name], self._size = device, self._size + device.size
-        self._witnessed.add(_topic(key, name))
+        self._birth_seen.add(_topic(key, name))
         self.unsure.pop(_topic(key, "", "NCMD"), None)
         readings = [each for path, m in named if path and (each := _reading(path, m, device))]
         if self._hold:
@@ -156,15 +156,15 @@ class Births:
             readings = [each for each in readings if not each.time_ms]
         return _records(readings)
 
-    def _data(self, key: str, node: Node, name: str, metrics: list[Metric]) -> Metrics:
+    def _data(self, key: str, node: EdgeNode, name: str, metrics: list[Metric]) -> Metrics:
         device, topic = node.devices.get(name) or Device(), _topic(key, name)
         named = list(_named(metrics, device.aliases))
         unknown = any(path is None for path, _ in named)
         misfit = any(path and not m.name and not _fits(m, device, path) for path, m in named)
-        if device.aliases and (misfit or (unknown and topic not in self._witnessed)):
+        if device.aliases and (misfit or (unknown and topic not in self._birth_seen)):
             device.aliases, self.changed[key] = {}, node  # a birth was missed
             named, unknown = list(_named(metrics, {})), True
-        if unknown or topic not in self._witnessed:
+        if unknown or topic not in self._birth_seen:
             self.unsure[_topic(key, "", "NCMD")] = topic
         readings = [each for path, m in named if path and (each := _reading(path, m, device))]
         if device.held:

@@ -16,7 +16,7 @@ from solderlife.views.words import counted, moment, seconds_of
 _RETAINED_S = 0.2
 
 
-class Counted(msgspec.Struct):
+class ChannelSpan(msgspec.Struct):
     """The keys of a channel object that say which time it covers."""
 
     channel: str
@@ -27,7 +27,7 @@ class Counted(msgspec.Struct):
 
 @dataclass
 class _Late:
-    counted: Counted
+    span: ChannelSpan
     before_first: int = 0
     before_last: int = 0
 
@@ -52,8 +52,8 @@ class LateSamples:
             names = {own.name for c in self._config.channels if (own := c.for_topic(topic))}
         for name in names & self._channels.keys():
             late = self._late.setdefault(name, _Late(self._channels[name]))
-            late.before_first += int((times < seconds_of(late.counted.first_time) - 1e-6).sum())
-            late.before_last += int((times <= seconds_of(late.counted.last_time) + 1e-6).sum())
+            late.before_first += int((times < seconds_of(late.span.first_time) - 1e-6).sum())
+            late.before_last += int((times <= seconds_of(late.span.last_time) + 1e-6).sum())
 
     @property
     def total(self) -> int | None:
@@ -67,8 +67,8 @@ class LateSamples:
         for late in self._late.values() if self._config else ():
             if late.before_first:
                 raise InputError(
-                    f"{sent}: channel {late.counted.channel!r} began at "
-                    f"{moment(late.counted.first_time)} UTC, and the agent cannot add the log's "
+                    f"{sent}: channel {late.span.channel!r} began at "
+                    f"{moment(late.span.first_time)} UTC, and the agent cannot add the log's "
                     f"{counted(late.before_first, 'earlier sample')} to it.{_advice(late)}"
                 )
 
@@ -78,30 +78,30 @@ class LateSamples:
             worst = max(late, key=lambda each: each.before_last)
             return [
                 f"The agent has later samples in {counted(len(late), 'channel')}. If this topic "
-                f"feeds one, such as {worst.counted.channel!r}, it will reject "
+                f"feeds one, such as {worst.span.channel!r}, it will reject "
                 f"{worst.before_last:,} of these as old; with --config that is checked."
                 + _advice(worst)
             ]
         return [
-            f"Channel {each.counted.channel!r} has come to {moment(each.counted.last_time)} UTC, "
+            f"Channel {each.span.channel!r} has come to {moment(each.span.last_time)} UTC, "
             f"so the agent will reject {counted(each.before_last, 'sample')} as old.{_advice(each)}"
             for each in late
         ]
 
 
 def _advice(late: _Late) -> str:
-    if late.counted.kind != "temperature":
+    if late.span.kind != "temperature":
         return " `solderlife replay` analyses a log of the past."
     return " `solderlife import LOG --config FILE --channel NAME` adds what a channel lacks."
 
 
-def _published(mqtt: Mqtt) -> dict[str, Counted]:
-    """From the retained states, since the agent may be on another computer."""
-    found: dict[str, Counted] = {}
+def _published(mqtt: Mqtt) -> dict[str, ChannelSpan]:
+    """Read the retained states, since the agent may be on another computer."""
+    found: dict[str, ChannelSpan] = {}
 
     def take(message: Received) -> None:
         with suppress(ValueError, TypeError, msgspec.DecodeError):
-            state = msgspec.json.decode(message.payload, type=Counted)
+            state = msgspec.json.decode(message.payload, type=ChannelSpan)
             seconds_of(state.first_time), seconds_of(state.last_time)
             found[state.channel] = state
 
@@ -115,10 +115,10 @@ def _published(mqtt: Mqtt) -> dict[str, Counted]:
     return found
 
 
-def _stored(config: Config) -> dict[str, Counted]:
+def _stored(config: Config) -> dict[str, ChannelSpan]:
     with suppress(SolderlifeError, OSError):
         return {
-            each["channel"]: msgspec.convert(each, Counted)
+            each["channel"]: msgspec.convert(each, ChannelSpan)
             for each in Reader(config.database).summaries()
             if each["samples"]
         }

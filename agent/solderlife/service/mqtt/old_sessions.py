@@ -17,12 +17,12 @@ from solderlife.core.errors import InputError
 from solderlife.monitoring.config.schema import Mqtt
 from solderlife.service.mqtt.connection import FAILURES
 from solderlife.service.mqtt.negotiation import establish
-from solderlife.service.mqtt.requests import Hello
+from solderlife.service.mqtt.requests import ConnectRequest
 
 log = logging.getLogger("solderlife")
 
 
-class _Note(msgspec.Struct, frozen=True):
+class _SessionRecord(msgspec.Struct, frozen=True):
     host: str
     port: int
     client_id: str
@@ -31,12 +31,12 @@ class _Note(msgspec.Struct, frozen=True):
     format_version: int = 1
 
 
-def take_over(database: Path, mqtt: Mqtt, client_id: str, session_present: bool) -> None:
+def end_previous(database: Path, mqtt: Mqtt, client_id: str, session_present: bool) -> None:
     """Call once the broker has accepted `client_id`."""
     file = database.with_name(f".{database.name}.session")
-    current = _Note(mqtt.host, mqtt.port, client_id, _hardware())
+    current = _SessionRecord(mqtt.host, mqtt.port, client_id, _hardware())
     try:
-        earlier = msgspec.json.decode(file.read_bytes(), type=_Note)
+        earlier = msgspec.json.decode(file.read_bytes(), type=_SessionRecord)
     except (OSError, ValueError):
         earlier = None
     if earlier == current:
@@ -50,13 +50,13 @@ def take_over(database: Path, mqtt: Mqtt, client_id: str, session_present: bool)
         file.write_bytes(msgspec.json.encode(current))
 
 
-def _end(earlier: _Note, current: _Note, login: Mqtt) -> None:
+def _end(earlier: _SessionRecord, current: _SessionRecord, login: Mqtt) -> None:
     """On a broker elsewhere, the session of a cloned card's original may well be in use."""
     mqtt = replace(login, host=earlier.host, port=earlier.port)
     which = f"the earlier session {earlier.client_id!r} at {mqtt.address}"
     if _is_local(earlier.host) or set(earlier.hardware) & set(current.hardware):
         with suppress(*FAILURES, InputError):
-            establish(mqtt, Hello(earlier.client_id)).close(in_order=True)
+            establish(mqtt, ConnectRequest(earlier.client_id)).close(in_order=True)
             log.info("ended %s, with what the broker had queued for it", which)
             return
     log.warning(
