@@ -3,10 +3,9 @@
 from collections import deque
 from collections.abc import Callable
 
-import cvxopt
-import cvxopt.cholmod
 import numpy as np
 import scipy.sparse
+import scipy.sparse.linalg
 
 from solderlife.core.errors import SolderlifeError
 from solderlife.core.series import Floats
@@ -14,6 +13,9 @@ from solderlife_training.fe.mesh import Sparse
 
 MOST_ITERATIONS = 400
 _MEMORY = 20
+#: A sound mesh balances a load to within rounding. A loose one misses by about the load itself.
+_MOST_RESIDUAL = 1e-4
+_LOOSE = "Some part of the mesh is loose: nothing holds it."
 
 #: From the unknowns to the forces that are out of balance, and the energy to measure them by.
 Imbalance = Callable[[Floats], tuple[Floats, float]]
@@ -24,14 +26,43 @@ class ConvergenceError(SolderlifeError):
 
 
 def factorised(matrix: Sparse) -> Callable[[Floats], Floats]:
-    """A solver for a positive definite matrix, by CHOLMOD's sparse Cholesky."""
+    """A solver for a positive definite matrix: CHOLMOD if it is installed, or else SuperLU."""
+    try:
+        return _cholmod(matrix)
+    except ImportError:
+        return _superlu(matrix)
+
+
+def _superlu(matrix: Sparse) -> Callable[[Floats], Floats]:
+    """The matrix needs no pivoting, and without it the symmetric ordering keeps the fill low."""
+    try:
+        factor = scipy.sparse.linalg.splu(
+            scipy.sparse.csc_array(matrix),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError:
+        raise ConvergenceError(_LOOSE) from None
+    # SuperLU objects only to a pivot of exactly zero, which rounding seldom leaves.
+    solve: Callable[[Floats], Floats] = factor.solve
+    load = np.random.default_rng(0).normal(size=matrix.shape[0])
+    if not np.linalg.norm(matrix @ solve(load) - load) < _MOST_RESIDUAL * np.linalg.norm(load):
+        raise ConvergenceError(_LOOSE)
+    return solve
+
+
+def _cholmod(matrix: Sparse) -> Callable[[Floats], Floats]:
+    """Faster, but it comes with cvxopt, which is under the GPL: see the `cholmod` extra."""
+    import cvxopt.cholmod
+
     lower = scipy.sparse.tril(matrix, format="csc").sorted_indices().tocoo()
     sparse = cvxopt.spmatrix(lower.data, *(each.astype(np.int64) for each in lower.coords))
     factor = cvxopt.cholmod.symbolic(sparse)
     try:
         cvxopt.cholmod.numeric(sparse, factor)
     except ArithmeticError:
-        raise ConvergenceError("Some part of the mesh is loose: nothing holds it.") from None
+        raise ConvergenceError(_LOOSE) from None
 
     def solve(forces: Floats) -> Floats:
         column = cvxopt.matrix(forces)
