@@ -1,6 +1,6 @@
 """Does a log without its nights keep the whole log's answer inside its bounds?
 
-    python benchmarks/daytime.py [--data ../shared/data] [--seed 2028]
+    python benchmarks/daytime.py [--data FOLDER] [--seed 2028]
 
 The answer is the whole log's p50. With the shipped card the bounds are so wide that little can
 miss, so each log is also run with a card that has no model error and next to no scatter.
@@ -15,12 +15,15 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
 from solderlife.cli.demo.tram import START_TIME, tram_mission
 from solderlife.core.series import DAY_S, Floats
 from solderlife.inputs.logs import LogOptions, open_log
 from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model
+from support import third_party
 
 Series = tuple[Floats, Floats]
 
@@ -105,7 +108,7 @@ def trials(model: Model, logs: list[Series]) -> np.ndarray:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, default=third_party.DATA)
     parser.add_argument("--seed", type=int, default=2028)
     options = parser.parse_args()
     logs = generated_logs(options.seed) | (real_logs(options.data) if options.data.is_dir() else {})

@@ -20,6 +20,7 @@ from solderlife.cli.commissioning.messages import native_payload
 from solderlife.inputs.logs import LogOptions, open_log
 from solderlife.monitoring.config import load_config
 from solderlife.service.importing import import_log
+from support import third_party
 from support.broker import Broker, wait_for
 from support.service import Service
 from support.temperatures import write_csv
@@ -145,5 +146,4 @@ def main(data):
 
 
 if __name__ == "__main__":
-    default = Path(__file__).parents[2] / "shared" / "data" / "temperature"
-    main(Path(sys.argv[1]) if sys.argv[1:] else default)
+    main(Path(sys.argv[1]) if sys.argv[1:] else third_party.DATA / "temperature")

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from support import third_party
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -29,11 +31,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def real_data():
-    """The folder of real files that lies beside the checkout; they are not ours to ship."""
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the folder of third-party reference data is absent")
-    return folder
+    """The folder of third-party files."""
+    if not third_party.DATA.is_dir():
+        pytest.skip(f"there is no third-party data; name its folder in {third_party.SETTING}")
+    return third_party.DATA
 
 
 def _runner(program):

@@ -4,6 +4,7 @@ import os
 from typing import TYPE_CHECKING
 
 from solderlife.core.errors import InputError, SolderlifeError
+from solderlife.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from solderlife.api import Monitor, replay
