@@ -16,7 +16,7 @@ import numpy as np
 
 from solderlife.core.series import DAY_S, YEAR_S, Floats
 from solderlife.inputs.logs import LogOptions
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model, shipped_models

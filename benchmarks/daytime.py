@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from solderlife.cli.demo.tram import START_TIME, tram_mission
 from solderlife.core.series import DAY_S, Floats
 from solderlife.inputs.logs import LogOptions, open_log
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model
 from support import third_party

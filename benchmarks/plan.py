@@ -11,11 +11,10 @@ import numpy as np
 from solderlife.core.series import DAY_S, YEAR_S
 from solderlife.inputs.boards import read_board
 from solderlife.life.board.assembly import assemble
-from solderlife.life.board.channel import BoardChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.plan.demonstration import Goal, demonstration
 from solderlife.life.plan.lifetimes import Lifetimes
 from solderlife.life.plan.profiles import USUAL
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 
 
@@ -23,7 +22,7 @@ def main(board: str) -> None:
     goal, assembly = Goal.of(10, 0.9, 0.9, None), assemble(read_board(board))
     times = np.arange(0, goal.years * YEAR_S, 1800.0)
     values = 45 + 28 * np.sin(2 * np.pi * times / DAY_S) + 8 * np.sin(2 * np.pi * times / YEAR_S)
-    year, whole = BoardChannel("year", assembly), BoardChannel("whole", assembly)
+    year, whole = TemperatureChannel("year", assembly), TemperatureChannel("whole", assembly)
     year.feed(times[times <= YEAR_S], values[times <= YEAR_S])
     whole.feed(times, values)
     worn = {each.refs: each.damage for each in whole.watched()}

@@ -10,9 +10,9 @@ from solderlife.core.errors import InputError
 from solderlife.inputs.board_flags import board_of
 from solderlife.inputs.logs import LogOptions, Progress, open_log
 from solderlife.life import charge_time
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Channel
 from solderlife.life.temperature import DEFAULT_MODEL
-from solderlife.life.temperature.channel import PathChannel
 from solderlife.monitoring.kinds import channel_factory
 from solderlife.monitoring.player import ChannelMaker, Player
 from solderlife.views.half_cycle_file import half_cycle_file
@@ -95,7 +95,7 @@ def replay_log(
 
     def make(name: str, kind: str) -> Channel:
         channel = build(name, kind)
-        if isinstance(channel, PathChannel):
+        if isinstance(channel, TemperatureChannel):
             channel.recorder = recorder_for(name)
         return channel
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from solderlife.inputs.boards import read_board
 from solderlife.life.board.assembly import assemble
-from solderlife.life.board.channel import BoardChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.parts import FAMILIES
 from solderlife.life.temperature.model.card import LifeLaw
 from solderlife.life.temperature.model.trunk import with_bias
@@ -52,7 +52,7 @@ def write_many_kinds(path, count, hot=False, first=0):
 
 
 def board_channel(path, name="board", **options):
-    return BoardChannel(name, assemble(read_board(path)), **options)
+    return TemperatureChannel(name, assemble(read_board(path)), **options)
 
 
 def by_ref(summary):

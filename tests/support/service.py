@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.service.tracking.reader import Reader
 from support.broker import wait_for

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model_folder import load_model
 
 #: The first release's default model. Its life law is not linear, so pairing matters to it.

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from solderlife.core.series import DAY_S
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.charge_time import ChargeTimeChannel
 from solderlife.life.charge_time.generator import Scenario, simulate
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.monitoring.history import ChannelView, History
 

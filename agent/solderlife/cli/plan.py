@@ -60,13 +60,10 @@ def command(
 ) -> None:
     """Say whether a goal of life is met, and what chamber test would prove it."""
     from solderlife.inputs.logs import open_log
-    from solderlife.life.board.assembly import Assembly
-    from solderlife.life.board.channel import BoardChannel
+    from solderlife.life.board.channel import TemperatureChannel
     from solderlife.life.plan.demonstration import Goal
     from solderlife.life.plan.profiles import Profile, parse_cycle
-    from solderlife.life.plan.study import alone, study
-    from solderlife.life.temperature.channel import PathChannel
-    from solderlife.life.temperature.model_folder import load_model
+    from solderlife.life.plan.study import study
     from solderlife.monitoring.kinds import channel_factory
     from solderlife.monitoring.player import Player
     from solderlife.views.outputs import check_outputs
@@ -89,13 +86,8 @@ def command(
         kept = _KeptLog(log)
         player.play(kept, file, "temperature")
     [played] = player.channels.values()
-    assert isinstance(played, PathChannel)
-    assembly = played.assembly if isinstance(played, BoardChannel) else alone(load_model(model))
-
-    def make(assembly: Assembly) -> BoardChannel:
-        return BoardChannel(played.name, assembly, **settings)
-
-    plan = study(played, kept.batches, assembly, make, goal, profile)
+    assert isinstance(played, TemperatureChannel)
+    plan = study(played, kept.batches, goal, profile)
     if report:
         from solderlife.views.plan.page import write_plan_report
 

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import msgspec
@@ -35,6 +35,10 @@ class Trace(NamedTuple):
     values: Floats
     index_times: Floats = NOTHING
     index: Floats = NOTHING  # type: ignore[assignment]  # hides tuple.index
+
+    @classmethod
+    def joined(cls, traces: Sequence[Self]) -> Self:
+        return traces[0] if len(traces) == 1 else cls(*map(np.hstack, zip(*traces, strict=True)))
 
 
 class _Intake(msgspec.Struct):
@@ -197,9 +201,7 @@ class Channel(ABC):
             if not back:
                 break
             times = values = NOTHING
-        if len(traces) == 1:
-            return traces[0]
-        return Trace(*map(np.concatenate, zip(*traces, strict=True)))
+        return Trace.joined(traces)
 
     def _go_back(self, checkpoint: _Checkpoint) -> None:
         """Forget the samples that a wrong clock stamped, and count them as rejected."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, get_args
 
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Channel, Summary
 from solderlife.life.charge_time import STAGES
 from solderlife.life.forecast.crack_share import CrackShare
 from solderlife.life.forecast.evidence import Observation, State
-from solderlife.life.temperature.channel import PathChannel
 from solderlife.monitoring.kinds import KINDS
 
 #: A crack disagrees with the model while at least this share of life is predicted to remain.
@@ -26,14 +26,14 @@ _OBSERVED: dict[str, tuple[State, str]] = {
 def watched_summary(channel: Channel, watchers: Sequence[Summary]) -> Summary:
     """With all that the charge-time channels which name it have seen, and the worst `joint`."""
     summary = informed(channel, watchers).summary()
-    if not isinstance(channel, PathChannel):
+    if not isinstance(channel, TemperatureChannel):
         return summary
     return WorstJoints(linked(watcher, summary) for watcher in watchers).added_to(summary)
 
 
 def informed(channel: Channel, watchers: Sequence[Summary]) -> Channel:
     """The channel, to be read. Where several watch one part, the furthest gone counts."""
-    if not (watchers and isinstance(channel, PathChannel)):
+    if not (watchers and isinstance(channel, TemperatureChannel)):
         return channel
     seen = sorted(filter(None, map(_observation, watchers)), key=_progress)
     return channel.given(list({each.part: each for each in seen}.values()))

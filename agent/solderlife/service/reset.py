@@ -12,8 +12,8 @@ from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import suggestion
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.charge_time import ChargeTimeChannel
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.monitoring.fleet import Ending, Record
 from solderlife.service.store import catalog, journal
 from solderlife.service.store.catalog import ChannelRow

@@ -8,7 +8,7 @@ from shutil import copyfileobj
 from tempfile import TemporaryFile
 
 from solderlife.core.series import Floats, iso_time
-from solderlife.life.temperature.channel import Recorder
+from solderlife.life.board.channel import Recorder
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.model.creep import Creep
 from solderlife.views.words import visible

@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Run a temperature log through the finite-element twin: `replay` without the network."""
     from solderlife.inputs.logs import open_log
-    from solderlife.life.temperature.channel import TemperatureChannel
+    from solderlife.life.board.channel import TemperatureChannel
     from solderlife.monitoring.player import Player
     from solderlife.views.half_cycle_file import half_cycle_file
     from solderlife.views.outputs import check_outputs

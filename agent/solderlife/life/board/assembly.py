@@ -3,13 +3,13 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 import msgspec
 
 from solderlife.core.errors import InputError
 from solderlife.life.board.heat import Heat
 from solderlife.life.board.layout import Layout
+from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.parts.board import Board, PlacedPart, ref_order
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.correction import corrected_model
@@ -20,30 +20,6 @@ from solderlife.life.temperature.model_folder import load_model
 FORMAT_VERSION = 1
 #: Each costs about 50 kB and a step of the network.
 MOST_KINDS = 500
-
-
-class PartKind(NamedTuple):
-    """Parts with one model at one temperature, which share one computation."""
-
-    refs: tuple[str, ...]
-    #: None for a part that names its own model.
-    family: str | None
-    footprint: str
-    model: Model
-    heat: Heat
-
-    @property
-    def error_source(self) -> str:
-        """The same for all kinds that share their model's error."""
-        return self.family or self.model.card.sha256
-
-
-class Assembly(NamedTuple):
-    name: str
-    kinds: tuple[PartKind, ...]
-    #: By reference: why a fitted part has no life.
-    not_assessed: dict[str, str]
-    layout: Layout
 
 
 def assemble(board: Board) -> Assembly:
@@ -107,16 +83,17 @@ class _Stored(_Versioned):
     name: str
     kinds: list[_StoredKind]
     not_assessed: dict[str, str]
-    layout: Layout
+    layout: Layout | None
 
 
 def stored(assembly: Assembly) -> tuple[bytes, list[bytes]]:
     """The assembly as a file, and the networks that this names by their SHA-256."""
-    trunks = dict.fromkeys(kind.model.trunk for kind in assembly.kinds)
+    models = [kind.model for kind in assembly.kinds if isinstance(kind.model, Model)]
+    trunks = dict.fromkeys(model.trunk for model in models)
     sums = {trunk: hashlib.sha256(trunk.onnx).hexdigest() for trunk in trunks}
     kinds = [
         _StoredKind(refs, family, footprint, model.card, sums[model.trunk], model.bias, heat)
-        for refs, family, footprint, model, heat in assembly.kinds
+        for (refs, family, footprint, _, heat), model in zip(assembly.kinds, models, strict=True)
     ]
     whole = _Stored(FORMAT_VERSION, assembly.name, kinds, assembly.not_assessed, assembly.layout)
     return bytes(memoryview(msgspec.json.encode(whole))), [trunk.onnx for trunk in trunks]

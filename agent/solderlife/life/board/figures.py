@@ -5,13 +5,12 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from solderlife.life.board.assembly import Assembly
+from solderlife.life.board.damage_state import DamageState
 from solderlife.life.board.groups import Group
 from solderlife.life.board.ranking import Contender, ranks
 from solderlife.life.forecast.evidence import Evidence
 from solderlife.life.forecast.first_failure import FirstFailure
 from solderlife.life.screen.pauses import Pauses
-from solderlife.life.temperature.cycles.half_cycles import Cutter
 from solderlife.life.temperature.fatigue.cooling import unseen_cold
 from solderlife.life.temperature.model.card import BASES
 
@@ -24,24 +23,20 @@ class Figures:
     """A watched part is listed apart from its like, since its life is no longer theirs."""
 
     def __init__(
-        self,
-        assembly: Assembly,
-        groups: list[Group],
-        cutter: Cutter,
-        pauses: Pauses,
-        evidence: Mapping[str | None, Evidence],
+        self, state: DamageState, pauses: Pauses, evidence: Mapping[str | None, Evidence]
     ) -> None:
-        self._assembly, self._cutter = assembly, cutter
+        groups, cutter = state.worst_first(), state.previewed()
+        self._assembly, self._cutter = state.assembly, cutter
         self.groups = [one for group in groups for one in _apart(group, evidence)]
         members = [
-            joint.member(cutter, kind.error_source, len(label.refs), evidence.get(label.refs[0]))
+            joint.member(cutter, kind.error_source, len(label.refs) or 1, evidence.get(label.ref))
             for label, kind, joint in self.groups
         ]
         worst = groups[0].kind
         cold = unseen_cold(worst.model, pauses, cutter.last_time, worst.heat.at)
         self.forecast = FirstFailure(members, cutter.last_time, cold)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, horizon_days: float) -> dict[str, Any]:
         """The worst part's figures. What is in doubt is said of any part that is level with it."""
         assembly, groups, forecast = self._assembly, self.groups, self.forecast
         each = [group.joint.figures(self._cutter) for group in groups]
@@ -67,13 +62,17 @@ class Figures:
             for i, (label, kind, _) in enumerate(groups)
         ]
         first = each[: places.count(1)]
-        return {
+        own = {
             **each[0],
-            **forecast.outlook(groups[0].joint.horizon_days),
-            **forecast.watched([group.label.refs[0] for group in groups]),
+            **forecast.outlook(horizon_days),
+            **forecast.watched([group.label.ref for group in groups]),
             "extrapolated_share": max(own["extrapolated_share"] for own in first),
             "calibrated": all(own["calibrated"] for own in first),
             "basis": max((own["basis"] for own in first), key=list(BASES).index),
+        }
+        if assembly.is_single_joint:
+            return own
+        return own | {
             "board": assembly.name,
             "worst_part": groups[0].label.refs[0],
             "assessed": sum(len(group.label.refs) for group in groups),

@@ -4,15 +4,15 @@ A part's past goes with its reference. One that has none was on the board all al
 known: it takes the past of a like part, or else an estimate from the worst of its family.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import msgspec
 
 from solderlife.core.errors import InputError
 from solderlife.core.state import pack, unpack
-from solderlife.life.board.assembly import Assembly, PartKind
 from solderlife.life.board.heat import Heat
+from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.temperature.cycles.half_cycles import Cutter
 from solderlife.life.temperature.fatigue.damage import Leg
 from solderlife.life.temperature.fatigue.swap import Totals, identity
@@ -31,6 +31,11 @@ class Label(msgspec.Struct, frozen=True):
     initial_share: float
     #: Whether some of its damage was worked out from another part's.
     estimated: bool = False
+
+    @property
+    def ref(self) -> str | None:
+        """The first of its references. A single joint has none."""
+        return self.refs[0] if self.refs else None
 
 
 class Group(NamedTuple):
@@ -64,17 +69,15 @@ def new_groups(assembly: Assembly, make: MakeJoint) -> list[Group]:
     ]
 
 
-def save_groups(groups: list[Group], totals: list[Totals]) -> dict[str, bytes]:
+def save_groups(groups: list[Group], totals: Iterable[Totals]) -> dict[str, bytes]:
     """Parts that change at one rate go together."""
     joints = [group.joint.save() for group in groups]
     parts = {f"board_{name}": pack([joint[name] for joint in joints]) for name in _JOINT_PARTS}
-    return parts | {"board_labels": pack([g.label for g in groups]), "board_totals": pack(totals)}
+    labels = [group.label for group in groups]
+    return parts | {"board_labels": pack(labels), "board_totals": pack([*totals])}
 
 
-def saved_pasts(parts: Mapping[str, bytes], totals: Totals) -> list[Past]:
-    """A channel that had one model, and these totals, leaves one past that is no part's."""
-    if "board_labels" not in parts:
-        return [Past(Label((), None, Heat(), 1.0), parts, totals)]
+def saved_pasts(parts: Mapping[str, bytes]) -> list[Past]:
     labels = unpack(parts, "board_labels", list[Label])
     each = unpack(parts, "board_totals", list[Totals])
     joints = {name: unpack(parts, f"board_{name}", list[bytes]) for name in _JOINT_PARTS}
@@ -98,7 +101,7 @@ def carried_on(
     groups, changed = [], False
     for kind in assembly.kinds:
         # By the past that they take, and whether that is another kind of part's.
-        heirs: dict[tuple[int, bool], list[str]] = {}
+        heirs: dict[tuple[int, bool], list[str]] = {} if kind.refs else {(0, False): []}
         stand_in = _stand_in(kind, pasts, known) if not known.keys() >= {*kind.refs} else (0, False)
         for ref in kind.refs:
             heirs.setdefault((known[ref], False) if ref in known else stand_in, []).append(ref)

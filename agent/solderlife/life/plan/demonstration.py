@@ -147,7 +147,7 @@ def _at_risk(parts: list[PartTest], goal: Goal) -> list[PartTest]:
 def _chance_to_pass(loads: Sequence[Load], damages: list[float], units: int) -> float:
     """All the units share each model's error."""
     hazard = 0.0
-    for family in {load.member.family for load in loads}:
+    for family in dict.fromkeys(load.member.family for load in loads):
         places = [place for place, load in enumerate(loads) if load.member.family == family]
         members = [loads[i].member._replace(parts=loads[i].member.parts * units) for i in places]
         hazard += float(family_hazard(members, [np.array([damages[i]]) for i in places])[0])

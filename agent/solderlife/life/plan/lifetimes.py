@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.board.channel import BoardChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.forecast.evidence import Member
 from solderlife.life.forecast.first_failure import family_hazard
 from solderlife.life.forecast.remaining import DAYS, Futures
 from solderlife.life.forecast.scatter import scatter
-from solderlife.life.temperature.model.network import Model
+from solderlife.life.temperature.model.creep import CreepSource
 
 #: Draws of the models' errors, one from each equally likely slice of every family's.
 _DRAWS = 2000
@@ -23,7 +23,7 @@ class Load(NamedTuple):
     """What the goal's years ask of one kind of part."""
 
     refs: tuple[str, ...]
-    model: Model
+    model: CreepSource
     member: Member
     #: In each future.
     damages: Floats
@@ -38,8 +38,9 @@ class Load(NamedTuple):
 class Lifetimes:
     """Of a channel that has a forecast. Kinds of part are in its order, the worst first."""
 
-    def __init__(self, channel: BoardChannel, goal_days: float) -> None:
-        groups, forecast = channel.forecast()
+    def __init__(self, channel: TemperatureChannel, goal_days: float) -> None:
+        figures = channel.figures()
+        groups, forecast = figures.groups, figures.forecast
         usage, self.weights = groups[0].joint.usage, forecast.futures[0].weights
         # As in the forecast, a gap far longer than the record is storage, and not service.
         age = min(usage.elapsed_days, 2 * usage.observed_days + usage.routine_gap_days)
@@ -81,7 +82,12 @@ class Lifetimes:
         return float(self.weights @ (hazard <= -math.log(reliability)).mean(axis=1))
 
     def _load(
-        self, refs: tuple[str, ...], model: Model, member: Member, damages: Floats, as_logged: float
+        self,
+        refs: tuple[str, ...],
+        model: CreepSource,
+        member: Member,
+        damages: Floats,
+        as_logged: float,
     ) -> Load:
         logs = np.log(damages)
         mean = float(self.weights @ logs)

@@ -114,7 +114,7 @@ def response(source: CreepSource, profile: Profile, gate_k: float) -> Response:
     times, path_c = np.append(0.0, steps_s.cumsum()), np.append(float(start_c), corners_c)
     cut = Cutter().feed(times, path_c, gate_k)
     creep, _ = source.close(cut, [])
-    joint = SolderJoint(source, gate_k, 0.0, 365, spectrum=False)
+    joint = SolderJoint(source, gate_k, 0.0, spectrum=False)
     outside = joint.outside(cut.closed, closed=True)
     damages, _ = joint.enter(cut.closed, creep, outside)
     return Response(np.append(0.0, damages[1 : 2 * _CYCLES : 2]), bool(outside[2:].any()))

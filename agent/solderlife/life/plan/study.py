@@ -1,24 +1,20 @@
 """A whole plan: the log as it is, its tests, and the log as it might be."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats
-from solderlife.life.board.assembly import Assembly, PartKind
-from solderlife.life.board.channel import BoardChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.board.heat import PIVOT_C, Heat
-from solderlife.life.board.layout import Layout
 from solderlife.life.channel import Summary
 from solderlife.life.forecast.remaining import LEAST_DAYS
 from solderlife.life.plan.demonstration import Demonstration, Goal, demonstration
 from solderlife.life.plan.lifetimes import Lifetimes
 from solderlife.life.plan.profiles import USUAL, Profile
-from solderlife.life.temperature.channel import PathChannel
-from solderlife.life.temperature.model.network import Model
 
 Batches = Sequence[tuple[Floats, Floats]]
 
@@ -59,38 +55,23 @@ class Plan(NamedTuple):
     prospects: list[Prospect]
 
 
-def alone(model: Model) -> Assembly:
-    """One joint, as a board whose one part has no reference."""
-    return Assembly(model.card.name, (PartKind(("",), None, "", model, Heat()),), {}, Layout())
-
-
-def study(
-    played: PathChannel,
-    batches: Batches,
-    assembly: Assembly,
-    make: Callable[[Assembly], BoardChannel],
-    goal: Goal,
-    profile: Profile,
-) -> Plan:
-    """`played` has been fed `batches`, and `make` gives a new channel with its settings."""
-    summary = played.summary()
+def study(played: TemperatureChannel, batches: Batches, goal: Goal, profile: Profile) -> Plan:
+    """`played` has been fed `batches`."""
+    summary, assembly = played.summary(), played.state.assembly
     repeated = summary["rul_days"] is None
     again = list(_repeated(played, batches)) if repeated else batches
 
     def lifetimes(change: Change) -> Lifetimes:
         kinds = tuple(kind._replace(heat=change.of(kind.heat)) for kind in assembly.kinds)
-        channel = make(assembly._replace(kinds=kinds))
+        channel = played.for_board(assembly._replace(kinds=kinds))
         for times, values in again:
             channel.feed(times, values)
         channel.finish()
-        if not channel.forecast()[1].futures:
+        if not channel.figures().forecast.futures:
             raise InputError("the log is too short to plan from, even if it is repeated")
         return Lifetimes(channel, goal.days)
 
-    if isinstance(played, BoardChannel) and not repeated:
-        as_logged = Lifetimes(played, goal.days)
-    else:
-        as_logged = lifetimes(Change("as logged"))
+    as_logged = lifetimes(Change("as logged")) if repeated else Lifetimes(played, goal.days)
     test, *usual = (
         demonstration(as_logged.loads, goal, each, played.gate_k) for each in (profile, *USUAL)
     )
@@ -116,7 +97,7 @@ def _changes(batches: Batches, low_c: float, high_c: float) -> list[Change]:
     ]
 
 
-def _repeated(played: PathChannel, batches: Batches) -> Iterator[tuple[Floats, Floats]]:
+def _repeated(played: TemperatureChannel, batches: Batches) -> Iterator[tuple[Floats, Floats]]:
     """End to end, until a day more has been observed than a forecast needs."""
     coverage = played.coverage
     first, last = coverage.first_time or 0.0, coverage.last_time or 0.0

@@ -8,7 +8,6 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.core.state import pack, unpack
 from solderlife.life import forecast
@@ -37,13 +36,6 @@ class JointState(msgspec.Struct):
     level: float = 1.0
 
 
-def check_settings(initial_damage: float, horizon_days: float) -> None:
-    if not 0 <= initial_damage <= 1:
-        raise InputError(f"the initial damage is a share from 0 to 1, not {initial_damage:g}")
-    if not 0 < horizon_days <= 36_525:
-        raise InputError(f"the horizon must be above 0 and within 100 years, not {horizon_days}")
-
-
 class SolderJoint:
     """Follows the half-cycles of a cutter. The open one counts in all figures but `half_cycles`.
 
@@ -51,18 +43,11 @@ class SolderJoint:
     """
 
     def __init__(
-        self,
-        model: CreepSource,
-        gate_k: float,
-        initial_damage: float,
-        horizon_days: float,
-        spectrum: bool = True,
+        self, model: CreepSource, gate_k: float, initial_damage: float, spectrum: bool
     ) -> None:
-        check_settings(initial_damage, horizon_days)
         self.model = model
         self.gate_k = gate_k
         self.initial_damage = initial_damage
-        self.horizon_days = horizon_days
         self.cycle_damage, self._creep_per_k = reference(model)
         self.state = JointState(model.card.name, identity(model.card))
         self.usage = forecast.Usage()

@@ -1,6 +1,7 @@
 """The files of a temperature channel with a board. Only such a channel loads this."""
 
-from solderlife.life.board.assembly import Assembly, assemble, rebuilt, stored
+from solderlife.life.board.assembly import assemble, rebuilt, stored
+from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.parts.board import Board
 from solderlife.monitoring.kinds.kind import Contents, checksum
 

@@ -3,9 +3,10 @@
 import msgspec
 
 from solderlife.core.errors import InputError
+from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.channel import Channel, Summary
 from solderlife.life.forecast.wording import within_words
-from solderlife.life.temperature.channel import PathChannel, TemperatureChannel
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model
@@ -31,7 +32,7 @@ _MOST_MODELS = 256
 
 def card_of(channel: Channel) -> Card | None:
     """The card of the channel's model, or of its board's worst part."""
-    return channel.card if isinstance(channel, PathChannel) else None
+    return channel.card if isinstance(channel, TemperatureChannel) else None
 
 
 def _read_files(config: ChannelConfig) -> dict[str, bytes]:
@@ -43,17 +44,23 @@ def _read_files(config: ChannelConfig) -> dict[str, bytes]:
 
 
 def _build(name: str, settings: Settings, contents: Contents) -> Channel:
-    files = settings.files
-    keys = ("gate_k", "initial_damage", "gap_seconds", "horizon_days", "spikes")
-    options = {key: getattr(settings, key) for key in keys}
+    return TemperatureChannel(
+        name,
+        _board(settings.files, contents),
+        gate_k=settings.gate_k,
+        initial_damage=settings.initial_damage,
+        gap_seconds=settings.gap_seconds,
+        horizon_days=settings.horizon_days,
+        spikes=settings.spikes,
+    )
+
+
+def _board(files: dict[str, str], contents: Contents) -> Assembly:
     if "board" not in files:
-        return TemperatureChannel(
-            name, _model(files["card"], files["network"], contents), **options
-        )
-    from solderlife.life.board.channel import BoardChannel
+        return Assembly.of_joint(_model(files["card"], files["network"], contents))
     from solderlife.monitoring.kinds.board import stored_assembly
 
-    return BoardChannel(name, stored_assembly(files["board"], contents), **options)
+    return stored_assembly(files["board"], contents)
 
 
 def _model(card: str, network: str, contents: Contents) -> Model:

@@ -11,9 +11,9 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, standing
+from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.board.joining import Piece, Span, cover, join
 from solderlife.life.channel import Channel, Trace
-from solderlife.life.temperature.channel import PathChannel
-from solderlife.life.temperature.joining import Piece, Span, cover, join
 from solderlife.monitoring.history import History
 from solderlife.service.importing.spool import SampleSpool
 
@@ -50,7 +50,7 @@ class Outcome(msgspec.Struct):
 class Merger:
     """Holds the channel, its plot and its known gaps, each as the log leaves it."""
 
-    def __init__(self, channel: PathChannel, plot: Trace, gaps: Iterable[Span]) -> None:
+    def __init__(self, channel: TemperatureChannel, plot: Trace, gaps: Iterable[Span]) -> None:
         self.channel, self.gaps = channel, set(gaps)
         self.outcome = Outcome(channel.name)
         self.history = History(FINENESS)
@@ -89,7 +89,7 @@ class Merger:
         """Count what lies before the channel or in its gaps. Returns the doubt, if any did."""
         channel, outcome = copy.copy(self.channel), self.outcome
         channel.restore(self.channel.save())
-        plot = Trace(*map(np.concatenate, zip(self._plot, channel.finish(), strict=True)))
+        plot = Trace.joined([self._plot, channel.finish()])
         plot = Trace(*standing(*plot[:2]), *standing(*plot[2:]))
         coverage = channel.coverage
         if coverage.first_time is None or not len(plot.times):

@@ -15,9 +15,9 @@ from msgspec.structs import replace
 from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.core.series import Floats, iso_time
 from solderlife.inputs.logs import Log
+from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.board.joining import Span
 from solderlife.life.screen.timeline import LOOKAHEAD, UNSET_CLOCK_BEFORE
-from solderlife.life.temperature.channel import PathChannel
-from solderlife.life.temperature.joining import Span
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.kinds import Settings, build
 from solderlife.service.importing import target
@@ -31,7 +31,7 @@ from solderlife.service.store.locks import agent_running
 from solderlife.service.tracking.journal_consumer import JournalConsumer
 from solderlife.service.tracking.settings import settings_for, stored_settings
 
-_KIND = PathChannel.kind
+_KIND = TemperatureChannel.kind
 #: A channel remembers its longest gaps and its latest logs, up to these numbers.
 MOST_GAPS, MOST_LOGS = 1000, 200
 
@@ -100,7 +100,7 @@ class _Import:
         since = target.last_reset(self._db, stored.name) if record.since is None else record.since
         log, checksum = _from(-math.inf if since is None else since, whole, stack)
         channel, latest = stored.channel, stored.latest_time
-        assert isinstance(channel, PathChannel)
+        assert isinstance(channel, TemperatureChannel)
         merger = Merger(channel, self._plot, record.gaps)
         outcome = merger.outcome
         if checksum in record.checksums:

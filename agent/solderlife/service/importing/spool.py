@@ -7,8 +7,8 @@ from contextlib import ExitStack
 import numpy as np
 
 from solderlife.core.series import Floats, standing
+from solderlife.life.board.joining import BLOCK
 from solderlife.life.channel import NOTHING
-from solderlife.life.temperature.joining import BLOCK
 
 
 class SampleSpool:

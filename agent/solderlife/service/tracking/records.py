@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Collection
 from pathlib import Path
 
-from solderlife.life.temperature.channel import PathChannel, TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.monitoring.fleet import Began, Ending, Outcome, Record
 from solderlife.service.store import catalog
 from solderlife.service.store.catalog import ChannelRow
@@ -45,7 +45,7 @@ def records_of(db: sqlite3.Connection, rows: Collection[ChannelRow]) -> list[Rec
         channel = stored.channel
         del consumer.channels[row.id]
         summary, ending = channel.summary(), ending_of(db, row)
-        if summary["samples"] and isinstance(channel, PathChannel):
+        if summary["samples"] and isinstance(channel, TemperatureChannel):
             record = Record(
                 id=hashlib.sha256(f"{agent} {row.id} {row.name}".encode()).hexdigest()[:12],
                 channel=row.name,

@@ -34,20 +34,20 @@ def _test(test: Demonstration) -> dict[str, Any]:
     part = test.governing
     return {
         "cycle": test.profile._asdict(),
-        "governing_refs": _refs(part),
+        "governing_refs": part.load.refs,
         **_cycles(part),
         "test_days": test.days(part.test_cycles),
         "cautious_cycles": test.cautious_cycles,
         "at_risk_cycles": test.at_risk.test_cycles,
         "chance_to_pass": test.chance_to_pass,
-        "first_to_fail_refs": _refs(test.weakest),
+        "first_to_fail_refs": test.weakest.load.refs,
         "extrapolated": test.extrapolated,
     }
 
 
 def _part(part: PartTest) -> dict[str, Any]:
     load = part.load
-    own = {"refs": _refs(part), "model": load.model.card.name, "damage": load.damage}
+    own = {"refs": part.load.refs, "model": load.model.card.name, "damage": load.damage}
     return own | {"failure_probability": load.risk} | _cycles(part)
 
 
@@ -57,7 +57,3 @@ def _cycles(part: PartTest) -> dict[str, Any]:
         "test_cycles": part.test_cycles,
         "shape": part.load.member.weibull_shape,
     }
-
-
-def _refs(part: PartTest) -> list[str]:
-    return [ref for ref in part.load.refs if ref]

@@ -7,7 +7,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.state import pack
 from solderlife.inputs.boards import read_board
 from solderlife.life.board.assembly import assemble, rebuilt, stored
-from solderlife.life.board.channel import BoardChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.monitoring.kinds.kind import checksum
 from support.assemblies import board_channel, by_ref, write_board, write_kin
 from support.contract import check_contract
@@ -156,7 +156,7 @@ def test_the_stored_board_is_the_board_and_holds_a_shared_network_once(tmp_path,
     file, (network,) = stored(assembly)
     again = rebuilt(file, {checksum(network): network}.__getitem__)
     assert [kind.model.onnx for kind in again.kinds] == [k.model.onnx for k in assembly.kinds]
-    first, second = (fed(BoardChannel("a", each)) for each in (assembly, again))
+    first, second = (fed(TemperatureChannel("a", each)) for each in (assembly, again))
     assert (first.summary(), first.details()) == (second.summary(), second.details())
     assert first.summary()["not_assessed"] == 1
 

@@ -7,7 +7,7 @@ import msgspec
 import pytest
 
 from solderlife.life.board.assembly import rebuilt
-from solderlife.life.board.channel import BoardChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model_folder import load_model
 from support.assemblies import by_ref
 from support.stored import streams
@@ -18,7 +18,7 @@ MODEL = Path(__file__).parents[2] / "formats" / "1" / "r1206-sac305"
 
 def test_it_opens_and_goes_on():
     assembly = rebuilt((FOLDER / "board.json").read_bytes(), lambda _: load_model(MODEL).trunk.onnx)
-    channel = BoardChannel("unit", assembly)
+    channel = TemperatureChannel("unit", assembly)
     channel.restore(msgspec.msgpack.decode((FOLDER / "channel.state").read_bytes()))
     channel.feed(*streams(1500, 2000)[:2])
     summary = channel.summary()

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solderlife.core.series import DAY_S
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.forecast import CAVEATS, FirstFailure, Member, Usage, span_words
 from solderlife.life.forecast.pace import DRIFT_SPREAD, block_variance
 from solderlife.life.forecast.scatter import scatter
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.model_folder import load_model
 
 START = 1.7e9

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from solderlife.core.series import DAY_S
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model
 from support.contract import check_contract

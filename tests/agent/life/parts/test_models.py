@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.parts import Bga, Chip, GullWing, Qfn
 from solderlife.life.parts.models import NoModelError, part_model
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.fatigue.chamber import reference
 from solderlife.life.temperature.model_folder import load_model
 from support.temperatures import noisy_days

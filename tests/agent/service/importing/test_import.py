@@ -154,7 +154,7 @@ def test_a_crack_is_dated_by_the_damage_that_the_plot_has_lost(site):
     assert_near(site.figures(), whole.summary(), 0.02)
     crack = [SimpleNamespace(time=TIMES[17 * DAY], part=None, state="cracked", share=0.9)]
     joined = JournalConsumer(site.db, "temperature").get(1).channel
-    found, expected = (c.given(crack)._evidence(c.books().joints)[None] for c in (joined, whole))
+    found, expected = (c.given(crack)._evidence()[None] for c in (joined, whole))
     assert found[1] == pytest.approx(expected[1], rel=0.05)
 
 

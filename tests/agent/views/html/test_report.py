@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from solderlife.core.series import DAY_S
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.charge_time import ChargeTimeChannel
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.views.html.report import MOST_PICTURED, write_report
 from support.views import (

@@ -12,7 +12,7 @@ from solderlife.cli import plan, reset, status
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
 from solderlife.life.board.assembly import assemble
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.card import Correction
 from solderlife.life.temperature.model.correction import corrected_model
 from solderlife.life.temperature.model_folder import load_model

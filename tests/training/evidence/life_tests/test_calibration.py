@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.card import LifeLaw
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model, shipped_folder

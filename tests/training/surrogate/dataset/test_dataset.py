@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from solderlife import InputError
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife_training.cluster import cluster
 from solderlife_training.fe.twin import Twin, reduction_of
 from solderlife_training.packages.joint import as_joint, load_joint

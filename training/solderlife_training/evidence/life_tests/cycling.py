@@ -8,8 +8,8 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import YEAR_S, Floats
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.plan.profiles import Profile
-from solderlife.life.temperature.channel import TemperatureChannel
 from solderlife.life.temperature.cycles.half_cycles import Cutter
 from solderlife.life.temperature.model.network import Model
 

@@ -13,7 +13,7 @@ from solderlife.core.series import Floats, standing
 from solderlife.inputs.logs import LogOptions, Table, open_log, read_table
 from solderlife.inputs.names import listed, suggestion
 from solderlife.inputs.units.headers import scale_to
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.network import Model
 from solderlife_training.evidence.life_tests.cycling import Cycling
 from solderlife_training.evidence.life_tests.measured import LifeTest

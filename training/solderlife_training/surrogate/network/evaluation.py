@@ -10,7 +10,7 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, standing
 from solderlife.inputs.logs import LogOptions, open_log
-from solderlife.life.temperature.channel import TemperatureChannel
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import write_model

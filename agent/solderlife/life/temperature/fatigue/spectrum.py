@@ -5,6 +5,7 @@ from bisect import bisect_right
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.fatigue.damage import Counted, Leg
@@ -62,24 +63,28 @@ class Spectrum(msgspec.Struct):
         if len(whole.turns) == TURNS_KEPT:
             self.turns = list(whole.turns)
 
-    def scale(self, factor: float) -> None:
-        self.cells = {cell: (n, factor * damage) for cell, (n, damage) in self.cells.items()}
+    def scale(self, times: float = 1.0, over: float = 1.0) -> None:
+        self.cells = {cell: (n, times * damage / over) for cell, (n, damage) in self.cells.items()}
         self.events = [
-            (msgspec.structs.replace(leg, damage=factor * leg.damage), n) for leg, n in self.events
+            (replace(leg, damage=times * leg.damage / over), n) for leg, n in self.events
         ]
 
-    def describe(self, unfinished: list[Counted]) -> dict[str, Any]:
-        """The cells and events as plain data, with the legs that are still on the stack."""
-        whole = Spectrum(dict(self.cells), list(self.events))
-        whole.add(unfinished)
+    def plus(self, counted: list[Counted]) -> "Spectrum":
+        """A copy that also holds these cycles."""
+        whole = Spectrum(dict(self.cells), list(self.events), list(self.turns))
+        whole.add(counted)
+        return whole
+
+    def describe(self) -> dict[str, Any]:
+        """The cells and events as plain data."""
         cells = []
-        for cell, (count, damage) in sorted(whole.cells.items()):
+        for cell, (count, damage) in sorted(self.cells.items()):
             row, column = divmod(cell, _ROW)
             range_k, mean_c = RANGE_EDGES_K[row : row + 2], MEAN_EDGES_C[column : column + 2]
             cells.append(
                 {"range_k": range_k, "mean_c": mean_c, "half_cycles": count, "damage": damage}
             )
-        events = [_event(*event) for event in whole.events]
+        events = [_event(*event) for event in self.events]
         return {"spectrum": cells, "events": events, "turns": list(self.turns)}
 
 

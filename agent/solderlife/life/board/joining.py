@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solderlife.core.series import Floats, extremes
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Trace
 from solderlife.life.forecast.milestones import Milestones
 from solderlife.life.screen.coverage import GAPS_KEPT, WINDOW, Coverage
 from solderlife.life.screen.pauses import Pauses
-from solderlife.life.temperature.channel import PathChannel
 
 #: A gap: the times of the samples before and after it.
 Span = tuple[float, float]
@@ -38,7 +38,7 @@ class Piece(NamedTuple):
 
 
 class Joined(NamedTuple):
-    channel: PathChannel
+    channel: TemperatureChannel
     gaps: list[Span]
     #: How far the damage moves if the outline is made coarser still; 0 if it held every sample.
     doubt: float
@@ -53,7 +53,7 @@ class _Run(NamedTuple):
 
 
 def join(
-    channel: PathChannel,
+    channel: TemperatureChannel,
     outline: Trace,
     gaps: Sequence[Span],
     pieces: Sequence[Piece],
@@ -66,7 +66,7 @@ def join(
     old = _outlined(outline.times, outline.values, channel.coverage, gaps)
     alone, closes, damages = _played(channel, old)
 
-    initial, milestones = channel.summary()["initial_damage"], Milestones()
+    initial, milestones = channel.initial_damage, Milestones()
 
     def corrected(trace: Trace) -> None:
         nonlocal milestones
@@ -81,7 +81,7 @@ def join(
         record(trace)
 
     joined, now_gaps = _merged(channel, alone, old, gaps, pieces, corrected)
-    joined.date_damage(milestones)
+    joined.state.milestones = milestones
     doubt = 0.0
     if len(outline.times) < channel.coverage.samples:
         coarse = extremes(old.times, old.values, np.arange(0, len(old.times), _COARSER))
@@ -112,22 +112,22 @@ def _outlined(times: Floats, values: Floats, coverage: Coverage, gaps: Sequence[
     return _Run(times, values, observed_s)
 
 
-def _played(channel: PathChannel, run: _Run) -> tuple[PathChannel, Floats, Floats]:
+def _played(channel: TemperatureChannel, run: _Run) -> tuple[TemperatureChannel, Floats, Floats]:
     alone = channel.blank()
     trace = alone.retrace(*run)
     return alone, trace.index_times, trace.index
 
 
 def _merged(
-    channel: PathChannel,
-    alone: PathChannel,
+    channel: TemperatureChannel,
+    alone: TemperatureChannel,
     old: _Run,
     gaps: Sequence[Span],
     pieces: Sequence[Piece],
     record: Callable[[Trace], None],
-) -> tuple[PathChannel, list[Span]]:
+) -> tuple[TemperatureChannel, list[Span]]:
     twin, known = channel.blank(), set(gaps)
-    coverage, usage = twin.coverage, twin.books().joints[0].usage
+    coverage, usage = twin.coverage, twin.state.joints[0].usage
     observed_s, done = old.observed_s.copy(), 0
     #: Observed days at each end of each stretch of the outline.
     stretches: list[tuple[float, float]] = []
@@ -174,7 +174,7 @@ def _blocks(piece: Piece) -> Iterator[tuple[Floats, Floats]]:
 
 
 def cover(
-    coverage: Coverage, times: Floats, values: Floats, channel: PathChannel, gaps: set[Span]
+    coverage: Coverage, times: Floats, values: Floats, channel: TemperatureChannel, gaps: set[Span]
 ) -> Floats:
     """The observed seconds before each sample. The gaps among them are added to `gaps`."""
     before = coverage.last_time
@@ -200,11 +200,17 @@ def _add_coverage(whole: Coverage, piece: Coverage, gap_start: float | None) -> 
     whole.gap_s = whole.gap_s + piece.gap_s if whole.gaps else 0.0
 
 
-def _credit(twin: PathChannel, channel: PathChannel, alone: PathChannel, stretches: Floats) -> None:
+def _credit(
+    twin: TemperatureChannel,
+    channel: TemperatureChannel,
+    alone: TemperatureChannel,
+    stretches: Floats,
+) -> None:
     """Add to `twin` what `channel` has and `alone` lacks."""
-    own, real, outlined = twin.books(), channel.books(), alone.books()
+    own, real, outlined = twin.state, channel.state, alone.state
+    own.previewed()
     for joint, whole, thin in zip(own.joints, real.joints, outlined.joints, strict=True):
-        totals, thin_totals = whole.totals(real.cutter), thin.totals(outlined.cutter)
+        totals, thin_totals = whole.totals(real.previewed()), thin.totals(outlined.previewed())
         ledger = joint.state.ledger
         joint.shift(totals, thin_totals)
         for count in ("half_cycles", "extrapolated", "extrapolated_sequential"):
@@ -213,6 +219,4 @@ def _credit(twin: PathChannel, channel: PathChannel, alone: PathChannel, stretch
         more = joint.usage.share_of(whole.usage, totals.damage, stretches)
         joint.usage.amend(more - joint.usage.share_of(thin.usage, thin_totals.damage, stretches))
         joint.state.changes = whole.state.changes
-    own.spectrum.amend(real.spectrum, outlined.spectrum)
-    if own.causes and real.causes and outlined.causes:
-        own.causes.counted += real.causes.counted - outlined.causes.counted
+    own.causes.amend(real.causes, outlined.causes)

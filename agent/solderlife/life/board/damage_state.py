@@ -1,0 +1,217 @@
+"""The damage of every kind of part along one temperature path, and its saved form."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import Self
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from solderlife.core.errors import InputError
+from solderlife.core.series import Floats
+from solderlife.core.state import pack, unpack
+from solderlife.life.board.causes import Causes
+from solderlife.life.board.groups import (
+    Group,
+    Label,
+    Past,
+    carried_on,
+    new_groups,
+    save_groups,
+    saved_pasts,
+)
+from solderlife.life.board.heat import Heat, gained_integrals, outlined_integrals
+from solderlife.life.board.part_kinds import Assembly, PartKind
+from solderlife.life.channel import NOTHING
+from solderlife.life.forecast.milestones import Milestones
+from solderlife.life.temperature.cycles.half_cycles import Cut, Cutter, HalfCycles
+from solderlife.life.temperature.fatigue.damage import Rainflow
+from solderlife.life.temperature.fatigue.spectrum import Spectrum
+from solderlife.life.temperature.fatigue.swap import ModelChange, Totals
+from solderlife.life.temperature.joint import CHANGES_KEPT, SolderJoint
+from solderlife.life.temperature.model.creep import Creep
+from solderlife.life.temperature.model.network import Model, predict_together
+from solderlife.life.temperature.path import TemperaturePath
+
+FORMAT_VERSION = 1
+
+
+class _Versioned(msgspec.Struct):
+    format_version: int
+
+
+class _SavedBoard(_Versioned):
+    name: str
+    #: For each gain but 1, the integrals of the open half-cycle.
+    integrals: dict[float, list[float]]
+    changes: list[ModelChange]
+
+
+class DamageState:
+    """The path is cut into half-cycles once, and each group of like parts has its own joint."""
+
+    def __init__(self, assembly: Assembly, gate_k: float, initial_damage: float) -> None:
+        self.assembly, self._gate_k, self._initial_damage = assembly, gate_k, initial_damage
+        self.path = TemperaturePath()
+        self.groups = new_groups(assembly, self._new_joint)
+        self._board_changes: list[ModelChange] = []
+        self.clear()
+
+    def clear(self) -> None:
+        """Forget all half-cycles and their damage. The groups and the screening stay."""
+        self.path.cutter, self.milestones = Cutter(), Milestones()
+        self.groups = [group._replace(joint=group.joint.anew()) for group in self.groups]
+        self.causes = Causes(None if self.assembly.is_single_joint else Rainflow())
+        self._integrals = self._integrals_by_gain({})
+        #: Each group's creep in the open half-cycle, once it has been asked for.
+        self._open: list[Creep] | None = None
+
+    @property
+    def joints(self) -> list[SolderJoint]:
+        return [group.joint for group in self.groups]
+
+    @property
+    def closed_damage(self) -> float:
+        """The most that any joint has recorded in closed half-cycles."""
+        return max(joint.state.ledger.rainflow.damage for joint in self.joints)
+
+    @property
+    def changes(self) -> list[ModelChange]:
+        """The edits of the board, or the changes of a single joint's model."""
+        single = self.assembly.is_single_joint
+        return self.joints[0].state.changes if single else self._board_changes
+
+    def feed(
+        self, times: Floats, celsius: Floats, observed_s: Floats
+    ) -> tuple[HalfCycles, list[Creep], Floats]:
+        """The half-cycles that closed, each group's creep in them, and a row of its damages."""
+        cut = self.path.cut(times, celsius, self._gate_k)
+        closed, joints, self._open = cut.closed, self.joints, None
+        gained = {1.0: closed.integrals}
+        for gain, carried in self._integrals.items():
+            rows = gained_integrals(gain, cut, self.path.cutter, carried)
+            gained[gain], self._integrals[gain] = rows[:-1], rows[-1].tolist()
+        closes_s = joints[0].usage.tick(times, observed_s, closed.end_time)
+        for joint in joints:
+            joint.usage.keep_time(joints[0].usage)
+        if not closed.size:
+            for joint in joints:
+                joint.remember(joint.model.close(cut, joint.state.memory)[1])
+            return closed, [], NOTHING
+
+        before = self.closed_damage
+        creeps, damages = [], np.empty((len(joints), closed.size))
+        for joint, row, step in zip(joints, damages, self._step(closed, gained, cut), strict=True):
+            cycles, creep, outside, memory = step
+            joint.remember(memory)
+            row[:], counted = joint.enter(cycles, creep, outside)
+            joint.usage.book(closes_s, row)
+            creeps.append(creep)
+        self.milestones = self.milestones.after(before, closed.end_time, damages.max(axis=0))
+        self.causes.enter(closed, joints, creeps, counted)
+        return closed, creeps, damages + [[joint.initial_damage] for joint in joints]
+
+    def previewed(self) -> Cutter:
+        """The sensor's cutter, once every joint has counted its own open half-cycle."""
+        cutter = self.path.cutter
+        if self._open is None and (cycle := cutter.begun()) is not None:
+            gained = {gain: np.array([row]) for gain, row in self._integrals.items()}
+            steps = self._step(cycle, gained | {1.0: cycle.integrals}, None)
+            for joint, (own, creep, outside, _) in zip(self.joints, steps, strict=True):
+                joint.preview(own, creep, outside)
+            self._open = [creep for _, creep, _, _ in steps]
+        return cutter
+
+    def worst_first(self) -> list[Group]:
+        cutter = self.previewed()
+        return sorted(self.groups, key=lambda g: (-g.joint.damage(cutter), -g.joint.cycle_damage))
+
+    def spectrum(self) -> Spectrum:
+        """With the open half-cycle and the rainflow residue."""
+        return self.causes.whole(self.previewed(), self.joints, self._open or [])
+
+    def save(self, for_any_model: bool) -> dict[str, bytes]:
+        """The worst joint is saved as a single joint too, so that the board can be taken away.
+
+        Only another model needs the open half-cycle's damage, which costs a run of the networks.
+        """
+
+        def totals(joint: SolderJoint) -> Totals:
+            if for_any_model:
+                return joint.totals(self.previewed())
+            return Totals.of(joint.state.ledger)
+
+        worst = (self.worst_first() if for_any_model else self.groups)[0].joint
+        parts = {"path": pack((self.path, totals(worst)))} | worst.save() | self.milestones.save()
+        if self.assembly.is_single_joint:
+            return parts | {"spectrum": pack(self.causes.spectrum)}
+        board = _SavedBoard(FORMAT_VERSION, self.assembly.name, self._integrals, self.changes)
+        parts |= {"spectrum": pack(Spectrum()), "board_causes": pack(self.causes)}
+        return parts | {"board": pack(board)} | save_groups(self.groups, map(totals, self.joints))
+
+    def restored(self, parts: Mapping[str, bytes]) -> Self:
+        """A state with these settings that goes on from `parts`, whatever board saved them."""
+        other = copy.copy(self)
+        other._restore(parts)
+        return other
+
+    def _restore(self, parts: Mapping[str, bytes]) -> None:
+        self.path, totals = unpack(parts, "path", tuple[TemperaturePath, Totals])
+        cutter, self._open, self.milestones = self.path.cutter, None, Milestones.restored(parts)
+        if "board" in parts and not self.assembly.is_single_joint:
+            if (version := unpack(parts, "board", _Versioned).format_version) != FORMAT_VERSION:
+                raise InputError(f"the saved board has format {version}; upgrade solderlife")
+            pasts, saved = saved_pasts(parts), unpack(parts, "board", _SavedBoard)
+            self.causes = unpack(parts, "board_causes", Causes)
+        else:
+            pasts = [Past(Label((), None, Heat(), 1.0), parts, totals)]
+            joint, spectrum = pasts[0].state, unpack(parts, "spectrum", Spectrum)
+            saved = _SavedBoard(FORMAT_VERSION, joint.model, {}, joint.changes)
+            self.causes = Causes.after(joint, spectrum, self.assembly)
+        self._integrals = self._integrals_by_gain(saved.integrals)
+        self._board_changes = saved.changes
+        if cutter.last_time is None:
+            self.groups = new_groups(self.assembly, self._new_joint)
+            return
+
+        def cutter_at(heat: Heat) -> Cutter:
+            return heat.cutter(cutter, self._integrals.get(heat.gain, cutter.integrals))
+
+        residue = self.causes.rainflow.stack if self.causes.rainflow else []
+        self.groups, changed = carried_on(self.assembly, pasts, self._new_joint, cutter_at, residue)
+        if changed:
+            damage = self.worst_first()[0].joint.damage(cutter)
+            change = ModelChange(cutter.last_time, saved.name, self.assembly.name, damage)
+            self._board_changes = [*saved.changes, change][-CHANGES_KEPT:]
+
+    def _new_joint(self, kind: PartKind, initial_share: float) -> SolderJoint:
+        gate_k, initial = self._gate_k * kind.heat.gain, self._initial_damage * initial_share
+        return SolderJoint(kind.model, gate_k, initial, spectrum=self.assembly.is_single_joint)
+
+    def _integrals_by_gain(self, saved: Mapping[float, list[float]]) -> dict[float, list[float]]:
+        gains = sorted({kind.heat.gain for kind in self.assembly.kinds} - {1.0})
+        return {g: saved.get(g) or outlined_integrals(g, self.path.cutter) for g in gains}
+
+    def _step(
+        self, cycles: HalfCycles, gained: Mapping[float, Floats], cut: Cut | None
+    ) -> Sequence[tuple[HalfCycles, Creep, NDArray[np.bool_], list[float]]]:
+        """For each group: its half-cycles, their creep, which are outside, and the memory after.
+
+        `cut` is the batch that closed these half-cycles, or None for the open one.
+        """
+        kinds, joints = [group.kind for group in self.groups], self.joints
+        at = {heat: heat.half_cycles(cycles, gained[heat.gain]) for heat in {k.heat for k in kinds}}
+        memories = [joint.state.memory for joint in joints]
+        if networks := [kind.model for kind in kinds if isinstance(kind.model, Model)]:
+            predictions = predict_together(networks, [at[kind.heat] for kind in kinds], memories)
+        else:  # the finite-element twin, which follows every sample
+            twin, memory = kinds[0].model, memories[0]
+            predictions = [twin.close(cut, memory) if cut else (twin.peek(cycles, memory), memory)]
+        steps, outside = [], {}
+        for kind, joint, (creep, memory) in zip(kinds, joints, predictions, strict=True):
+            key = kind.heat, *kind.model.card.training_ranges.items()
+            if key not in outside:
+                outside[key] = joint.outside(at[kind.heat], closed=cut is not None)
+            steps.append((at[kind.heat], creep, outside[key], memory))
+        return steps
