@@ -111,7 +111,7 @@ def pairing(data: Path, models: list[Model]) -> None:
     def sums(path: Series, gate_k: float = 1.0) -> Floats:
         channel = TemperatureChannel("", models[0], gate_k)
         channel.feed(*path)
-        summary = channel.summary()
+        summary = channel.summary().plain()
         return np.array([summary["damage"], summary["damage_sequential"]])
 
     chamber = sums(chamber_cycles(1000))

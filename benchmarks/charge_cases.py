@@ -85,7 +85,7 @@ def chain(case):
         channel.feed_temperature(*case.sensor)
     channel.feed(case.run.times, case.run.values)
     channel.finish()
-    summary = channel.summary()
+    summary = channel.summary().plain()
     stamps = (summary[f"{key}_time"] for key in ("crack_initiation", "crack_detected", "failure"))
     times = (stamp and datetime.fromisoformat(stamp).timestamp() for stamp in stamps)
     return Verdict(*times, summary["sensor_drift"])

@@ -119,7 +119,7 @@ def real(folder):
     for periods in (10, 20, 30, 40, 50):
         channel = ChargeTimeChannel("mosfet", baseline_periods=periods)
         channel.feed(minutes * 60, values)
-        summary = channel.summary()
+        summary = channel.summary().plain()
         crack, alarm = (
             datetime.fromisoformat(summary[key]).timestamp() / 60 / minutes[-1]
             for key in ("crack_initiation_time", "crack_detected_time")

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from forecast import DEFAULT, KINDS, SAMPLES_A_DAY, Life, generate, seen_by
+from msgspec.structs import astuple
 
 from solderlife.core.series import DAY_S
 from solderlife.life.charge_time import ChargeTimeChannel
@@ -66,7 +67,7 @@ def detected(share: float, number: int, rng) -> tuple[float, float] | None:
         ChargeTimeChannel("rc", baseline_periods=100),
     )
     channel.feed(run.times, run.values)
-    found = channel.summary()
+    found = channel.summary().plain()
     if found["crack_evidence"] in (None, "failure"):
         return None
     times = (np.datetime64(found[f"crack_{key}_time"][:-1]) for key in ("initiation", "detected"))
@@ -116,7 +117,7 @@ def measure(case: Case, count: int, seed: int) -> list[float]:
     while len(rows) < count:
         tried += 1
         if found := trial(case, tried, rng):
-            left, (low, middle, high), (least, _, most) = found[0], *(f.values() for f in found[1:])
+            left, (low, middle, high), (least, _, most) = found[0], *(astuple(f) for f in found[1:])
             widths = (high - low) / (most - least), high / max(low, 0.01) / (most / least)
             rows.append((low <= left <= high, left < low, *widths, middle / left))
     table = np.array(rows)

@@ -88,7 +88,7 @@ def generated_logs(seed: int) -> dict[str, list[Series]]:
 def replayed(model: Model, times: Floats, celsius: Floats, gap_seconds: float | None = None):
     channel = TemperatureChannel("log", model, gap_seconds=gap_seconds)
     channel.feed(times, celsius)
-    return channel.summary()
+    return channel.summary().plain()
 
 
 def trials(model: Model, logs: list[Series]) -> np.ndarray:

@@ -14,6 +14,7 @@ from timeit import timeit
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import to_builtins
 
 from solderlife.core.series import DAY_S, YEAR_S, Floats
 from solderlife.life.forecast import FirstFailure, Member, Usage
@@ -117,7 +118,7 @@ def seen_by(life: Life, day: float, setting: Setting) -> tuple[Member, np.ndarra
 def forecast(life: Life, day: float, setting: Setting) -> tuple[dict, float]:
     """The outlook from what was seen by `day`, and the true days left after its last sample."""
     joint, rows = seen_by(life, day, setting)
-    keys = FirstFailure([joint], life.times[rows[-1]]).outlook(365)
+    keys = to_builtins(FirstFailure([joint], life.times[rows[-1]]).outlook(365))
     return keys, life.failure_day - (rows[-1] + 1) / SAMPLES_A_DAY
 
 

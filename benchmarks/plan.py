@@ -35,7 +35,7 @@ def main(board: str) -> None:
             cycles = round(part.equal_damage_cycles)
             chamber = TemperatureChannel("chamber", part.load.model, spikes=False)
             chamber.feed(*chamber_cycles(cycles, low_c, high_c, 60 * ramp_min, 60 * dwell_min))
-            ratios.append(chamber.summary()["damage"] / worn[part.load.refs])
+            ratios.append(chamber.summary().damage / worn[part.load.refs])
         low, middle, high = np.percentile(ratios, [0, 50, 100])
         print(f"{low_c:4g}/{high_c:g} °C: median {middle:.3f}, {low:.3f} to {high:.3f}")
 

@@ -48,7 +48,7 @@ class Monitor:
 
     def summary(self) -> dict[str, Any]:
         """The channel object that `solderlife replay --json` prints."""
-        return self._channel.summary()
+        return self._channel.summary().plain()
 
     def save(self) -> bytes:
         """The whole state, which every later release can restore."""
@@ -85,7 +85,7 @@ def replay(file: str | os.PathLike[str] | Any, **options: Any) -> list[dict[str,
         player = replay_log(file, reading, life, charge, outputs)
     for note in player.notes:
         logging.getLogger("solderlife").info("%s", note)
-    return player.summaries()
+    return [summary.plain() for summary in player.summaries()]
 
 
 class _FileError(InputError, OSError):

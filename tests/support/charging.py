@@ -44,4 +44,4 @@ def seconds(iso):
 
 
 def warned(channel, words):
-    return any(words in warning for warning in channel.summary()["warnings"])
+    return any(words in warning for warning in channel.summary().warnings)

@@ -34,4 +34,4 @@ def check_contract(make, times, values, *, seed=0, rounds=3, cuts=12, every_cut=
         assert channel.details() == whole.details(), split
         for column, expected in zip(trace, expected_trace, strict=True):
             np.testing.assert_array_equal(column, expected)
-    return whole.summary()
+    return whole.summary().plain()

@@ -150,4 +150,4 @@ def screened(case):
     """Which samples were accepted, and the summary."""
     stage = channel()
     accepted = np.append(stage.feed(case.times, case.values).times, stage.finish().times)
-    return np.isin(case.times, accepted), stage.summary()
+    return np.isin(case.times, accepted), stage.summary().plain()

@@ -67,7 +67,7 @@ class Service:
 
     def status(self, **options):
         """What `solderlife status` prints, by name."""
-        return {one["channel"]: one for one in Reader(self.database).summaries(**options)}
+        return {one.channel: one.plain() for one in Reader(self.database).summaries(**options)}
 
     def __enter__(self):
         return self
@@ -110,7 +110,7 @@ def replayed(times, values, name="board", **options):
     channel = TemperatureChannel(name, load_model(), **options)
     channel.feed(times, values)
     channel.finish()
-    return json.loads(json.dumps(channel.summary()))
+    return json.loads(json.dumps(channel.summary().plain()))
 
 
 def differences(summary, expected, ignoring=()):

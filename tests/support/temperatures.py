@@ -23,7 +23,7 @@ def stamps(count, step_s=60.0):
 def summary(values, times=None, **options):
     stage = channel(**options)
     stage.feed(stamps(len(values)) if times is None else times, values)
-    return stage.summary()
+    return stage.summary().plain()
 
 
 def noisy_days(days, step_s=120.0, noise_k=0.3, seed=0):

@@ -3,13 +3,16 @@
 import shutil
 from contextlib import contextmanager
 
+import msgspec
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from solderlife.core.series import DAY_S
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.charge_time import ChargeTimeChannel
 from solderlife.life.charge_time.generator import Scenario, simulate
+from solderlife.life.summary import AnySummary
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.monitoring.history import ChannelView, History
 
@@ -25,16 +28,22 @@ def cabinet(days, swing_k=25.0, step_s=1800.0, start=START):
     return start + times, 20 - season + swing_k * load * (1 - np.cos(2 * np.pi * times / DAY_S))
 
 
-def view_of(channel, times, values, card=None):
+def typed(keys):
+    """A channel's JSON object as a summary. A `rul_days` needs only its p10."""
+    if days := keys.get("rul_days"):
+        keys = keys | {"rul_days": {"p50": 2 * days["p10"], "p90": 4 * days["p10"]} | days}
+    return msgspec.convert(keys, AnySummary)
+
+
+def view_of(channel, times, values):
     history = History()
     history.add(channel.feed(times, values))
     history.add(channel.finish())
-    return ChannelView(channel.summary(), channel.details(), history, card)
+    return ChannelView(channel.summary(), channel.details(), history)
 
 
 def temperature_view(name, times, values, **options):
-    model = load_model()
-    return view_of(TemperatureChannel(name, model, **options), times, values, model.card)
+    return view_of(TemperatureChannel(name, load_model(), **options), times, values)
 
 
 def charge_view(name, share=1.0, partner=None):
@@ -43,7 +52,7 @@ def charge_view(name, share=1.0, partner=None):
     rows = slice(int(share * len(run.times)))
     channel = ChargeTimeChannel(name, baseline_periods=60)
     view = view_of(channel, run.times[rows], run.values[rows])
-    return view._replace(summary=view.summary | {"temperature_channel": partner})
+    return view._replace(summary=replace(view.summary, temperature_channel=partner))
 
 
 @contextmanager

@@ -3,11 +3,14 @@
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from solderlife.cli.shell import print_json
+
+if TYPE_CHECKING:
+    from solderlife.life.summary import Summary
 
 Gate = Annotated[
     float,
@@ -39,7 +42,7 @@ Gain = Annotated[
 ]
 
 
-def print_result(summaries: list[dict[str, Any]], notes: Sequence[str], as_json: bool) -> None:
+def print_result(summaries: Sequence["Summary"], notes: Sequence[str], as_json: bool) -> None:
     """The notes say how the file was read; beside JSON they go to stderr as well."""
     if as_json:
         print_json({"channels": summaries, "notes": notes})

@@ -39,14 +39,14 @@ def command(
     if not channels:
         print("No channel has been reset." if retired else "No channel has had a sample yet.")
     elif retired:
-        failures = {
+        failures: dict[object, str] = {
             (record.channel, record.first_time, record.last_time): f", {outcome_words(record)}"
             for record in read_records(reader.database)
             if record.outcome == "failed"
         }
         for place, channel in enumerate(channels):
-            key = channel["channel"], channel["first_time"], channel["last_time"]
-            said = f"Retired {channel['retired']}{failures.get(key, '')}. Until then it read:"
+            key = channel.channel, channel.first_time, channel.last_time
+            said = f"Retired {channel.retired}{failures.get(key, '')}. Until then it read:"
             print("\n" * bool(place) + said)
             print_channels([channel])
     else:

@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import msgspec
 import numpy as np
@@ -17,11 +17,9 @@ from solderlife.life.screen.flatline import Flatline
 from solderlife.life.screen.health import health
 from solderlife.life.screen.tally import ACCEPTED
 from solderlife.life.screen.timeline import LOOKAHEAD
+from solderlife.life.summary import Summary
 
 NOTHING: Floats = np.empty(0)
-
-#: The channel object of the JSON output and of the state topic.
-Summary = dict[str, Any]
 
 
 class Trace(NamedTuple):
@@ -39,6 +37,13 @@ class Trace(NamedTuple):
     @classmethod
     def joined(cls, traces: Sequence[Self]) -> Self:
         return traces[0] if len(traces) == 1 else cls(*map(np.hstack, zip(*traces, strict=True)))
+
+
+class Details(Protocol):
+    """What the pictures need beyond the summary. Each kind of channel adds its own."""
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]: ...
 
 
 class _Intake(msgspec.Struct):
@@ -131,29 +136,27 @@ class Channel(ABC):
         """Count samples or messages that were refused before they got here."""
         self.rejected.add_now(reason, count)
 
-    def summary(self) -> Summary:
-        settled = self._settled()
-        coverage = settled.coverage
-        state, cause = health(coverage, settled.rejected, settled._flatline())
-        return {
-            "channel": self.name,
-            "kind": self.kind,
-            "samples": coverage.samples,
-            "rejected": dict(sorted(settled.rejected.counts.items())),
-            "first_time": None if coverage.first_time is None else iso_time(coverage.first_time),
-            "last_time": None if coverage.last_time is None else iso_time(coverage.last_time),
-            "coverage": coverage.share,
-            "gaps": coverage.gaps,
-            "gap_seconds": coverage.gap_s,
-            "health": state,
-            "health_cause": cause,
-            **settled._summary(),
-        }
+    @abstractmethod
+    def summary(self) -> Summary: ...
 
-    def details(self) -> dict[str, Any]:
-        """What the pictures need beyond the summary. Times are Unix seconds."""
-        settled = self._settled()
-        return {"gaps": sorted(settled.coverage.longest), **settled._details()}
+    @abstractmethod
+    def details(self) -> Details: ...
+
+    def _stream_summary(self) -> Summary:
+        coverage = self.coverage
+        state, cause = health(coverage, self.rejected, self._flatline())
+        return Summary(
+            channel=self.name,
+            samples=coverage.samples,
+            rejected=dict(sorted(self.rejected.counts.items())),
+            first_time=None if coverage.first_time is None else iso_time(coverage.first_time),
+            last_time=None if coverage.last_time is None else iso_time(coverage.last_time),
+            coverage=coverage.share,
+            gaps=coverage.gaps,
+            gap_seconds=coverage.gap_s,
+            health=state,
+            health_cause=cause,
+        )
 
     def save(self) -> dict[str, bytes]:
         """The whole state, in parts that change at different rates."""
@@ -249,12 +252,6 @@ class Channel(ABC):
     @abstractmethod
     def _consume(self, times: Floats, values: Floats, observed_s: Floats) -> Trace:
         """Take at least one accepted sample."""
-
-    @abstractmethod
-    def _summary(self) -> dict[str, Any]: ...
-
-    @abstractmethod
-    def _details(self) -> dict[str, Any]: ...
 
     @abstractmethod
     def _save(self) -> dict[str, bytes]: ...

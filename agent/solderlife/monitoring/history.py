@@ -1,16 +1,21 @@
 """What a picture of a channel is drawn from, in bounded memory."""
 
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from solderlife.core.series import Floats, extremes, standing
-from solderlife.life.channel import Summary, Trace
-from solderlife.life.temperature.model.card import Card
+from solderlife.life.board.report import TemperatureDetails
+from solderlife.life.channel import Details, Trace
+from solderlife.life.charge_time.channel import ChargeTimeDetails
+from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
 
 #: (share of the span, counted back from its end; most buckets): the newest part stays finer.
 _TIERS = ((1.0, 1024), (1 / 8, 256), (1 / 64, 256), (1 / 512, 256))
 _MOST_POINTS = 8192
+
+S = TypeVar("S", bound=Summary, covariant=True)
+D = TypeVar("D", bound=Details, covariant=True)
 
 
 class ThinnedSeries:
@@ -63,11 +68,15 @@ class History:
         self.index.add(trace.index_times, trace.index)
 
 
-class ChannelView(NamedTuple):
-    summary: Summary
-    details: dict[str, Any]
+class ChannelView(NamedTuple, Generic[S, D]):
+    summary: S
+    details: D
     history: History
-    card: Card | None = None
+
+
+AnyView = ChannelView[Summary, Details]
+TemperatureView = ChannelView[TemperatureSummary, TemperatureDetails]
+ChargeTimeView = ChannelView[ChargeTimeSummary, ChargeTimeDetails]
 
 
 def _edges(start: float, end: float, most: int) -> Floats:

@@ -6,12 +6,12 @@ from typing import Protocol
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.life.channel import Channel, Summary, Trace
+from solderlife.life.channel import Channel, Trace
 from solderlife.life.charge_time import Baseline, ChargeTimeChannel
 from solderlife.life.charge_time.features.periods import PERIOD
 from solderlife.life.charge_time.stages.learning import PERIODS_RANGE
-from solderlife.monitoring.history import ChannelView, History
-from solderlife.monitoring.kinds.temperature import card_of
+from solderlife.life.summary import Summary
+from solderlife.monitoring.history import AnyView, ChannelView, History
 from solderlife.monitoring.linking import informed, linked_together, watched_summary
 
 #: Gives a new channel from its name and kind.
@@ -73,13 +73,12 @@ class Player:
         channels = self.channels.values()
         return linked_together(watched_summary(c, self._watchers(c)) for c in channels)
 
-    def views(self) -> list[ChannelView]:
+    def views(self) -> list[AnyView]:
         return [
             ChannelView(
                 summary,
                 informed(channel, self._watchers(channel)).details(),
                 (self._histories or {}).get(channel.name, History()),
-                card_of(channel),
             )
             for channel, summary in zip(self.channels.values(), self.summaries(), strict=True)
         ]

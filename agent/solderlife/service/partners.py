@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from solderlife.life.channel import Summary
-from solderlife.monitoring.packed import PackedSummary
+from msgspec.json import encode
+
+from solderlife.life.summary import Summary
 from solderlife.service.tracking.journal_consumer import JournalConsumer
 from solderlife.service.tracking.stored_channel import StoredChannel
 
@@ -14,7 +15,7 @@ class Partners:
     def __init__(self, consumers: Mapping[str, JournalConsumer]) -> None:
         self._consumers = consumers
         #: By the name of the temperature channel, and then their own. None until first seen.
-        self._watchers: dict[str, dict[str, tuple[StoredChannel, PackedSummary | None]]] = {}
+        self._watchers: dict[str, dict[str, tuple[StoredChannel, Summary | None]]] = {}
         self._watched: dict[str, StoredChannel] = {}
         self.waiting: set[str] = set()
         for consumer in consumers.values():
@@ -24,9 +25,10 @@ class Partners:
 
     def note(self, name: str, watcher: StoredChannel, summary: Summary) -> None:
         """Take the own summary of a channel that watches the one of this name."""
-        watchers, news = self._watchers.setdefault(name, {}), (watcher, PackedSummary.of(summary))
-        if watchers.get(watcher.name) != news:
-            watchers[watcher.name] = news
+        watchers = self._watchers.setdefault(name, {})
+        known, before = watchers.get(watcher.name, (None, None))
+        if known is not watcher or encode(before) != encode(summary):  # in which NaN equals NaN
+            watchers[watcher.name] = watcher, summary
             self._show_again(self._watched.get(name))
 
     def watchers(self, stored: StoredChannel) -> list[Summary] | None:
@@ -39,7 +41,7 @@ class Partners:
         self.waiting.discard(stored.name)
         for watcher, _ in known:
             self._show_again(watcher)
-        return [summary.unpacked() for _, summary in known if summary]
+        return [summary for _, summary in known if summary]
 
     def forget(self, name: str) -> None:
         """For a channel that has been put away, or cannot be shown."""

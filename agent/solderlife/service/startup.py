@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.channel import Channel
+from solderlife.life.temperature.model.card import Card
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.config.topics import with_births
 from solderlife.monitoring.kinds import KINDS, Settings
-from solderlife.monitoring.kinds.temperature import card_of
 from solderlife.service.clock import ArrivalClock
 from solderlife.service.intake.routes import ChannelSlot, Router
 from solderlife.service.mqtt import discovery
@@ -81,21 +83,26 @@ def _prepare(db: sqlite3.Connection, config: Config, router: Router) -> Opened:
     return Opened(db, clock, consumers, config.mqtt.client_id or client_id, filters, obsolete)
 
 
+def _card(channel: Channel) -> Card | None:
+    return channel.card if isinstance(channel, TemperatureChannel) else None
+
+
 def _resettle(consumer: JournalConsumer, row: ChannelRow, settings: Settings) -> None:
     if row.reset_damage is not None:
         settings = replace(settings, initial_damage=row.reset_damage)
     stored = consumer.get(row.id)
     if settings == stored.settings:
         return
-    old = card_of(stored.channel)
+    old = _card(stored.channel)
     stored.resettle(settings)
     consumer.unsaved.add(row.id)
     consumer.save([row.id])
-    if old and (new := card_of(stored.channel)) and new.level != old.level:
+    new = _card(stored.channel)
+    if old and new and new.level != old.level:
         log.info("channel %r has a new level from its fleet, its damage rescaled", row.name)
     elif "board" in settings.files:
         log.info("channel %r has new settings or a new board, its damage kept", row.name)
-    elif old and (new := card_of(stored.channel)) and new != old:
+    elif old and new and new != old:
         log.info(
             "channel %r goes from model %r to %r, its damage kept", row.name, old.name, new.name
         )

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from functools import partial
 
 import msgspec
+from msgspec.structs import replace
 
-from solderlife.life.channel import Summary
+from solderlife.life.summary import Summary, TemperatureSummary
 from solderlife.monitoring.alarms import Alarm
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.judging import is_stale, is_starting, judged
 from solderlife.monitoring.linking import linked
-from solderlife.monitoring.packed import PackedSummary
 from solderlife.service.clock import ArrivalClock
 from solderlife.service.mqtt import discovery
 from solderlife.service.mqtt.outbox import Outbox
@@ -31,9 +31,7 @@ MOST_PARTS, MOST_REFS = 5, 8
 
 class _Shown(msgspec.Struct):
     stored: StoredChannel
-    summary: PackedSummary
-    stale: bool
-    rejected: dict[str, int]
+    summary: Summary
     starting: bool
 
 
@@ -74,19 +72,16 @@ class StatePublisher:
         before = self.shown.get(stored.name)
         if before is None or before.stored.id != stored.id:
             before = None
-            self._announce(stored.name, settings.kind, "parts" in summary)
+            self._announce(stored.name, settings.kind, "board" in settings.files)
             alarms = alarms or [stored.alarm]
         for alarm in alarms:
             self._raise(stored, alarm)
-        stale = summary["stale"]
-        if stale and not (before and before.stale):
+        if summary.stale and not (before and before.summary.stale):
             self._throttle.warn("stale", "channel %r is stale: no good sample comes", stored.name)
         if before:
-            self._log_rejections(stored.name, before.rejected, summary["rejected"])
+            self._log_rejections(stored.name, before.summary.rejected, summary.rejected)
         payload = bytes(memoryview(msgspec.json.encode(_brief(summary))))  # without the slack
-        self.shown[stored.name] = _Shown(
-            stored, PackedSummary.of(summary), stale, summary["rejected"], starting
-        )
+        self.shown[stored.name] = _Shown(stored, summary, starting)
         self._outbox.put(self._topic(stored.name, "state"), payload)
         yield True
 
@@ -112,12 +107,12 @@ class StatePublisher:
         self._partners.note(name, stored, summary)
         if name in self._partners.waiting:
             return None
-        return linked(summary, partner.summary.unpacked() if partner else None)
+        return linked(summary, partner.summary if partner else None)
 
     def _is_outdated(self, shown: _Shown) -> bool:
         clocks = shown.stored.settings, shown.stored.heard, self._clock.now()
-        started = shown.starting and not is_starting(shown.summary.unpacked(), *clocks)
-        return started or shown.stale != is_stale(*clocks)
+        started = shown.starting and not is_starting(shown.summary, *clocks)
+        return started or shown.summary.stale != is_stale(*clocks)
 
     def _raise(self, stored: StoredChannel, alarm: Alarm) -> None:
         if alarm != stored.alarm:
@@ -142,10 +137,10 @@ class StatePublisher:
 
 
 def _brief(summary: Summary) -> Summary:
-    if "parts" not in summary:
+    if not isinstance(summary, TemperatureSummary):
         return summary
-    worst = summary["parts"][:MOST_PARTS]
-    return summary | {"parts": [part | {"refs": part["refs"][:MOST_REFS]} for part in worst]}
+    worst = summary.parts[:MOST_PARTS]
+    return replace(summary, parts=[replace(part, refs=part.refs[:MOST_REFS]) for part in worst])
 
 
 class PublishedReader(Reader):
@@ -161,4 +156,4 @@ class PublishedReader(Reader):
         if retired:
             return super().summaries(retired=True)
         shown = self._publisher.shown.copy()
-        return (shown[name].summary.unpacked() for name in sorted(shown))
+        return (shown[name].summary for name in sorted(shown))

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from solderlife.core.series import DAY_S
-from solderlife.life.channel import Summary
 from solderlife.life.forecast import span_words
-from solderlife.views.words import date_of, is_dated, moment, seconds_of
+from solderlife.life.summary import Summary
+from solderlife.views.words import date_of, is_dated, moment, record_span, seconds_of
 
 
 class Figure(NamedTuple):
@@ -17,7 +17,7 @@ class Figure(NamedTuple):
 def date_words(summary: Summary, when: str) -> str:
     """A predicted date: the further off, the coarser."""
     seconds, dated = seconds_of(when), is_dated(summary)
-    days = (seconds - seconds_of(summary["last_time"])) / DAY_S
+    days = (seconds - record_span(summary)[1]) / DAY_S
     if not dated:
         return f"in {span_words(days)}" if days > 0 else moment(seconds, dated)
     pattern = "%Y-%m-%d" if days < 90 else "%b %Y" if days < 3650 else "about %Y"

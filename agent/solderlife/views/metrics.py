@@ -4,11 +4,13 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
+from msgspec.structs import asdict
+
 from solderlife.core.series import DAY_S
-from solderlife.life.channel import Summary
 from solderlife.life.charge_time import STAGES
+from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
 from solderlife.monitoring.alarms import LEVELS
-from solderlife.monitoring.judging import status, unhealthy
+from solderlife.monitoring.judging import status
 from solderlife.views.words import seconds_of
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -35,20 +37,6 @@ HELP = {
     "stage": "0 learning, 1 strain accumulation, 2 crack propagation, 3 failure.",
     "sensor_drift": "1 when the readings moved in a way that a crack does not explain.",
 }
-_FROM_KEY = {
-    "samples": "samples_total",
-    "coverage": "coverage_ratio",
-    "stale": "stale",
-    "sensor_drift": "sensor_drift",
-    "temperature": "temperature_celsius",
-    "half_cycles": "half_cycles_total",
-    "damage": "damage_ratio",
-    "extrapolated_share": "extrapolated_ratio",
-    "calibrated": "calibrated",
-    "failure_probability": "failure_probability_ratio",
-    "not_assessed": "parts_not_assessed",
-    "pcmd": "pcmd",
-}
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
 
 
@@ -56,9 +44,9 @@ def channel_metrics(summaries: Iterable[Summary]) -> list[bytearray]:
     """The text, in one piece for each metric. A value that is not known has no line."""
     families = {name: bytearray(_head(name, meaning)) for name, meaning in HELP.items()}
     for summary in summaries:
-        channel = f'channel="{summary["channel"].translate(_ESCAPES)}"'
+        channel = f'channel="{summary.channel.translate(_ESCAPES)}"'
         for name, labels, value in _samples(summary):
-            if value is not None:
+            if value is not None and math.isfinite(value):
                 line = f"solderlife_{name}{{{channel}{labels}}} {_value(value)}\n"
                 families[name] += line.encode()
     return list(families.values())
@@ -79,19 +67,30 @@ def health_metrics(health: Mapping[str, object]) -> bytes:
 
 def _samples(summary: Summary) -> Iterator[tuple[str, str, float | None]]:
     yield "urgency", "", LEVELS[::-1].index(status(summary).level)
-    yield "sensor_ok", "", not unhealthy(summary)
-    for key, name in _FROM_KEY.items():
-        yield name, "", summary.get(key)
-    for reason, count in summary["rejected"].items():
+    yield "sensor_ok", "", summary.health == "ok"
+    yield "samples_total", "", summary.samples
+    yield "coverage_ratio", "", summary.coverage
+    yield "stale", "", summary.stale
+    for reason, count in summary.rejected.items():
         yield "rejected_total", f',reason="{reason.translate(_ESCAPES)}"', count
-    if summary["last_time"]:
-        yield "last_sample_timestamp_seconds", "", seconds_of(summary["last_time"])
-    for bound, days in (summary.get("rul_days") or {}).items():
-        yield "remaining_life_seconds", f',bound="{bound}"', round(days * DAY_S)
-    if "worst_part" in summary:
-        yield "worst_part_info", f',ref="{summary["worst_part"].translate(_ESCAPES)}"', 1
-    if "stage" in summary:
-        yield "stage", "", STAGES.index(summary["stage"])
+    if summary.last_time:
+        yield "last_sample_timestamp_seconds", "", seconds_of(summary.last_time)
+    if isinstance(summary, ChargeTimeSummary):
+        yield "stage", "", STAGES.index(summary.stage)
+        yield "pcmd", "", summary.pcmd
+        yield "sensor_drift", "", summary.sensor_drift
+    if isinstance(summary, TemperatureSummary):
+        yield "temperature_celsius", "", summary.temperature
+        yield "half_cycles_total", "", summary.half_cycles
+        yield "damage_ratio", "", summary.damage
+        yield "extrapolated_ratio", "", summary.extrapolated_share
+        yield "calibrated", "", summary.calibrated
+        yield "failure_probability_ratio", "", summary.failure_probability
+        yield "parts_not_assessed", "", summary.not_assessed
+        for bound, days in asdict(summary.rul_days).items() if summary.rul_days else ():
+            yield "remaining_life_seconds", f',bound="{bound}"', round(days * DAY_S)
+        if summary.worst_part:
+            yield "worst_part_info", f',ref="{summary.worst_part.translate(_ESCAPES)}"', 1
 
 
 def _head(name: str, meaning: str) -> bytes:

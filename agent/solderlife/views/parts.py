@@ -1,14 +1,11 @@
 """A board's parts in words, and as the rows of a table."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from solderlife.life.channel import Summary
 from solderlife.life.forecast import span_words
+from solderlife.life.summary import PartSummary, TemperatureSummary
 from solderlife.views.words import bounds_words, counted, percent
-
-Part = Mapping[str, Any]
 
 ONE_PART = "Time left is that of one such part. The board has less, since any part may fail first."
 _MOST_REFS = 3
@@ -32,10 +29,10 @@ class Row(NamedTuple):
     basis: str
 
 
-def rows(summary: Summary) -> list[Row]:
-    sharing = Counter(part["rank"] for part in summary["parts"])
-    seen = {each["part"]: each["state"] for each in summary.get("watched", ())}
-    return [_row(p, sharing[p["rank"]] > 1, seen.get(p["refs"][0])) for p in summary["parts"]]
+def rows(summary: TemperatureSummary) -> list[Row]:
+    sharing = Counter(part.rank for part in summary.parts)
+    seen = {each.part: each.state for each in summary.watched}
+    return [_row(p, sharing[p.rank] > 1, seen.get(p.refs[0])) for p in summary.parts]
 
 
 def refs_words(refs: list[str], most: int = _MOST_REFS) -> str:
@@ -43,36 +40,37 @@ def refs_words(refs: list[str], most: int = _MOST_REFS) -> str:
     return f"{shown} +{len(refs) - most:,}" if len(refs) > most else shown
 
 
-def level_refs(summary: Summary) -> list[str]:
+def level_refs(summary: TemperatureSummary) -> list[str]:
     """The worst part, and all that cannot be told from it."""
-    return [ref for part in summary["parts"] if part["rank"] == 1 for ref in part["refs"]]
+    return [ref for part in summary.parts if part.rank == 1 for ref in part.refs]
 
 
-def scope_words(summary: Summary) -> str:
+def scope_words(summary: TemperatureSummary) -> str:
     """Which parts a figure for the whole board counts."""
-    if not summary["not_assessed"]:
-        return counted(summary["assessed"], "part")
-    fitted = summary["assessed"] + summary["not_assessed"]
-    return f"{summary['assessed']:,} of {fitted:,} parts assessed"
+    assessed, missing = summary.assessed or 0, summary.not_assessed
+    if not missing:
+        return counted(assessed, "part")
+    return f"{assessed:,} of {assessed + missing:,} parts assessed"
 
 
-def _row(part: Part, level: bool, seen: str | None) -> Row:
-    heat = [f"{part['offset_k']:+g} K"] * bool(part["offset_k"])
-    heat += [f"gain {part['gain']:g}"] * (part["gain"] != 1)
-    name = part["footprint"].rpartition(":")[2] or part["model"]
+def _row(part: PartSummary, tied: bool, seen: str | None) -> Row:
+    heat = [f"{part.offset_k:+g} K"] if part.offset_k else []
+    if part.gain != 1:
+        heat.append(f"gain {part.gain:g}")
+    name = part.footprint.rpartition(":")[2] or part.model
     left = bounds = ""
     if seen == "failed":
         left = "failed"
-    elif days := part["rul_days"]:
-        left = span_words(days["p50"])
+    elif days := part.rul_days:
+        left = span_words(days.p50)
         bounds = "" if bounds_words(days) == left else bounds_words(days)
         bounds = bounds.replace("years to over 100", "to over 100")
     return Row(
-        f"{'=' * level}{part['rank']}",
-        refs_words(part["refs"]),
+        f"={part.rank}" if tied else str(part.rank),
+        refs_words(part.refs),
         ", ".join([name if len(name) <= 24 else f"{name[:23]}…", *heat]),
-        "~" * part["estimated"] + percent(part["damage"]),
+        f"~{percent(part.damage)}" if part.estimated else percent(part.damage),
         left,
         bounds,
-        f"seen {seen}" if seen else _BASES[part["basis"]],
+        f"seen {seen}" if seen else _BASES[part.basis],
     )

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from solderlife.life.channel import Summary
 from solderlife.life.forecast import span_words
-from solderlife.monitoring.linking import overruled
+from solderlife.life.summary import Summary, TemperatureSummary
 from solderlife.views import parts
-from solderlife.views.verdict import Verdict, is_spent
+from solderlife.views.verdict import Verdict
 from solderlife.views.words import counted, percent, visible
 
 #: A longer cell pushes the rest of its own row along, and not the whole column.
@@ -26,18 +25,20 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[list[str]]:
 
 def channel_rows(summaries: Sequence[Summary], verdicts: Sequence[Verdict]) -> list[list[str]]:
     """The head, and a row for each. A channel with no life to give has its headline instead."""
-    boards = any("parts" in summary for summary in summaries)
-    rows = [["Channel", "Verdict", *["Worst part"] * boards, "Life used", "Plan on", "Median left"]]
+    boards = any(isinstance(each, TemperatureSummary) and each.parts for each in summaries)
+    rows = [["Channel", "Verdict", "Life used", "Plan on", "Median left"]]
+    if boards:
+        rows[0].insert(2, "Worst part")
     for summary, said in zip(summaries, verdicts, strict=True):
         cells = [said.headline]
-        if summary["kind"] == "temperature" and summary["samples"] and not overruled(summary):
-            worst = parts.refs_words(parts.level_refs(summary), 2) if "parts" in summary else ""
-            cells = [*[worst] * boards, percent(summary["damage"]), *_time_left(summary)]
-        rows.append([summary["channel"], said.label, *cells])
+        if isinstance(summary, TemperatureSummary) and summary.samples and not summary.overruled:
+            cells = [parts.refs_words(parts.level_refs(summary), 2)] if boards else []
+            cells += [percent(summary.damage), *_time_left(summary, said)]
+        rows.append([summary.channel, said.label, *cells])
     return rows
 
 
-def parts_lines(summary: Summary) -> list[str]:
+def parts_lines(summary: TemperatureSummary) -> list[str]:
     """The worst kinds of part of a board."""
     rows = parts.rows(summary)
     head = ["", "Part", "Package", "Life used", "Time left (p10 to p90)", "Basis"]
@@ -50,15 +51,15 @@ def parts_lines(summary: Summary) -> list[str]:
         lines.append(f"And {counted(more, 'more kind')} of part; --json lists them all.")
     if any(row[0].startswith("=") for row in cells):
         lines.append("= level: their lives differ by less than the models can tell.")
-    if summary["assessed"] > 1 and summary["rul_days"]:
+    if (summary.assessed or 0) > 1 and summary.rul_days:
         lines.append(parts.ONE_PART)
     return lines
 
 
-def _time_left(summary: Summary) -> list[str]:
-    if not (days := summary["rul_days"]):
+def _time_left(summary: TemperatureSummary, said: Verdict) -> list[str]:
+    if not (days := summary.rul_days):
         return ["too early to tell"]
-    return ["overdue"] if is_spent(summary) else [span_words(days[key]) for key in ("p10", "p50")]
+    return ["overdue"] if said.reason == "overdue" else [span_words(days.p10), span_words(days.p50)]
 
 
 def _with_bounds(left: str, bounds: str) -> str:

@@ -8,12 +8,19 @@ from textwrap import fill
 from rich.console import Console
 from rich.text import Text
 
-from solderlife.life.channel import Summary
+from solderlife.life.summary import Summary, TemperatureSummary
 from solderlife.monitoring.judging import ranked
 from solderlife.views.parts import scope_words
 from solderlife.views.tables import aligned, channel_rows, parts_lines
-from solderlife.views.verdict import label_in_full, title_of, verdict
-from solderlife.views.words import counted, degrees, is_dated, moment, number, visible
+from solderlife.views.verdict import title_of, verdict
+from solderlife.views.words import (
+    counted,
+    is_dated,
+    moment,
+    number,
+    range_words,
+    visible,
+)
 
 #: More channels than this get a row each, and no table of their parts.
 MOST_IN_FULL = 8
@@ -42,8 +49,8 @@ def _in_full(summaries: list[Summary], width: int) -> Iterator[Text]:
         yield text_of("No channel has data yet.")
     for place, summary in enumerate(summaries):
         said = verdict(summary)
-        label = text_of(label_in_full(summary), COLOURS[said.level])
-        yield Text.assemble("\n" * bool(place), heading(summary), ": ", label, _as_of(summary))
+        label = text_of(said.full_label, COLOURS[said.level])
+        yield Text.assemble("\n" if place else "", heading(summary), ": ", label, _as_of(summary))
         yield wrapped("  ", said.headline, width)
         if said.warning:
             yield wrapped("  ", said.warning, width, "bold red")
@@ -52,7 +59,7 @@ def _in_full(summaries: list[Summary], width: int) -> Iterator[Text]:
         label_width = max((len(name) for name, _ in rows), default=0)
         for name, value in rows:
             yield wrapped(f"    {name:{label_width}}  ", value, width)
-        if "parts" in summary and summary["samples"]:
+        if isinstance(summary, TemperatureSummary) and summary.parts and summary.samples:
             yield from (
                 text_of(line) for line in ["", *(f"  {p}" for p in parts_lines(summary)), ""]
             )
@@ -75,12 +82,10 @@ def _in_table(summaries: list[Summary], width: int) -> Iterator[Text]:
         yield Text.assemble(text_of(name), (label, COLOURS[said.level]), text_of("".join(rest)))
         remarks = [("bold red", said.warning)] if said.warning else []
         for remark in remarks + [("yellow", caveat) for caveat in said.caveats]:
-            about.setdefault(remark, []).append(summary["channel"])
+            about.setdefault(remark, []).append(summary.channel)
     for summary in summaries:
-        if few and "parts" in summary and summary["samples"]:
-            yield Text.assemble(
-                "\n", text_of(f"{summary['channel']}: {scope_words(summary)}", "bold")
-            )
+        if few and isinstance(summary, TemperatureSummary) and summary.parts and summary.samples:
+            yield Text.assemble("\n", text_of(f"{summary.channel}: {scope_words(summary)}", "bold"))
             yield from map(text_of, parts_lines(summary))
     if about:
         yield Text()
@@ -92,29 +97,27 @@ def _in_table(summaries: list[Summary], width: int) -> Iterator[Text]:
 
 def _as_of(summary: Summary) -> str:
     """Every time ahead counts from the last sample, which in a log may be years ago."""
-    return (
-        f", as of {summary['last_time'][:10]}" if summary["samples"] and is_dated(summary) else ""
-    )
+    return f", as of {summary.last_time!s:.10}" if summary.samples and is_dated(summary) else ""
 
 
 def _record(summary: Summary) -> list[tuple[str, str]]:
-    if not summary["samples"]:
+    if not summary.samples:
         return []
     dated = is_dated(summary)
-    first, last = (moment(summary[key], dated) for key in ("first_time", "last_time"))
-    rows = [("Samples", f"{summary['samples']:,}, {first} to {last}{' UTC' * dated}")]
-    if summary["kind"] == "temperature":
-        span = f"{degrees(summary['min'])} to {degrees(summary['max'])} °C"
-        rows.append(("Temperature", f"{span}, {counted(summary['half_cycles'], 'half-cycle')}"))
+    first, last = moment(summary.first_time, dated), moment(summary.last_time, dated)
+    rows = [("Samples", f"{summary.samples:,}, {first} to {last}{' UTC' if dated else ''}")]
+    if isinstance(summary, TemperatureSummary):
+        span = range_words(summary)
+        rows.append(("Temperature", f"{span}, {counted(summary.half_cycles, 'half-cycle')}"))
         paired, unpaired, creep = (
-            number(summary[key], 3) for key in ("damage", "damage_sequential", "creep_strain")
+            number(x, 3) for x in (summary.damage, summary.damage_sequential, summary.creep_strain)
         )
-        aside = f" (sequential sum {unpaired})" * (unpaired != paired)
+        aside = f" (sequential sum {unpaired})" if unpaired != paired else ""
         rows.append(("Damage", f"{paired}{aside}, creep strain {creep}"))
-        if "parts" in summary:
-            rows.append(("Board", f"{summary['board']}: {scope_words(summary)}"))
+        if summary.parts:
+            rows.append(("Board", f"{summary.board}: {scope_words(summary)}"))
         else:
-            rows.append(("Model", summary["model"]))
+            rows.append(("Model", summary.model))
     return rows
 
 

@@ -1,12 +1,12 @@
 """Numbers, times and names as people read them."""
 
 import math
-from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from solderlife.core.series import DAY_S, YEAR_S
 from solderlife.life.forecast import span_words
+from solderlife.life.forecast.remaining import Percentiles
+from solderlife.life.summary import Summary, TemperatureSummary
 
 NBSP = "\u00a0"
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -49,6 +49,10 @@ def degrees(value: float) -> str:
     return f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
 
 
+def range_words(summary: TemperatureSummary) -> str:
+    return f"{degrees(summary.min or 0.0)} to {degrees(summary.max or 0.0)} °C"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -61,9 +65,9 @@ def duration(seconds: float) -> str:
     return f"{number(seconds).removesuffix('.0')} s"
 
 
-def bounds_words(days: dict[str, float]) -> str:
+def bounds_words(days: Percentiles) -> str:
     """p10 to p90, with a shared unit said once."""
-    low, high = span_words(days["p10"]), span_words(days["p90"])
+    low, high = span_words(days.p10), span_words(days.p90)
     if low == high:
         return low
     count, _, unit = low.partition(" ")
@@ -74,19 +78,28 @@ def seconds_of(iso: str) -> float:
     return (datetime.fromisoformat(iso) - _EPOCH).total_seconds()
 
 
+def record_span(summary: Summary) -> tuple[float, float]:
+    """The times of the first and last sample, of a channel that has some."""
+    assert summary.first_time and summary.last_time
+    return seconds_of(summary.first_time), seconds_of(summary.last_time)
+
+
 def date_of(seconds: float) -> datetime:
     return _EPOCH + timedelta(seconds=seconds)
 
 
-def is_dated(summary: Mapping[str, Any]) -> bool:
+def is_dated(summary: Summary) -> bool:
     """A log of elapsed times starts in 1970, and its dates would mean nothing.
 
     One that reaches this century is from a clock that was set late.
     """
-    return not (summary["first_time"] or "").startswith("1970-") or summary["last_time"] >= "2000"
+    first, last = summary.first_time or "", summary.last_time or ""
+    return not first.startswith("1970-") or last >= "2000"
 
 
-def moment(time: float | str, dated: bool = True) -> str:
+def moment(time: float | str | None, dated: bool = True) -> str:
+    if time is None:
+        return "never"
     seconds = seconds_of(time) if isinstance(time, str) else time
     date = date_of(seconds)
     return f"{date:%Y-%m-%d %H:%M}" if dated else f"day {seconds // DAY_S:.0f}, {date:%H:%M}"

@@ -108,12 +108,12 @@ def test_the_prescribed_test_replayed_proves_the_goal_for_every_part(run, board,
     def after(cycles):
         chamber = board_channel(unpowered, spikes=False)
         chamber.feed(*chamber_cycles(cycles, -40, 125, 900, 600))
-        return by_ref(chamber.summary())
+        return by_ref(chamber.summary().plain())
 
     tested = after(found["test_cycles"])
     for part in found["parts"]:
         ref = part["refs"][0]
-        worn = by_ref(field.summary())[ref]["damage"]
+        worn = by_ref(field.summary().plain())[ref]["damage"]
         equal = after(round(part["equal_damage_cycles"]))[ref]["damage"]
         assert equal == pytest.approx(worn, rel=0.01)
         passing = 0.9 ** (8 * (tested[ref]["damage"] / worn) ** part["shape"])
@@ -151,7 +151,7 @@ def test_a_goal_within_the_log_takes_its_share_of_it(run):
     whole = channel()
     whole.feed(*days(30))
     [part] = run("--years", 15 / 365.25)["parts"]
-    assert part["damage"] == pytest.approx(whole.summary()["damage"] / 2, rel=0.01)
+    assert part["damage"] == pytest.approx(whole.summary().damage / 2, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,10 @@
 """The table of kinds, and what is built and linked from it."""
 
-import math
 from typing import get_args
-
-import msgspec
-import numpy as np
-import pytest
 
 from solderlife.monitoring.config.schema import KEYS_OF_KIND, KindName
 from solderlife.monitoring.kinds import KINDS, channel_factory
 from solderlife.monitoring.linking import linked
-from solderlife.monitoring.packed import PackedSummary
-from support.stored import streams
 
 
 def test_the_config_knows_the_same_kinds():
@@ -28,18 +21,7 @@ def test_each_kind_takes_only_its_own_options():
 def test_only_a_temperature_channel_completes_a_joint():
     make = channel_factory(temperature_channel="board")
     board, rc = make("board", "temperature").summary(), make("rc", "charge-time").summary()
-    assert linked(rc, board)["joint"]["temperature_channel"] == "board"
-    assert linked(rc, None)["joint"] is None
-    assert linked(rc, make("board", "charge-time").summary())["joint"] is None
-    assert "joint" not in linked(board, None)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_packed_summary_stays_what_was_published(kind):
-    channel = channel_factory(baseline_periods=60)("a", kind)
-    channel.feed(*streams(0, 900)[:2])
-    summary = channel.summary() | {"odd": math.inf}
-    published, packed = msgspec.json.encode(summary), PackedSummary.of(summary)
-    times, values, _ = streams(900, 1500)
-    channel.feed(np.repeat(times, 2), np.repeat(values, 2))
-    assert packed.unpacked() == msgspec.json.decode(published)
+    assert linked(rc, board).joint.temperature_channel == "board"
+    assert linked(rc, None).plain()["joint"] is None
+    assert linked(rc, make("board", "charge-time").summary()).plain()["joint"] is None
+    assert "joint" not in linked(board, None).plain()

@@ -14,6 +14,7 @@ from solderlife.views.metrics import channel_metrics
 from solderlife.views.verdict import verdict
 from support.contract import check_contract
 from support.temperatures import START, channel, stamps, summary, write_csv
+from support.views import typed
 
 SETTINGS = prepare(ChannelConfig("board", "in/board"))[0]
 TIMES = stamps(2880, 600)
@@ -39,11 +40,11 @@ UNHEALTHY = {
 @pytest.mark.parametrize("name", UNHEALTHY)
 def test_the_cause_is_named_and_the_all_clear_withheld(name):
     values, state, words = UNHEALTHY[name]
-    found = check_contract(channel, TIMES, values, rounds=1)
+    found = typed(check_contract(channel, TIMES, values, rounds=1))
     live, [alarm] = judged(found, SETTINGS, Alarm(), START, START)
-    assert (found["health"], live["alarm"], alarm.level) == (state, "warning", "warning")
+    assert (found.health, live.alarm, alarm.level) == (state, "warning", "warning")
     assert alarm.reasons == (f"sensor_{state}",)
-    assert status(found) == status(live) == ("warning", "Check sensor")
+    assert status(found) == status(live) == ("warning", "Check sensor", None)
     for text in (alarm.message, verdict(found).warning, overview([found], lambda name: None)):
         assert words in text
     assert b'solderlife_sensor_ok{channel="board"} 0' in b"".join(channel_metrics([live]))
@@ -60,38 +61,38 @@ def test_the_cause_is_named_and_the_all_clear_withheld(name):
     ],
 )
 def test_a_sound_sensor_is_ok(values):
-    found = summary(values.round(1), TIMES)
-    assert (found["health"], found["health_cause"]) == ("ok", None)
+    found = typed(summary(values.round(1), TIMES))
+    assert (found.health, found.health_cause) == ("ok", None)
     assert judged(found, SETTINGS, Alarm(), START, START)[1] == []
 
 
 def test_an_empty_channel_is_not_ok_and_pages_after_a_moment():
     empty = channel().summary()
     live, alarms = judged(empty, SETTINGS, Alarm(), START, START + 1)
-    assert (live["health"], live["alarm"], alarms) == ("empty", "warning", [])
+    assert (live.health, live.alarm, alarms) == ("empty", "warning", [])
     [alarm] = judged(empty, SETTINGS, Alarm(), START, START + 11)[1]
     assert (alarm.level, alarm.reasons) == ("warning", ("sensor_empty",))
-    [cleared] = judged(summary(ROOM, TIMES), SETTINGS, alarm, START, START)[1]
+    [cleared] = judged(typed(summary(ROOM, TIMES)), SETTINGS, alarm, START, START)[1]
     assert (cleared.level, cleared.reasons, cleared.message) == ("ok", (), Alarm().message)
 
 
 def test_a_failing_sensor_does_not_hide_a_worn_joint():
     settings = replace(SETTINGS, alarms=Alarms(critical_rul=0.2))
-    worn = summary(UNHEALTHY["unplugged"][0], TIMES, initial_damage=0.9)
+    worn = typed(summary(UNHEALTHY["unplugged"][0], TIMES, initial_damage=0.9))
     live, [alarm] = judged(worn, settings, Alarm(), START, START)
     assert (alarm.level, status(live).label) == ("critical", "Replace soon")
     assert {"critical_rul", "sensor_losing"} <= set(alarm.reasons)
-    mended = summary(ROOM, TIMES, initial_damage=0.9)
-    assert judged(mended, settings, alarm, START, START)[0]["alarm"] == "critical"
+    mended = typed(summary(ROOM, TIMES, initial_damage=0.9))
+    assert judged(mended, settings, alarm, START, START)[0].alarm == "critical"
 
 
 def test_messages_that_cannot_be_read_count_as_lost():
     stage = channel()
     stage.feed(TIMES, ROOM)
     stage.reject("duplicate", 500)
-    assert stage.summary()["health"] == "ok"
+    assert stage.summary().health == "ok"
     stage.reject("unavailable", 100)
-    assert "unavailable" in stage.summary()["health_cause"]
+    assert "unavailable" in stage.summary().health_cause
 
 
 def test_replay_says_so(solderlife, tmp_path):

@@ -2,6 +2,7 @@
 
 import re
 
+import msgspec
 import numpy as np
 import pytest
 
@@ -17,7 +18,7 @@ from solderlife.views.html.overview import overview
 from solderlife.views.metrics import channel_metrics
 from solderlife.views.tables import channel_rows
 from solderlife.views.verdict import verdict
-from support.views import START, cabinet, temperature_view
+from support.views import START, cabinet, temperature_view, typed
 
 SETTINGS = prepare(ChannelConfig("a", "t"))[0]
 URGENCY = {"ok": (0, 1), "warning": (2,), "critical": (3,)}
@@ -25,7 +26,7 @@ URGENCY = {"ok": (0, 1), "warning": (2,), "critical": (3,)}
 
 @pytest.fixture(scope="module")
 def sound():
-    return temperature_view("board", *cabinet(5)).summary | {"extrapolated_share": 0}
+    return temperature_view("board", *cabinet(5)).summary.plain() | {"extrapolated_share": 0}
 
 
 def drawn(rng):
@@ -35,33 +36,33 @@ def drawn(rng):
     seen = np.cumsum(rate * rng.lognormal(0, 0.4, days + 1))
     usage, initial = Usage(), rng.uniform(0, 1.2)
     usage.feed(times, np.diff(times, prepend=START), times, seen)
-    damage, horizon = initial + seen[-1], rng.choice([30, 365, 365, 3650]).item()
+    damage, horizon = initial + seen[-1].item(), rng.choice([30, 365, 365, 3650]).item()
     shape, error = rng.choice([2.0, 4.0, 12.0]), rng.choice([0.1, 0.4, 0.77])
     member = Member(usage, damage, initial, shape, error, "chip", rng.choice([1, 1, 5, 200]))
-    keys = FirstFailure([member], times[-1]).outlook(horizon)
+    keys = msgspec.to_builtins(FirstFailure([member], times[-1]).outlook(horizon))
     return keys | {"damage": damage, "rul": max(1 - damage, 0)}
 
 
 def test_no_verdict_contradicts_its_bounds(sound):
     rng, labels = np.random.default_rng(14), set()
     for _ in range(500):
-        replayed = sound | drawn(rng)
-        said, early = verdict(replayed), replayed["rul_days"]["p10"]
+        replayed = typed(sound | drawn(rng))
+        said, early = verdict(replayed), replayed.rul_days.p10
         labels.add(said.label)
         if said.level in ("good", "unknown"):
-            assert replayed["failure_probability"] < 0.1001 and early > 180
+            assert replayed.failure_probability < 0.1001 and early > 180
         elif said.level == "warning":
-            assert early > 30 and (replayed["failure_probability"] > 0.0999 or early <= 180)
+            assert early > 30 and (replayed.failure_probability > 0.0999 or early <= 180)
         else:
             assert early <= 30
         if said.label != "Life used up":
             assert re.match(f"(If it still works, p|P)lan on {span_words(early)}:", said.headline)
 
         live, alarms = judged(replayed, SETTINGS, Alarm(), START, START)
-        assert live["verdict"] == said.label == status(live).label
-        assert [alarm.level for alarm in alarms] == [live["alarm"]] * (live["alarm"] != "ok")
+        assert live.verdict == said.label == status(live).label
+        assert [alarm.level for alarm in alarms] == [live.alarm] * (live.alarm != "ok")
         urgency = re.search(rb"urgency\{.*\} (\d)", b"".join(channel_metrics([live])))
-        assert int(urgency[1]) in URGENCY[live["alarm"]]
+        assert int(urgency[1]) in URGENCY[live.alarm]
         for table in (str(overview([live], lambda _: None)), str(channel_rows([live], [said]))):
             assert said.label in table and ("overdue" in table) == (said.label == "Life used up")
     assert len(labels) == 5
@@ -80,11 +81,11 @@ def test_no_verdict_contradicts_its_bounds(sound):
 def test_shares_of_life_decide_without_a_forecast_or_where_set(sound, limits, forecast, reasons):
     ahead = {"rul_days": {"p10": 11_000}, "failure_probability": 0.003}
     summary = sound | {"rul": 0.19} | (ahead if forecast else dict.fromkeys(ahead))
-    assert crossed(summary, limits) == reasons
+    assert crossed(typed(summary), limits) == reasons
 
 
 def test_the_first_forecast_clears_an_alarm_on_the_share_and_a_chance_has_hysteresis(sound):
     summary = sound | {"rul": 0.19, "rul_days": {"p10": 11_000}, "failure_probability": 0.009}
     raised = ("critical_rul", "warning_chance")
-    assert crossed(summary, Alarms(warning_chance=0.01), raised) == ("warning_chance",)
-    assert crossed(summary, Alarms(warning_chance=0.011), raised) == ()
+    assert crossed(typed(summary), Alarms(warning_chance=0.01), raised) == ("warning_chance",)
+    assert crossed(typed(summary), Alarms(warning_chance=0.011), raised) == ()

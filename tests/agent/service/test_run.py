@@ -215,7 +215,7 @@ def test_charge_time_stages_raise_alarms_and_survive_a_kill(service, client):
     offline = ChargeTimeChannel("rc", baseline_periods=40, temperature_channel="board")
     offline.feed_temperature(times, celsius)
     offline.feed(times, ticks)
-    assert differences(found, json.loads(json.dumps(offline.summary()))) == {}
+    assert differences(found, json.loads(json.dumps(offline.summary().plain()))) == {}
     assert found["stage"] == "failure"
     assert "still sees" in found["joint"]["warning"]
     state(client, "rc", leaf="alarm", level="critical")

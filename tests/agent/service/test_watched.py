@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 import solderlife as package
 from solderlife.core.errors import InputError
@@ -58,20 +59,18 @@ def test_the_life_after_a_crack_is_counted_in_damage_and_not_in_days():
     idle = pair(np.where(np.arange(COUNT) < 1400, CELSIUS, CELSIUS[1399]))[0]
     busy, idle = (watched_summary(channel, [seen]) for channel in (busy, idle))
     # Cracked on day 29, so through on day 36, of which 33 have passed for one and not the other.
-    assert (
-        3 < busy["rul_days"]["p50"] < 6 and idle["rul_days"]["p50"] > 1.5 * busy["rul_days"]["p50"]
-    )
-    assert busy["joint"]["crack_damage"] == pytest.approx(idle["damage"], rel=0.03)
+    assert 3 < busy.rul_days.p50 < 6 and idle.rul_days.p50 > 1.5 * busy.rul_days.p50
+    assert busy.joint.crack_damage == pytest.approx(idle.damage, rel=0.03)
     assert verdict(busy).label == "Replace soon"
     assert "80 % of life" in " ".join(verdict(linked(seen, busy)).caveats)
 
 
 def test_a_sound_joint_lengthens_the_forecast_unless_its_sensor_is_in_doubt():
     channel, sound = pair(CELSIUS, 1000, initial_damage=0.6)
-    alone = channel.summary()["rul_days"]
-    assert watched_summary(channel, [sound])["rul_days"]["p10"] > 1.3 * alone["p10"]
-    assert watched_summary(channel, [sound | {"reference_missing": True}])["rul_days"] == alone
-    assert channel.summary()["rul_days"] == alone
+    alone = channel.summary().rul_days
+    assert watched_summary(channel, [sound]).rul_days.p10 > 1.3 * alone.p10
+    assert watched_summary(channel, [replace(sound, reference_missing=True)]).rul_days == alone
+    assert channel.summary().rul_days == alone
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import pytest
+from msgspec.structs import replace
 from prometheus_client.parser import text_string_to_metric_families
 
 from solderlife.views.metrics import HELP, channel_metrics, health_metrics
@@ -9,7 +10,7 @@ def test_the_reference_parser_reads_back_every_value():
     name = 'a"b\\n\nc{温}'
     times, values = cabinet(10)
     values[50] = -127
-    hot = temperature_view(name, times, values).summary | {"stale": False}
+    hot = replace(temperature_view(name, times, values).summary, stale=False)
     empty = temperature_view("empty", [], []).summary
     text = health_metrics({"ok": True, "messages_total": 7, "version": "1"}) + b"".join(
         channel_metrics([hot, charge_view("rc", 0.8).summary, empty])
@@ -22,8 +23,8 @@ def test_the_reference_parser_reads_back_every_value():
     }
     assert len(families) == len(HELP) + 2
     assert {family.type for family in families} == {"counter", "gauge"}
-    assert found["damage_ratio", name] == pytest.approx(hot["damage"], rel=1e-12)
-    assert found["remaining_life_seconds", name, "p10"] == hot["rul_days"]["p10"] * 86_400
+    assert found["damage_ratio", name] == pytest.approx(hot.damage, rel=1e-12)
+    assert found["remaining_life_seconds", name, "p10"] == hot.rul_days.p10 * 86_400
     assert found["rejected_total", name, "fault_value"] == 1
     assert found["last_sample_timestamp_seconds", name] == START + 10 * 86_400 - 1800
     assert (found["stage", "rc"], found["urgency", "rc"], found["urgency", "empty"]) == (2, 2, 1)

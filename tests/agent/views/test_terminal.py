@@ -5,16 +5,17 @@ import time
 import pytest
 
 from solderlife.core.series import iso_time
+from solderlife.life.forecast.remaining import Percentiles
 from solderlife.monitoring.judging import ranked, status
 from solderlife.views.terminal import print_channels
 from solderlife.views.verdict import bounds_words, verdict
-from support.views import cabinet, charge_view, temperature_view
+from support.views import cabinet, charge_view, temperature_view, typed
 
 
 @pytest.fixture(scope="module")
 def sound():
     """A real summary with its figures set, so that no test depends on the network's outputs."""
-    return temperature_view("board", *cabinet(30)).summary | {
+    return temperature_view("board", *cabinet(30)).summary.plain() | {
         "damage": 0.12,
         "rul": 0.88,
         "rul_days": {"p10": 1000, "p50": 2200, "p90": 4400},
@@ -26,13 +27,13 @@ def sound():
 
 @pytest.fixture(scope="module")
 def cracked():
-    return charge_view("rc", 0.8, partner="board").summary
+    return charge_view("rc", 0.8, partner="board").summary.plain()
 
 
 @pytest.fixture
 def printed(capsys):
     def run(*summaries):
-        print_channels(summaries)
+        print_channels(map(typed, summaries))
         return capsys.readouterr().out
 
     return run
@@ -64,14 +65,14 @@ def test_an_all_clear_names_only_a_time_that_it_holds_for(sound, printed):
     [({"coverage": 0.1}, "too little"), ({"extrapolated_share": 0.6}, "most of the damage")],
 )
 def test_an_uncertain_headline_says_why(sound, change, why):
-    assert f"Do not rely on that: {why}" in verdict(sound | change).headline
-    assert "rely" not in verdict(sound).headline
+    assert f"Do not rely on that: {why}" in verdict(typed(sound | change)).headline
+    assert "rely" not in verdict(typed(sound)).headline
 
 
 def test_a_live_channel_with_only_an_old_log_says_so(sound):
     def dated(age_days, **keys):
         last = {"last_time": iso_time(round(time.time()) - age_days * 86_400)}
-        return any("counts from the last" in c for c in verdict(sound | last | keys).caveats)
+        return any("counts from the last" in c for c in verdict(typed(sound | last | keys)).caveats)
 
     assert dated(400, alarm="ok") and not dated(1, alarm="ok") and not dated(400)
 
@@ -88,8 +89,8 @@ def test_the_unpaired_sum_is_shown_only_where_it_differs(sound, printed):
 def test_a_long_life_gets_no_digits(sound, printed):
     far = {"rul_days": {"p10": 4e4, "p50": 9e4, "p90": 1e9}, "b10_date": None}
     assert "Plan on over 100 years:" in printed(sound | far)
-    assert bounds_words({"p10": 20_000, "p90": 9e4}) == "55 years to over 100 years"
-    assert bounds_words({"p10": 40, "p90": 400}) == "40 days to 13 months"
+    assert bounds_words(Percentiles(20_000, 5e4, 9e4)) == "55 years to over 100 years"
+    assert bounds_words(Percentiles(40, 90, 400)) == "40 days to 13 months"
 
 
 @pytest.mark.parametrize(
@@ -111,7 +112,7 @@ def test_a_long_life_gets_no_digits(sound, printed):
     ],
 )
 def test_the_all_clear_needs_evidence(sound, change, expected):
-    assert status(sound | change) == expected
+    assert status(typed(sound | change))[:2] == expected
 
 
 def test_a_spent_joint_is_listed_first_and_promised_no_time(sound, printed):
@@ -122,16 +123,15 @@ def test_a_spent_joint_is_listed_first_and_promised_no_time(sound, printed):
 
 
 def test_a_crack_overrules_the_forecast_on_both_channels(sound, cracked, printed):
-    healthy = charge_view("rc-2", 0.4, partner="board").summary
+    healthy = charge_view("rc-2", 0.4, partner="board").summary.plain()
     worn = sound | {"channel": "a-worn", "alarm": "warning"}
-    listed = ranked([worn, sound, cracked, healthy])
-    assert [(s["channel"], status(s)[1]) for s in listed] == [
+    listed = ranked(map(typed, [worn, sound, cracked, healthy]))
+    assert [(s.channel, status(s).label) for s in listed] == [
         ("board", "Crack growing"),
         ("rc", "Crack growing"),
         ("a-worn", "Plan replacement"),
         ("rc-2", "No crack seen"),
     ]
-    assert "joint" not in sound
     board, rc = printed(sound, cracked).split("\n\n")
     assert "6.0 years" not in board
     assert "A crack shows" in board
@@ -140,6 +140,7 @@ def test_a_crack_overrules_the_forecast_on_both_channels(sound, cracked, printed
 
 def test_a_stage_forecast_is_shown_with_what_is_known_of_its_bounds(cracked, printed):
     forecast = {"p10": None, "p50": "2026-03-05T07:00:00Z", "p90": None, "overdue": False}
+    forecast |= {"mode": "FM1", "specimens": 1}
     assert "2026-03-05 (bounds unknown)" in printed(cracked | {"failure_forecast": forecast})
     assert "overdue" in printed(cracked | {"failure_forecast": forecast | {"overdue": True}})
 
@@ -163,18 +164,13 @@ def test_many_channels_get_a_line_each_most_urgent_first(sound, printed):
 
 
 def test_a_log_of_elapsed_times_gets_no_dates(printed):
-    text = printed(temperature_view("bench", *cabinet(20, start=0)).summary)
+    text = printed(temperature_view("bench", *cabinet(20, start=0)).summary.plain())
     assert "day 19, 23:30" in text
     assert "1970" not in text
 
 
 def test_an_ascii_terminal_is_no_error(sound, monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
-    print_channels([sound | {"channel": "Küche"}])
+    print_channels([typed(sound | {"channel": "Küche"})])
     sys.stdout.flush()
     assert b"-40/125 C" in sys.stdout.buffer.getvalue()
-
-
-def test_a_summary_from_before_models_had_a_basis(sound, printed):
-    old = {key: value for key, value in sound.items() if key != "basis"}
-    assert "simulation only" in printed(old)

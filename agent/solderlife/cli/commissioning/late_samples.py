@@ -118,8 +118,8 @@ def _published(mqtt: Mqtt) -> dict[str, ChannelSpan]:
 def _stored(config: Config) -> dict[str, ChannelSpan]:
     with suppress(SolderlifeError, OSError):
         return {
-            each["channel"]: msgspec.convert(each, ChannelSpan)
+            each.channel: msgspec.convert(each, ChannelSpan, from_attributes=True)
             for each in Reader(config.database).summaries()
-            if each["samples"]
+            if each.samples
         }
     return {}

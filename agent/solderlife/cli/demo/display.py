@@ -12,10 +12,12 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from solderlife.cli.demo.play import DAYS, Play, Summary
+from solderlife.cli.demo.play import DAYS, Play
 from solderlife.cli.demo.tram import START_TIME
 from solderlife.core.series import DAY_S, YEAR_S, Floats
 from solderlife.life.forecast import span_words
+from solderlife.life.summary import ChargeTimeSummary, TemperatureSummary
+from solderlife.monitoring.alarms import Alarm
 from solderlife.views import parts
 from solderlife.views.tables import parts_lines
 from solderlife.views.words import date_of, number, seconds_of
@@ -49,14 +51,15 @@ def showing() -> Iterator[Callable[[Play], None]]:
 
 def closing_words(play: Play) -> str:
     """The generator knows when the crack began, which the agent had to find out."""
-    board, joint = play.states["temperature"], play.states["charge-time"]
-    found, true = joint["crack_initiation_time"], play.joint.crack_time
+    board, joint = play.board, play.watched
+    assert board and joint
+    found, true = joint.crack_initiation_time, play.joint.crack_time
     assert true is not None
     dated = f"dated it {_day(seconds_of(found))}" if found else "did not find it"
     ranking = "".join(f"  {line}\n" for line in parts_lines(board))
     return (
         f"\nAfter five years ({parts.scope_words(board)}):\n{ranking}\n"
-        f"Life left {100 * board['rul']:.0f} % on {board['worst_part']}; "
+        f"Life left {100 * board.rul:.0f} % on {board.worst_part}; "
         f"test joint: {_stage(joint)}.\n"
         f"The generator began the crack on {_day(true)}; the agent {dated}.\n"
         "Next, try a log of your own: solderlife replay LOG.csv --board FILE --report report.html"
@@ -69,17 +72,16 @@ class _Lines:
         self._alarms = 0
 
     def show(self, play: Play) -> None:
-        if play.now >= self._next_time and len(play.states) == 2:
-            board = play.states["temperature"]
+        if play.now >= self._next_time and (board := play.board) and play.watched:
             self._next_time = play.now + YEAR_S / 2 - (play.now - START_TIME) % (YEAR_S / 2)
-            stage = _stage(play.states["charge-time"])
+            stage = _stage(play.watched)
             print(
-                f"{_day(play.now)}  life left {100 * board['rul']:5.1f} %, "
-                f"worst part {board['worst_part']}; test joint: {stage}",
+                f"{_day(play.now)}  life left {100 * board.rul:5.1f} %, "
+                f"worst part {board.worst_part}; test joint: {stage}",
                 flush=True,
             )
         for alarm in play.alarms[self._alarms :]:
-            print(f"  {_alarm_words(alarm)}", flush=True)
+            print(f"  {_alarm_words(*alarm)}", flush=True)
         self._alarms = len(play.alarms)
 
 
@@ -92,16 +94,16 @@ class _LivePanel:
         self._history: list[tuple[float, str]] = []
 
     def show(self, play: Play) -> None:
-        joint = play.states.get("charge-time")
-        if joint and joint["last_time"]:
-            elapsed_s = seconds_of(joint["last_time"]) - START_TIME
+        joint = play.watched
+        if joint and joint.last_time:
+            elapsed_s = seconds_of(joint.last_time) - START_TIME
             reached = math.ceil(self._cells * elapsed_s / (DAYS * DAY_S))
-            latest = (joint["pcmd"] or 0.0, joint["stage"])
+            latest = (joint.pcmd or 0.0, joint.stage)
             # Between two states the earlier one stands.
             held = self._history[-1:] or [latest]
             self._history += held * (max(reached, 1) - len(self._history))
             self._history[-1] = latest
-        if (shown := (dict(play.states), len(play.alarms))) != self._drawn:
+        if (shown := (play.board, play.watched, len(play.alarms))) != self._drawn:
             self._drawn = shown
             self._draw(play)
 
@@ -109,43 +111,43 @@ class _LivePanel:
         grid = Table.grid(padding=(0, 1))
         grid.add_column(width=_LABEL_WIDTH, style="bold")
         grid.add_column(width=self._cells, no_wrap=True)
-        if play.now > START_TIME and len(play.states) == 2:
-            self._board_rows(grid, play, play.states["temperature"])
-            self._joint_rows(grid, play.states["charge-time"])
+        if play.now > START_TIME and play.board and play.watched:
+            self._board_rows(grid, play, play.board)
+            self._joint_rows(grid, play.watched)
         else:
             grid.add_row("", "Starting the agent ...")
-        standing = {alarm["channel"]: alarm for alarm in play.alarms}.values()
-        alarms = [Text(_alarm_words(a), _ALARM_COLOURS[a["level"]]) for a in standing]
+        standing = dict(play.alarms).items()
+        alarms = [Text(_alarm_words(name, a), _ALARM_COLOURS[a.level]) for name, a in standing]
         title = f"solderlife: generated data, live over MQTT on {play.address}"
         body = Group(grid, *([Text(), *alarms] if alarms else []))
         self._live.update(Panel(body, title=title, width=self._width), refresh=True)
 
-    def _board_rows(self, grid: Table, play: Play, board: Summary) -> None:
+    def _board_rows(self, grid: Table, play: Play, board: TemperatureSummary) -> None:
         recent_c = play.recent_c(days=3)
-        counts = f"{board['samples']:,} samples, {board['half_cycles']:,} half-cycles"
+        counts = f"{board.samples:,} samples, {board.half_cycles:,} half-cycles"
         grid.add_row("Mission", f"{_day(play.now)}   {counts}")
         grid.add_row("Board", f"{recent_c.min():.0f} to {recent_c.max():.0f} °C in three days")
         grid.add_row("", Text(_sparkline(recent_c, self._cells), "cyan"))
         grid.add_row()
-        colour = _ALARM_COLOURS[board["alarm"]]
-        for part, row in zip(board["parts"], parts.rows(board), strict=True):
-            left = max(1 - part["damage"], 0.0)
-            shade = colour if part["rank"] == 1 else "green"
+        colour = _ALARM_COLOURS[board.alarm or "ok"]
+        for part, row in zip(board.parts, parts.rows(board), strict=True):
+            left = max(1 - part.damage, 0.0)
+            shade = colour if part.rank == 1 else "green"
             words = Text(f"{100 * left:.1f} % of life left", f"bold {shade}")
             grid.add_row(row.refs, Text.assemble(words, f"   {row.package}"))
             grid.add_row("", ProgressBar(1.0, left, complete_style=shade, finished_style=shade))
         forecast = "not known yet"
-        if any(seen["state"] == "failed" for seen in board.get("watched", ())):
+        if any(seen.state == "failed" for seen in board.watched):
             forecast = "the test joint has failed"
-        elif days := board["rul_days"]:
-            early, median, late = (span_words(days[key]) for key in ("p10", "p50", "p90"))
+        elif days := board.rul_days:
+            early, median, late = map(span_words, (days.p10, days.p50, days.p90))
             forecast = f"in {median} (p10 {early}, p90 {late})"
         grid.add_row("First fails", forecast)
         grid.add_row()
 
-    def _joint_rows(self, grid: Table, joint: Summary) -> None:
-        stage = Text(_stage(joint), f"bold {_STAGES[joint['stage']]}")
-        pcmd = "" if joint["pcmd"] is None else f"   PCMD {number(joint['pcmd'])}"
+    def _joint_rows(self, grid: Table, joint: ChargeTimeSummary) -> None:
+        stage = Text(_stage(joint), f"bold {_STAGES[joint.stage]}")
+        pcmd = "" if joint.pcmd is None else f"   PCMD {number(joint.pcmd)}"
         grid.add_row("Test joint", Text.assemble(stage, pcmd))
         # Two blocks a decade, from a healthy PCMD of 1.
         blocks = [(_block(2 * math.log10(max(p, 1))), _STAGES[s]) for p, s in self._history]
@@ -162,12 +164,12 @@ def _block(height: float) -> str:
     return _BLOCKS[min(max(int(height), 0), len(_BLOCKS) - 1)]
 
 
-def _stage(joint: Summary) -> str:
-    return str(joint["stage"]).replace("_", " ")
+def _stage(joint: ChargeTimeSummary) -> str:
+    return joint.stage.replace("_", " ")
 
 
-def _alarm_words(alarm: Summary) -> str:
-    return f"{alarm['level']} for {alarm['channel']}: {alarm['message']}"
+def _alarm_words(channel: str, alarm: Alarm) -> str:
+    return f"{alarm.level} for {channel}: {alarm.message}"
 
 
 def _day(seconds: float) -> str:

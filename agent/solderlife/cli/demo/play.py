@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -14,6 +13,8 @@ from solderlife.cli.demo.tram import START_TIME, STEP_S, STEPS_A_DAY, tram_missi
 from solderlife.core.errors import SolderlifeError
 from solderlife.core.series import DAY_S, YEAR_S, Floats
 from solderlife.life.charge_time.generator import Scenario, simulate
+from solderlife.life.summary import AnySummary, ChargeTimeSummary, Summary, TemperatureSummary
+from solderlife.monitoring.alarms import Alarm
 from solderlife.views.words import seconds_of
 
 DAYS = 1834  # five years, in whole messages
@@ -25,11 +26,9 @@ LEAD_S = 3 * YEAR_S
 PATIENCE_S = 120.0
 FRAME_S = 0.1
 
-Summary = dict[str, Any]
-
 
 class Play:
-    """Every figure in `states` and `alarms` came from the agent, over MQTT."""
+    """Every figure in `board`, `watched` and `alarms` came from the agent, over MQTT."""
 
     def __init__(self, rig: Rig) -> None:
         self.address = rig.config.mqtt.address
@@ -39,17 +38,17 @@ class Play:
             readings=len(at_readings_c), start_time=START_TIME, interval_s=STEPS_A_READING * STEP_S
         )
         self.joint = simulate(scenario, seed=1, temperatures_c=at_readings_c)
-        #: The latest state of each kind of channel.
-        self.states: dict[str, Summary] = {}
-        self.alarms: list[Summary] = []
+        self.board: TemperatureSummary | None = None
+        self.watched: ChargeTimeSummary | None = None
+        #: Each with the name of its channel.
+        self.alarms: list[tuple[str, Alarm]] = []
         self._rig = rig
         self._online = False
 
     @property
     def now(self) -> float:
         """How far the agent has come in the mission."""
-        last = self.states.get("temperature", {}).get("last_time")
-        return seconds_of(last) if last else START_TIME
+        return _reached(self.board)
 
     def run(self, seconds: float, show: Callable[["Play"], None]) -> None:
         """Takes about this long, or longer where the agent cannot keep up."""
@@ -82,20 +81,25 @@ class Play:
         return self.temperatures_c[max(0, end - days * STEPS_A_DAY) : end]
 
     def _complete(self) -> bool:
-        ends = {"temperature": self.times[-1], "charge-time": self.joint.times[-1]}
-        lasts = {kind: self.states.get(kind, {}).get("last_time") for kind in ends}
-        return all(last and seconds_of(last) >= ends[kind] for kind, last in lasts.items())
+        return bool(self.now >= self.times[-1] and _reached(self.watched) >= self.joint.times[-1])
 
     def _take(self, message: Received) -> None:
         if message.topic.endswith("/status"):
             self._online = message.payload == b"online"
         elif message.topic.endswith("/state") and message.payload:
-            state = msgspec.json.decode(message.payload)
-            self.states[state["kind"]] = state
+            state = msgspec.json.decode(message.payload, type=AnySummary)
+            if isinstance(state, TemperatureSummary):
+                self.board = state
+            else:
+                self.watched = state
         elif message.topic.endswith("/alarm") and message.payload:
-            alarm = msgspec.json.decode(message.payload)
-            if alarm["level"] != "ok" and alarm not in self.alarms:
+            alarm = message.topic.split("/")[-2], msgspec.json.decode(message.payload, type=Alarm)
+            if alarm[1].level != "ok" and alarm not in self.alarms:
                 self.alarms.append(alarm)
+
+
+def _reached(state: Summary | None) -> float:
+    return seconds_of(state.last_time) if state and state.last_time else START_TIME
 
 
 def _payload(times: Floats, values: Floats, start: float) -> bytes:

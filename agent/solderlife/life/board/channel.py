@@ -2,19 +2,20 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.life.board.damage_state import DamageState
-from solderlife.life.board.figures import Figures
 from solderlife.life.board.part_kinds import Assembly
+from solderlife.life.board.report import BoardReport, TemperatureDetails
 from solderlife.life.channel import NOTHING, Channel, Trace
 from solderlife.life.forecast.evidence import Evidence, Observation
 from solderlife.life.forecast.milestones import Moment
 from solderlife.life.screen.flatline import Flatline
+from solderlife.life.summary import TemperatureSummary
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.creep import Creep, CreepSource
@@ -70,6 +71,14 @@ class TemperatureChannel(Channel):
         """Of the worst part's model."""
         return self.state.worst_first()[0].kind.model.card
 
+    def summary(self) -> TemperatureSummary:
+        settled = self._settled()
+        return settled.report().summary(settled._stream_summary(), self.gate_k, self.horizon_days)
+
+    def details(self) -> TemperatureDetails:
+        settled = self._settled()
+        return settled.report().details(sorted(settled.coverage.longest))
+
     def for_board(self, assembly: Assembly) -> Self:
         """A new channel with the same settings and another board."""
         other = copy.copy(self)
@@ -109,10 +118,10 @@ class TemperatureChannel(Channel):
         other._observations = observations
         return other
 
-    def figures(self) -> Figures:
+    def report(self) -> BoardReport:
         """The groups, worst first, and the forecast that `summary` is made from."""
         settled = self._settled()
-        return Figures(settled.state, settled.coverage.pauses, settled._evidence())
+        return BoardReport(settled.state, settled.coverage.pauses, settled._evidence())
 
     def _evidence(self) -> dict[str | None, Evidence]:
         first, last, state = self.coverage.first_time, self.coverage.last_time, self.state
@@ -129,14 +138,6 @@ class TemperatureChannel(Channel):
     def _consume(self, times: Floats, values: Floats, observed_s: Floats) -> Trace:
         self.state.path.flatline.feed(observed_s, values)
         return self.retrace(times, values, observed_s)
-
-    def _summary(self) -> dict[str, Any]:
-        own = {"gate": self.gate_k, "model_changes": [c.plain() for c in self.state.changes]}
-        path = self.state.path.summary() | {"pauses": self.coverage.pauses.count}
-        return path | self.figures().summary(self.horizon_days) | own
-
-    def _details(self) -> dict[str, Any]:
-        return self.state.spectrum().describe() | self.figures().details()
 
     def _held(self) -> int:
         return len(self.state.path.screen.held)

@@ -66,7 +66,7 @@ def join(
     old = _outlined(outline.times, outline.values, channel.coverage, gaps)
     alone, closes, damages = _played(channel, old)
 
-    initial, milestones = channel.initial_damage, Milestones()
+    initial, milestones = channel.summary().initial_damage, Milestones()
 
     def corrected(trace: Trace) -> None:
         nonlocal milestones
@@ -87,7 +87,7 @@ def join(
         coarse = extremes(old.times, old.values, np.arange(0, len(old.times), _COARSER))
         old = _outlined(*coarse, channel.coverage, gaps)
         rough = _merged(channel, _played(channel, old)[0], old, gaps, pieces, lambda _: None)[0]
-        doubt = abs(rough.summary()["damage"] - joined.summary()["damage"])
+        doubt = abs(rough.summary().damage - joined.summary().damage)
     return Joined(joined, now_gaps, doubt)
 
 

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import NamedTuple, Self, get_args
 
 import msgspec
 import numpy as np
@@ -15,6 +15,7 @@ from solderlife.life.channel import NOTHING, Channel, Trace, timed_values
 from solderlife.life.charge_time.advice import sensor_drift, warnings
 from solderlife.life.charge_time.features.periods import PERIOD
 from solderlife.life.charge_time.health.baseline import Baseline
+from solderlife.life.charge_time.health.compensation import Compensation
 from solderlife.life.charge_time.pairing import Pairing
 from solderlife.life.charge_time.saving import pack_arrays
 from solderlife.life.charge_time.stages.detector import StageDetector
@@ -25,9 +26,27 @@ from solderlife.life.charge_time.stages.learning import (
 )
 from solderlife.life.charge_time.stages.stage_law import Forecaster
 from solderlife.life.forecast.crack_share import JOINT_SPREAD, SHARES, CrackShare
+from solderlife.life.summary import (
+    BaselineSummary,
+    ChargeTimeSummary,
+    DroppedBaseline,
+    FailureForecast,
+    Stage,
+)
 
-STAGES = ("learning", "strain_accumulation", "crack_propagation", "failure")
+STAGES: tuple[Stage, ...] = get_args(Stage)
 RELEARNINGS_KEPT = 10
+
+
+class ChargeTimeDetails(NamedTuple):
+    """What the pictures need beyond the summary. Times are Unix seconds."""
+
+    gaps: list[tuple[float, float]]
+    #: When each stage began.
+    stages: list[tuple[Stage, float]]
+    #: Each indicator of a crack, as a share of its alarm level.
+    evidence: dict[str, float]
+    compensation: Compensation | None
 
 
 class _Relearning(msgspec.Struct, frozen=True):
@@ -116,7 +135,7 @@ class ChargeTimeChannel(Channel):
         return self._monitor.baseline
 
     @property
-    def stage(self) -> str:
+    def stage(self) -> Stage:
         stages = self._monitor.progress.stages
         return STAGES[3 if stages.failure else 2 if stages.crack else 1 if self.baseline else 0]
 
@@ -188,7 +207,13 @@ class ChargeTimeChannel(Channel):
             rows, self.baseline_periods, paired, self.failure_rise, self.reference
         )
 
-    def _summary(self) -> dict[str, Any]:
+    def summary(self) -> ChargeTimeSummary:
+        return self._settled()._summary()
+
+    def details(self) -> ChargeTimeDetails:
+        return self._settled()._details()
+
+    def _summary(self) -> ChargeTimeSummary:
         monitor, baseline = self._monitor, self.baseline
         progress = monitor.progress
         crack, failure = progress.stages.crack, progress.stages.failure
@@ -196,72 +221,65 @@ class ChargeTimeChannel(Channel):
         drift = sensor_drift(monitor, self.reference)
         waiting = {"temperature": self._pairing, "reference": self._referencing}
         referenced = self.reference_channel is not None
-        return {
-            "pcmd": progress.pcmd,
-            "residual": progress.residual,
-            "stage": self.stage,
-            "crack_initiation_time": _iso(crack.time if crack else None),
-            "crack_detected_time": _iso(crack.detected_time if crack else None),
-            "crack_evidence": crack.evidence if crack else None,
-            "failure_time": _iso(failure.time if failure else None),
-            "failure_detected_time": _iso(failure.detected_time if failure else None),
-            "failure_provisional": bool(failure and not failure.final),
-            "failure_forecast": self._forecast(),
-            "sensor_drift": drift.seen,
-            "sensor_drift_share": drift.share,
-            "opens": progress.opens,
-            "pending": sum(len(pairing.readings) for pairing in waiting.values()),
-            "baseline": {
-                "source": "file" if self._origin.loaded else "learnt",
-                "periods": baseline.periods if baseline else len(monitor.healthy) // PERIOD,
-                "periods_needed": baseline.periods if baseline else self.baseline_periods,
-                "time": _iso(progress.watched_since),
-                "level": baseline.scale.level if baseline else None,
-                "scatter": baseline.scale.scatter if baseline else None,
-            },
-            "temperature_channel": self.temperature_channel,
-            "part": self.part,
-            "crack_share": self.crack_share._asdict(),
-            "compensated": bool(paired and baseline and baseline.compensation),
-            "reference": self.reference,
-            "reference_channel": self.reference_channel,
-            "referenced": bool(referenced and baseline and baseline.reference),
-            "reference_missing": progress.reference.missing,
-            "warnings": warnings(monitor, waiting, drift, paired, referenced, self._origin.loaded),
-            "relearnt": [
-                {
-                    "time": _iso(known.time),
-                    "stage": known.stage,
-                    "crack_initiation_time": _iso(known.crack_time),
-                    "failure_time": _iso(known.failure_time),
-                }
-                for known in self._origin.relearnings
+        return ChargeTimeSummary(
+            **msgspec.structs.asdict(self._stream_summary()),
+            pcmd=progress.pcmd,
+            residual=progress.residual,
+            stage=self.stage,
+            crack_initiation_time=_iso(crack.time if crack else None),
+            crack_detected_time=_iso(crack.detected_time if crack else None),
+            crack_evidence=crack.evidence if crack else None,
+            failure_time=_iso(failure.time if failure else None),
+            failure_detected_time=_iso(failure.detected_time if failure else None),
+            failure_provisional=bool(failure and not failure.final),
+            failure_forecast=self._forecast(),
+            sensor_drift=drift.seen,
+            sensor_drift_share=drift.share,
+            opens=progress.opens,
+            pending=sum(len(pairing.readings) for pairing in waiting.values()),
+            baseline=BaselineSummary(
+                source="file" if self._origin.loaded else "learnt",
+                periods=baseline.periods if baseline else len(monitor.healthy) // PERIOD,
+                periods_needed=baseline.periods if baseline else self.baseline_periods,
+                time=_iso(progress.watched_since),
+                level=baseline.scale.level if baseline else None,
+                scatter=baseline.scale.scatter if baseline else None,
+            ),
+            temperature_channel=self.temperature_channel,
+            part=self.part,
+            crack_share=self.crack_share,
+            compensated=bool(paired and baseline and baseline.compensation),
+            reference=self.reference,
+            reference_channel=self.reference_channel,
+            referenced=bool(referenced and baseline and baseline.reference),
+            reference_missing=progress.reference.missing,
+            warnings=warnings(monitor, waiting, drift, paired, referenced, self._origin.loaded),
+            relearnt=[
+                DroppedBaseline(_iso(k.time), k.stage, _iso(k.crack_time), _iso(k.failure_time))
+                for k in self._origin.relearnings
             ],
-        }
+        )
 
-    def _forecast(self) -> dict[str, Any] | None:
+    def _forecast(self) -> FailureForecast | None:
         stages = self._monitor.progress.stages
         first, last = self.coverage.first_time, self.coverage.last_time
         if not (self.calibration and stages.crack) or stages.failure or first is None:
             return None
         return self.calibration.forecast(first, stages.crack.time, last or first)
 
-    def _details(self) -> dict[str, Any]:
+    def _details(self) -> ChargeTimeDetails:
         progress, baseline = self._monitor.progress, self.baseline
         crack, failure = progress.stages.crack, progress.stages.failure
         starts = (
             self.coverage.first_time, progress.watched_since,
             crack.time if crack else None, failure.time if failure else None,
         )  # fmt: skip
-        fit = baseline.compensation if baseline else None
-        return {
-            "stages": [pair for pair in zip(STAGES, starts, strict=True) if pair[1] is not None],
-            "rise_time": failure.rise_time if failure else None,
-            "peak_time": failure.peak_time if failure else None,
-            "evidence": progress.stages.progress(baseline) if baseline else None,
-            "temperature": fit
-            and {"low_c": fit.low_c, "high_c": fit.high_c, "per_k": fit.coefficients[0]},
-        }
+        return ChargeTimeDetails(
+            sorted(self.coverage.longest),
+            [(stage, at) for stage, at in zip(STAGES, starts, strict=True) if at is not None],
+            progress.stages.progress(baseline) if baseline else {},
+            baseline.compensation if baseline else None,
+        )
 
     def _save(self) -> dict[str, bytes]:
         parts = {"origin": pack(self._origin), **self._pairing.save(), **self._monitor.save()}

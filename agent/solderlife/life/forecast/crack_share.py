@@ -2,8 +2,8 @@
 
 import math
 from statistics import NormalDist
-from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from solderlife.core.series import Floats
@@ -25,7 +25,7 @@ _LOG_HAZARDS = np.log(
 )
 
 
-class CrackShare(NamedTuple):
+class CrackShare(msgspec.Struct, frozen=True):
     """The damage after the crack, over that before it, is lognormal from joint to joint."""
 
     median: float = ASSUMED_SHARE

@@ -6,14 +6,13 @@ family, so a hundred like parts are no surer than one. The families' errors are 
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.life.forecast import remaining
 from solderlife.life.forecast.evidence import MOST_LOG, Member, watched_hazards
-from solderlife.life.forecast.remaining import Futures, Survival
+from solderlife.life.forecast.remaining import Fan, Futures, Outlook, Percentiles, Survival
 from solderlife.life.forecast.scatter import deviates, scatter
 from solderlife.life.forecast.unseen import Cold
 
@@ -57,40 +56,21 @@ class FirstFailure:
         single = len(members) == 1 and worst.parts == 1
         self._board = self._each[0] if single else Survival.of(lead.weights, hazard)
 
-    def outlook(self, horizon_days: float) -> dict[str, Any]:
-        """The forecast's keys of the channel's summary."""
+    def outlook(self, horizon_days: float) -> Outlook:
         usage = self.members[0].usage
         if self.futures and self._board and self._now is not None:
-            return remaining.keys(usage, self.futures[0], self._board, self._now, horizon_days)
+            return remaining.outlook(usage, self.futures[0], self._board, self._now, horizon_days)
         families = [[self.members[place] for place in family] for family in self._families()]
         so_far = sum(family_hazard(f, [np.array([m.damage]) for m in f])[0] for f in families)
-        return remaining.early_keys(usage, so_far, horizon_days)
+        return remaining.early_outlook(usage, so_far, horizon_days)
 
-    def rul_days(self, place: int) -> dict[str, float] | None:
+    def rul_days(self, place: int) -> Percentiles | None:
         """Of one part of this member, taken alone."""
         return self._each[place].rul_days() if self._each else None
 
-    def watched(self, names: Sequence[str | None]) -> dict[str, Any]:
-        """The summary's key `watched`, if any member has evidence. `names` has one for each."""
-        entries = [
-            {
-                "part": name,
-                "state": member.evidence.state,
-                "damage_then": member.damage_then(member.damage),
-                "rul_days": self.rul_days(place),
-            }
-            for place, (name, member) in enumerate(zip(names, self.members, strict=True))
-            if member.evidence
-        ]
-        return {"watched": entries} if entries else {}
-
-    def fan(self, alone: int) -> dict[str, Any] | None:
-        """The worst part's damage and the board's `failed`; the same `alone` for the first few."""
-        if not (self.futures and self._board):
-            return None
-        curves = remaining.curves(self.futures[0], self._board)
-        days = np.array(curves["days"])
-        return {**curves, "alone": [remaining.rounded(s.failed(days)) for s in self._each[:alone]]}
+    def fan(self, alone: int) -> Fan | None:
+        """With the curves of the first `alone` members, each for one part."""
+        return self._board and remaining.fan(self.futures[0], self._board, self._each[:alone])
 
     def _families(self) -> list[list[int]]:
         places: dict[str, list[int]] = {}

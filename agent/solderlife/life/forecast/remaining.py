@@ -1,8 +1,9 @@
 """Days left, the chance of failure and the B10 date, for a joint that has survived until now."""
 
 from statistics import NormalDist
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
+import msgspec
 import numpy as np
 
 from solderlife.core.series import DAY_S, YEAR_S, Floats, iso_time
@@ -19,8 +20,8 @@ FEW_HALF_CYCLES = 10
 #: `rul_days` stops here, so that a joint with no usage still has finite numbers.
 MOST_DAYS = 1e9
 
-_LEVELS = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
-_LOG_HAZARDS = np.log(-np.log1p(-np.array(list(_LEVELS.values()))))
+_SHARES = np.array([0.1, 0.5, 0.9])
+_LOG_HAZARDS = np.log(-np.log1p(-_SHARES))
 _B10_HAZARD = -np.log(0.9)
 DAYS = np.geomspace(1e-2, MOST_DAYS, 11 * 12 + 1)
 _LOG_DAYS = np.log(DAYS)
@@ -34,6 +35,39 @@ _NOTABLE_COLD = 0.05
 _SPENT = 150.0
 #: The last day that a date can be written for, 9999-12-31.
 _LAST_TIME = 253_402_214_400.0
+
+
+class Percentiles(msgspec.Struct, frozen=True):
+    """The days within which 10, 50 and 90 % have failed."""
+
+    p10: float
+    p50: float
+    p90: float
+
+
+class Outlook(msgspec.Struct, frozen=True, kw_only=True):
+    """The forecast's keys of a summary. The defaults hold while the history is too short."""
+
+    rul_days: Percentiles | None = None
+    horizon_days: float
+    failure_probability: float | None = None
+    b10_date: str | None = None
+    damage_per_day: float | None = None
+    observed_days: float
+    forecast_caveats: list[str]
+
+
+class Fan(NamedTuple):
+    """Curves against `days` from now, to the 90 % point of failure or for a century at most."""
+
+    days: list[float]
+    #: The worst part's damage under light, median and heavy usage.
+    p10: list[float]
+    p50: list[float]
+    p90: list[float]
+    #: The chance that any part has failed, and the same for single parts.
+    failed: list[float]
+    alone: list[list[float]]
 
 
 class Futures(NamedTuple):
@@ -74,8 +108,8 @@ class Survival(NamedTuple):
         ahead = -np.log1p(-failed.clip(1e-300, 1 - 1e-15))
         return cls(-float(np.log(alive.sum())), np.maximum.accumulate(np.log(ahead)))
 
-    def rul_days(self) -> dict[str, float]:
-        return dict(zip(_LEVELS, rounded(self.days(_LOG_HAZARDS)), strict=True))
+    def rul_days(self) -> Percentiles:
+        return Percentiles(*rounded(self.days(_LOG_HAZARDS)))
 
     def days(self, log_hazard: Floats) -> Floats:
         days: Floats = np.exp(np.interp(log_hazard, self.log_ahead, _LOG_DAYS, left=-np.inf))
@@ -87,23 +121,16 @@ class Survival(NamedTuple):
         return -np.expm1(-hazard)
 
 
-def early_keys(usage: Usage, hazard_so_far: float, horizon_days: float) -> dict[str, Any]:
-    """The forecast's keys of a channel's summary, while the history is too short."""
-    return {
-        "rul_days": None,
-        "horizon_days": horizon_days,
-        "failure_probability": None,
-        "b10_date": None,
-        "damage_per_day": None,
-        "observed_days": round(usage.observed_days, 3),
-        "forecast_caveats": ["too_short", *(["past_b10"] * bool(hazard_so_far >= _B10_HAZARD))],
-    }
+def early_outlook(usage: Usage, hazard_so_far: float, horizon_days: float) -> Outlook:
+    caveats = ["too_short", "past_b10"] if hazard_so_far >= _B10_HAZARD else ["too_short"]
+    observed = round(usage.observed_days, 3)
+    return Outlook(horizon_days=horizon_days, observed_days=observed, forecast_caveats=caveats)
 
 
-def keys(
+def outlook(
     usage: Usage, futures: Futures, survival: Survival, now: float, horizon_days: float
-) -> dict[str, Any]:
-    """The same from then on. Days count from `now`, the last sample."""
+) -> Outlook:
+    """Days count from `now`, the last sample."""
     rate = sum(weight * pace.rate for weight, pace in futures.paces)
     caveats = {
         "past_b10": survival.so_far >= _B10_HAZARD,
@@ -113,32 +140,33 @@ def keys(
         "usage_changed": len(futures.paces) > 1,
         "unseen_cold": futures.unseen.most_cold_per_day > _NOTABLE_COLD * rate,
     }
-    return early_keys(usage, 0.0, horizon_days) | {
-        "rul_days": survival.rul_days(),
-        "failure_probability": round(float(survival.failed(np.array([horizon_days]))[0]), 6),
-        "b10_date": _b10_date(survival, now),
-        "damage_per_day": float(f"{round(rate, 15):.4g}"),
-        "forecast_caveats": [key for key, holds in caveats.items() if holds],
-    }
+    return Outlook(
+        rul_days=survival.rul_days(),
+        horizon_days=horizon_days,
+        failure_probability=round(float(survival.failed(np.array([horizon_days]))[0]), 6),
+        b10_date=_b10_date(survival, now),
+        damage_per_day=float(f"{round(rate, 15):.4g}"),
+        observed_days=round(usage.observed_days, 3),
+        forecast_caveats=[key for key, holds in caveats.items() if holds],
+    )
 
 
-def curves(futures: Futures, survival: Survival) -> dict[str, list[float]]:
-    """Against `days` from now: damage at `p10`, `p50` and `p90` of usage, and `failed`.
-
-    They reach a little past the 90 % point of failure, or a century, whichever comes first.
-    """
+def fan(futures: Futures, survival: Survival, alone: list[Survival]) -> Fan:
     last = min(max(1.1 * survival.days(_LOG_HAZARDS)[-1], 1.0), CENTURY_DAYS)
     days = np.linspace(last * 1e-6, last, 61)
     paths = futures.damage(days)
     order = paths.argsort(axis=0)
     below = futures.weights[order].cumsum(axis=0)
     ranked = np.take_along_axis(paths, order, axis=0)
-    lines = {"days": days, "failed": survival.failed(days)}
-    for name, level in _LEVELS.items():
-        # Where the level falls between two futures, both count.
-        rows = [(below < level + nudge).sum(axis=0) for nudge in (-1e-9, 1e-9)]
-        lines[name] = ranked[rows, np.arange(len(days))].mean(axis=0)
-    return {name: rounded(curve) for name, curve in lines.items()}
+
+    def damage_at(share: float) -> list[float]:
+        """Where the share falls between two futures, both count."""
+        rows = [(below < share + nudge).sum(axis=0) for nudge in (-1e-9, 1e-9)]
+        return rounded(ranked[rows, np.arange(len(days))].mean(axis=0))
+
+    low, middle, high = map(damage_at, _SHARES)
+    each = [rounded(one.failed(np.array(rounded(days)))) for one in alone]
+    return Fan(rounded(days), low, middle, high, rounded(survival.failed(days)), each)
 
 
 def futures_of(

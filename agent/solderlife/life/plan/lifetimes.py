@@ -39,8 +39,8 @@ class Lifetimes:
     """Of a channel that has a forecast. Kinds of part are in its order, the worst first."""
 
     def __init__(self, channel: TemperatureChannel, goal_days: float) -> None:
-        figures = channel.figures()
-        groups, forecast = figures.groups, figures.forecast
+        report = channel.report()
+        groups, forecast = report.groups, report.forecast
         usage, self.weights = groups[0].joint.usage, forecast.futures[0].weights
         # As in the forecast, a gap far longer than the record is storage, and not service.
         age = min(usage.elapsed_days, 2 * usage.observed_days + usage.routine_gap_days)

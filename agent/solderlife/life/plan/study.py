@@ -10,11 +10,11 @@ from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.board.heat import PIVOT_C, Heat
-from solderlife.life.channel import Summary
 from solderlife.life.forecast.remaining import LEAST_DAYS
 from solderlife.life.plan.demonstration import Demonstration, Goal, demonstration
 from solderlife.life.plan.lifetimes import Lifetimes
 from solderlife.life.plan.profiles import USUAL, Profile
+from solderlife.life.summary import TemperatureSummary
 
 Batches = Sequence[tuple[Floats, Floats]]
 
@@ -46,7 +46,7 @@ class Prospect(NamedTuple):
 class Plan(NamedTuple):
     goal: Goal
     #: What `replay` gives for the log.
-    summary: Summary
+    summary: TemperatureSummary
     #: Whether the log was too short for a forecast, so that all figures are of it repeated.
     repeated: bool
     lifetimes: Lifetimes
@@ -58,7 +58,7 @@ class Plan(NamedTuple):
 def study(played: TemperatureChannel, batches: Batches, goal: Goal, profile: Profile) -> Plan:
     """`played` has been fed `batches`."""
     summary, assembly = played.summary(), played.state.assembly
-    repeated = summary["rul_days"] is None
+    repeated = summary.rul_days is None
     again = list(_repeated(played, batches)) if repeated else batches
 
     def lifetimes(change: Change) -> Lifetimes:
@@ -67,7 +67,7 @@ def study(played: TemperatureChannel, batches: Batches, goal: Goal, profile: Pro
         for times, values in again:
             channel.feed(times, values)
         channel.finish()
-        if not channel.figures().forecast.futures:
+        if not channel.report().forecast.futures:
             raise InputError("the log is too short to plan from, even if it is repeated")
         return Lifetimes(channel, goal.days)
 
@@ -76,7 +76,7 @@ def study(played: TemperatureChannel, batches: Batches, goal: Goal, profile: Pro
         demonstration(as_logged.loads, goal, each, played.gate_k) for each in (profile, *USUAL)
     )
     prospects = []
-    for change in _changes(batches, summary["min"], summary["max"]):
+    for change in _changes(batches, summary.min or 0.0, summary.max or 0.0):
         found = lifetimes(change)
         prospects.append(Prospect(change, found.reliability, found.days_at(goal.reliability)))
     return Plan(goal, summary, repeated, as_logged, test, usual, prospects)

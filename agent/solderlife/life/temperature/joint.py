@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self
 
 import msgspec
 import numpy as np
@@ -92,32 +92,12 @@ class SolderJoint:
         ledger = self.state.ledger.fork()
         self._with_open = ledger, self._enter(ledger, cycle, creep, outside)[1]
 
-    def figures(self, cutter: Cutter) -> dict[str, Any]:
-        """Its keys of a channel's summary, but for the forecast."""
-        ledger, card = self._provisional(cutter)[0], self.model.card
-        damage = self.damage(cutter)
-        beyond = (
-            ledger.extrapolated_sequential / ledger.sequential if ledger.sequential > 0 else 0.0
-        )
-        return {
-            "half_cycles": self.state.ledger.half_cycles,
-            "creep_strain": ledger.creep,
-            "damage": damage,
-            "damage_sequential": self.initial_damage + ledger.sequential,
-            "initial_damage": self.initial_damage,
-            "equivalent_cycles": damage / self.cycle_damage if self.cycle_damage > 0 else None,
-            "rul": max(0.0, 1.0 - damage),
-            "extrapolated": ledger.extrapolated,
-            "extrapolated_share": min(beyond, 1.0),
-            "gate": self.gate_k,
-            "model": card.name,
-            "calibrated": card.calibrated,
-            "basis": card.basis,
-            "model_changes": [change.plain() for change in self.state.changes],
-        }
+    def with_open(self, cutter: Cutter) -> Ledger:
+        """The sums as if the open half-cycle closed now."""
+        return self._provisional(cutter)[0]
 
     def damage(self, cutter: Cutter) -> float:
-        return self.initial_damage + self._provisional(cutter)[0].rainflow.damage
+        return self.initial_damage + self.with_open(cutter).rainflow.damage
 
     def member(self, cutter: Cutter, family: str, parts: int, evidence: Evidence | None) -> Member:
         """So many like joints, as the forecast takes them."""
@@ -133,7 +113,7 @@ class SolderJoint:
 
     def totals(self, cutter: Cutter) -> Totals:
         """They move with every sample, and let another model take over when this one is gone."""
-        return Totals.of(self._provisional(cutter)[0])
+        return Totals.of(self.with_open(cutter))
 
     def save(self) -> dict[str, bytes]:
         self.state.cycle_damage, self.state.level = self.cycle_damage, self.model.card.level

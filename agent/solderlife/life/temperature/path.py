@@ -23,11 +23,3 @@ class TemperaturePath(msgspec.Struct):
         self.min_c = low if self.min_c is None else min(self.min_c, low)
         self.max_c = high if self.max_c is None else max(self.max_c, high)
         return self.cutter.feed(times, celsius, gate_k)
-
-    def summary(self) -> dict[str, float | None]:
-        return {
-            "pending": len(self.screen.held),
-            "temperature": None if self.min_c is None else self.cutter.last_c,
-            "min": self.min_c,
-            "max": self.max_c,
-        }

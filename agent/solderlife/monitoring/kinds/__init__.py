@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import suggestion
 from solderlife.life.channel import Channel
+from solderlife.life.summary import Summary
 from solderlife.monitoring.config.schema import KEYS_OF_KIND, PARTNER_KEYS, ChannelConfig
 from solderlife.monitoring.kinds import charge_time, temperature
 from solderlife.monitoring.kinds.kind import Contents, Kind, Settings, checksum
@@ -15,9 +16,9 @@ from solderlife.monitoring.kinds.kind import Contents, Kind, Settings, checksum
 if TYPE_CHECKING:
     from solderlife.life.parts.board import Board
 
-__all__ = ["KINDS", "Settings", "build", "channel_factory", "check_part", "prepare"]
+__all__ = ["KINDS", "Settings", "build", "channel_factory", "check_part", "prepare", "sensor_fault"]
 
-KINDS: dict[str, Kind] = {"temperature": temperature.KIND, "charge-time": charge_time.KIND}
+KINDS: dict[str, Kind[Any]] = {"temperature": temperature.KIND, "charge-time": charge_time.KIND}
 
 
 def prepare(
@@ -41,6 +42,13 @@ def prepare(
 def build(name: str, settings: Settings, contents: Contents) -> Channel:
     """A channel that has seen nothing yet."""
     return KINDS[settings.kind].build(name, settings, contents)
+
+
+def sensor_fault(summary: Summary) -> tuple[str, str] | None:
+    """Its name and its cause, while the sensor needs looking at."""
+    if summary.health != "ok":
+        return summary.health, summary.health_cause or ""
+    return KINDS[summary.kind].sensor_fault(summary)
 
 
 def check_part(part: str, settings: Settings, contents: Contents) -> None:

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from solderlife.life.channel import Channel, Summary
+from solderlife.life.channel import Channel
 from solderlife.life.charge_time import (
     STAGES,
     Baseline,
@@ -13,6 +13,11 @@ from solderlife.life.charge_time import (
 from solderlife.life.charge_time.advice import MOST_DRIFT
 from solderlife.life.charge_time.saving import pack_arrays, unpack_arrays
 from solderlife.life.charge_time.stages.stage_law import Forecaster
+from solderlife.life.summary import (
+    AlarmLevel,
+    ChargeTimeSummary,
+    Stage,
+)
 from solderlife.monitoring.alarms import Alarm, Status
 from solderlife.monitoring.config.schema import Alarms, ChannelConfig
 from solderlife.monitoring.kinds.kind import Contents, Kind, Settings
@@ -23,7 +28,7 @@ STAGE_STATUS = {
     "crack_propagation": Status("warning", "Crack growing"),
     "failure": Status("critical", "Failed"),
 }
-_STAGE_ALARMS = {
+_STAGE_ALARMS: dict[Stage, tuple[AlarmLevel, str]] = {
     "learning": ("ok", "The healthy baseline is being learnt."),
     "strain_accumulation": ("ok", "The baseline is set, and the joint shows no crack."),
     "crack_propagation": ("warning", "A crack is growing in the joint."),
@@ -59,37 +64,41 @@ def _build(name: str, settings: Settings, contents: Contents) -> Channel:
     )
 
 
-def _alarm_changes(alarm: Alarm, summary: Summary, limits: Alarms, time: str) -> list[Alarm]:
+def _alarm_changes(
+    alarm: Alarm, summary: ChargeTimeSummary, limits: Alarms, time: str
+) -> list[Alarm]:
     """One for each change of stage, none skipped, and for a joint that belies its model."""
-    old, new = STAGES.index(alarm.stage), STAGES.index(summary["stage"])
-    joint = summary.get("joint")  # None at the start, until the partner has been shown
-    latest = _alarm(summary["stage"], time, joint and joint["warning"])
-    if old == new and (joint is None or latest.reasons == alarm.reasons):
+    old, new = STAGES.index(alarm.stage or "learning"), STAGES.index(summary.stage)
+    joint = summary.joint  # missing at the start, until the partner has been shown
+    latest = _alarm(summary.stage, time, joint.warning if joint else None)
+    if old == new and (not joint or latest.reasons == alarm.reasons):
         return []
-    if summary.get("reference"):
+    if summary.reference:
         words = "has failed" if latest.level == "critical" else "is working"
         return [replace(latest, message=f"The reference circuit {words}.")]
     return [*(_alarm(stage, time) for stage in STAGES[old + 1 : new]), latest]
 
 
-def _alarm(stage: str, time: str | None = None, joint_warning: str | None = None) -> Alarm:
+def _alarm(stage: Stage, time: str | None = None, joint_warning: str | None = None) -> Alarm:
     level, message = _STAGE_ALARMS[stage]
-    reasons = (stage,) * (level != "ok") + ("model_disagrees",) * bool(joint_warning)
+    reasons: tuple[str, ...] = () if level == "ok" else (stage,)
+    if joint_warning:
+        reasons += ("model_disagrees",)
     return Alarm(level, reasons, joint_warning or message, time, stage)
 
 
-def _status(summary: Summary) -> Status:
-    if summary["stage"] == "strain_accumulation" and summary.get("reference"):
+def _status(summary: ChargeTimeSummary) -> Status:
+    if summary.stage == "strain_accumulation" and summary.reference:
         return Status("good", "Reference")
-    return STAGE_STATUS[summary["stage"]]
+    return STAGE_STATUS[summary.stage]
 
 
-def _sensor_fault(summary: Summary) -> tuple[str, str] | None:
-    if summary["stage"] != "strain_accumulation":
+def _sensor_fault(summary: ChargeTimeSummary) -> tuple[str, str] | None:
+    if summary.stage != "strain_accumulation":
         return None
-    if summary.get("reference_missing"):
+    if summary.reference_missing:
         return "reference_missing", "Its reference circuit gives no readings."
-    if abs(summary.get("sensor_drift_share") or 0.0) > MOST_DRIFT:
+    if abs(summary.sensor_drift_share or 0.0) > MOST_DRIFT:
         return "drift", "It has drifted too far to be relied on."
     return None
 

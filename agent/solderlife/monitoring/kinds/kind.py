@@ -2,16 +2,18 @@
 
 import hashlib
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import msgspec
 
-from solderlife.life.channel import Channel, Summary
+from solderlife.life.channel import Channel
+from solderlife.life.summary import Summary
 from solderlife.monitoring.alarms import Alarm, Status
 from solderlife.monitoring.config.schema import Alarms, ChannelConfig, KindName
 
 #: Gives the contents of a file from its checksum.
 Contents = Callable[[str], bytes]
+S = TypeVar("S", bound=Summary)
 
 
 def checksum(content: bytes) -> str:
@@ -43,18 +45,18 @@ class Settings(msgspec.Struct, frozen=True):
     crack_share: float | None = None
 
 
-class Kind(NamedTuple):
+class Kind(NamedTuple, Generic[S]):
     #: Reads and checks the files that the config names, and gives their contents by role.
     read_files: Callable[[ChannelConfig], dict[str, bytes]]
     #: A channel of this name that has seen nothing yet.
     build: Callable[[str, Settings, Contents], Channel]
     first_alarm: Alarm
     #: The alarms that lead from the given one to the summary's, at an ISO time.
-    alarm_changes: Callable[[Alarm, Summary, Alarms, str], list[Alarm]]
+    alarm_changes: Callable[[Alarm, S, Alarms, str], list[Alarm]]
     #: How urgent a channel with samples is, going by its own figures alone.
-    status: Callable[[Summary], Status]
+    status: Callable[[S], Status]
     #: The name and cause of a fault that only this kind's sensor can have, while it has it.
-    sensor_fault: Callable[[Summary], tuple[str, str] | None] = lambda _: None
+    sensor_fault: Callable[[S], tuple[str, str] | None] = lambda _: None
     #: Its values are °C, so other channels can name it as their `temperature_channel`.
     is_temperature: bool = False
     #: Its values are a few timer ticks apart, so an equal value is no sign of a repeat.

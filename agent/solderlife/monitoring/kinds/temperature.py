@@ -5,8 +5,9 @@ import msgspec
 from solderlife.core.errors import InputError
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.board.part_kinds import Assembly
-from solderlife.life.channel import Channel, Summary
+from solderlife.life.channel import Channel
 from solderlife.life.forecast.wording import within_words
+from solderlife.life.summary import AlarmLevel, TemperatureSummary
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model
@@ -15,24 +16,12 @@ from solderlife.monitoring.config.schema import Alarms, ChannelConfig
 from solderlife.monitoring.kinds.kind import Contents, Kind, Settings, checksum
 from solderlife.monitoring.thresholds import crossed, level_of
 
-USED_UP = Status("critical", "Life used up")
-_STATUS = {
-    "critical": Status("critical", "Replace soon"),
-    "warning": Status("warning", "Plan replacement"),
-    "ok": Status("good", "No action due"),
-}
-
 #: What is seen on a watched joint raises the alarm to at least this level.
-_SEEN = {"crack_propagation": "warning", "failure": "critical"}
+_SEEN: dict[str, AlarmLevel] = {"crack_propagation": "warning", "failure": "critical"}
 
 #: By the checksums of card and network, so that all channels and threads share one session.
 _models: dict[tuple[str, str], Model] = {}
 _MOST_MODELS = 256
-
-
-def card_of(channel: Channel) -> Card | None:
-    """The card of the channel's model, or of its board's worst part."""
-    return channel.card if isinstance(channel, TemperatureChannel) else None
 
 
 def _read_files(config: ChannelConfig) -> dict[str, bytes]:
@@ -80,42 +69,44 @@ def _keep(card: str, network: str, model: Model) -> None:
     _models[card, network] = model
 
 
-def _alarm_changes(alarm: Alarm, summary: Summary, limits: Alarms, time: str) -> list[Alarm]:
-    thresholds = crossed(summary, limits, raised=alarm.reasons)
-    stage = (summary.get("joint") or {}).get("stage", "")
-    reasons = thresholds + (stage,) * (stage in _SEEN)
-    if reasons == alarm.reasons:
-        return []
-    level = max(level_of(thresholds), _SEEN.get(stage, "ok"), key=ALARM_LEVELS.index)
-    return [Alarm(level, reasons, _message(summary, stage), time)]
+def _alarm_changes(
+    alarm: Alarm, summary: TemperatureSummary, limits: Alarms, time: str
+) -> list[Alarm]:
+    reasons = crossed(summary, limits, raised=alarm.reasons)
+    level = level_of(reasons)
+    if summary.joint and summary.cracked:
+        reasons += (summary.joint.stage,)
+        level = max(level, _SEEN[summary.joint.stage], key=ALARM_LEVELS.index)
+    return [] if reasons == alarm.reasons else [Alarm(level, reasons, _message(summary), time)]
 
 
-def _message(summary: Summary, stage: str) -> str:
-    worst, days = summary.get("worst_part"), summary["rul_days"]
-    ahead = (
-        days and f"such {'board' if worst else 'joint'} in ten fails {within_words(days['p10'])}"
-    )
-    if stage in _SEEN:
-        part = summary["joint"]["part"] or "The watched joint"
-        if stage == "failure":
+def _message(summary: TemperatureSummary) -> str:
+    days, joint = summary.rul_days, summary.joint
+    ahead = days and f"such {summary.subject} in ten fails {within_words(days.p10)}"
+    if joint and summary.cracked:
+        part = joint.part or "The watched joint"
+        if joint.stage == "failure":
             return f"{part} has failed."
-        return f"{part} is cracked{f'; one {ahead}' * summary['joint']['in_forecast']}."
-    clauses = [f"One {ahead}"] * bool(days)
-    clauses.append(f"{summary['rul']:.0%} of {worst or 'the joint'}'s life is left")
-    if missing := summary.get("not_assessed"):
+        return f"{part} is cracked; one {ahead}." if joint.in_forecast else f"{part} is cracked."
+    clauses = [f"One {ahead}"] if days else []
+    clauses.append(f"{summary.rul:.0%} of {summary.worst_part or 'the joint'}'s life is left")
+    if missing := summary.not_assessed:
         verb = "is" if missing == 1 else "are"
         clauses.append(f"{missing} of the board's parts {verb} not assessed")
     return "; ".join(clauses) + "."
 
 
-def _status(summary: Summary) -> Status:
+def _status(summary: TemperatureSummary) -> Status:
     # The agent's own alarm has the user's thresholds; a replay has none.
-    alarm = summary.get("alarm") or level_of(crossed(summary, Alarms()))
-    if alarm == "critical" and summary["damage"] >= 1:
-        return USED_UP
-    if alarm == "ok" and not summary["rul_days"]:
+    alarm = summary.alarm or level_of(crossed(summary, Alarms()))
+    if alarm == "critical" and summary.damage >= 1:
+        return Status("critical", "Life used up", None if summary.cracked else "overdue")
+    if alarm != "ok":
+        return Status(alarm, "Replace soon" if alarm == "critical" else "Plan replacement")
+    if not summary.rul_days:
         return Status("unknown", "Too early to tell")
-    return _STATUS[alarm]
+    within = summary.rul_days.p10 <= summary.horizon_days
+    return Status("good", "No action due", "own_thresholds" if within else "beyond_horizon")
 
 
 KIND = Kind(_read_files, _build, Alarm(), _alarm_changes, _status, is_temperature=True)

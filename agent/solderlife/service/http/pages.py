@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from solderlife.monitoring.alarms import LEVELS
-from solderlife.monitoring.history import ChannelView
+from solderlife.monitoring.history import AnyView
 from solderlife.service.http.stored import Snapshot
 from solderlife.views.html.markup import Content, Html, tag
 from solderlife.views.html.overview import overview
@@ -45,15 +45,15 @@ def list_page(snapshot: Snapshot, health: Mapping[str, Any], query: Mapping[str,
     )
 
 
-def channel_page(view: ChannelView, health: Mapping[str, Any]) -> bytes:
-    joint = view.summary.get("joint") or {}
-    partners = {joint.get(key) for key in ("temperature_channel", "charge_time_channel")}
+def channel_page(view: AnyView, health: Mapping[str, Any]) -> bytes:
+    joint = view.summary.joint
+    partners = {joint.temperature_channel, joint.charge_time_channel} if joint else set()
     links = [
         tag("a", f"Same joint: {name}", href=f"channel?{urlencode({'name': name})}")
-        for name in partners - {None, view.summary["channel"]}
+        for name in partners - {view.summary.channel}
     ]
     navigation = tag("nav", tag("a", "← All channels", href="./"), links)
-    return _live(view.summary["channel"], health, navigation, channel_section(view))
+    return _live(view.summary.channel, health, navigation, channel_section(view))
 
 
 def missing_page(name: str, health: Mapping[str, Any]) -> bytes:

@@ -8,12 +8,11 @@ from weakref import WeakSet
 
 import msgspec
 
-from solderlife.life.channel import Summary
+from solderlife.life.summary import Summary
 from solderlife.monitoring.alarms import LEVELS
-from solderlife.monitoring.history import ChannelView
+from solderlife.monitoring.history import AnyView
 from solderlife.monitoring.judging import Urgency, urgency
 from solderlife.monitoring.linking import WorstJoints
-from solderlife.monitoring.packed import PackedSummary
 from solderlife.service.tracking.reader import Reader
 from solderlife.views.metrics import channel_metrics
 
@@ -24,7 +23,7 @@ MOST_SNAPSHOTS = 3
 
 class Entry(NamedTuple):
     urgency: Urgency
-    summary: PackedSummary
+    summary: Summary
 
     @property
     def level(self) -> str:
@@ -40,20 +39,20 @@ class Snapshot:
 
     def __init__(self, reader: Reader) -> None:
         self.taken = time.monotonic()
-        packed = [PackedSummary.of(summary) for summary in reader.summaries()]
-        self.joints = WorstJoints(each.unpacked() for each in packed)
-        entries = (Entry(urgency(self.joints.added_to(each.unpacked())), each) for each in packed)
+        summaries = list(reader.summaries())
+        self.joints = WorstJoints(summaries)
+        entries = (Entry(urgency(self.joints.added_to(each)), each) for each in summaries)
         self.entries = sorted(entries, key=lambda entry: entry.urgency)
 
     def summary(self, entry: Entry) -> Summary:
-        return self.joints.added_to(entry.summary.unpacked())
+        return self.joints.added_to(entry.summary)
 
     def json(self) -> Iterator[bytes]:
         """The document of `/api/channels`, in pieces."""
         yield b'{"channels":['
         for first in range(0, len(self.entries), 32):
             entries = self.entries[first : first + 32]
-            piece = b",".join(msgspec.json.encode(entry.summary.unpacked()) for entry in entries)
+            piece = b",".join(msgspec.json.encode(entry.summary) for entry in entries)
             yield b"," + piece if first else piece
         yield b"]}"
 
@@ -86,5 +85,5 @@ class StoredChannels:
             self._in_use.add(self._snapshot)
         return self._snapshot
 
-    def view(self, name: str) -> ChannelView | None:
+    def view(self, name: str) -> AnyView | None:
         return self._reader.channel(name)

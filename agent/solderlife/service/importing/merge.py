@@ -58,8 +58,8 @@ class Merger:
 
     def take(self, log: SampleSpool, new_channel: Callable[[], Channel]) -> None:
         outcome, latest, before = self.outcome, self.channel.latest_time, self.channel.summary()
-        outcome.damage_before = before["damage"]
-        if latest is not None and not before["samples"]:  # its sensor has only sent faults
+        outcome.damage_before = before.damage
+        if latest is not None and not before.samples:  # its sensor has only sent faults
             self.channel.finish()
             self.channel.forget_times()
             latest = None
@@ -72,7 +72,7 @@ class Merger:
         self._continue(log, -math.inf if latest is None else latest)
         self.channel.trust_times()
         outcome.imported = outcome.before + outcome.in_gaps + outcome.after
-        outcome.damage = self.channel.summary()["damage"]
+        outcome.damage = self.channel.summary().damage
         if doubt and outcome.damage > 0:
             outcome.join_error = max(doubt / outcome.damage, LEAST_ERROR)
 
@@ -125,8 +125,8 @@ class Merger:
             if len(trace.times):
                 cover(follower, trace.times, trace.values, channel, self.gaps)
         after = channel.summary()
-        self.outcome.after = max(after["samples"] - before["samples"], 0)
-        refused: Counter[str] = Counter(after["rejected"]) - Counter(before["rejected"])
+        self.outcome.after = max(after.samples - before.samples, 0)
+        refused: Counter[str] = Counter(after.rejected) - Counter(before.rejected)
         self.outcome.rejected = self.outcome.rejected or dict(refused)
 
 

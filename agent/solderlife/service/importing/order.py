@@ -104,7 +104,7 @@ class _Import:
         merger = Merger(channel, self._plot, record.gaps)
         outcome = merger.outcome
         if checksum in record.checksums:
-            outcome.damage = outcome.damage_before = channel.summary()["damage"]
+            outcome.damage = outcome.damage_before = channel.summary().damage
             outcome.overlapping = log.count
         else:
             assets = partial(catalog.asset, self._db)

@@ -2,10 +2,12 @@
 
 import sqlite3
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import msgspec
 
+from solderlife.life.summary import SUMMARY_VERSION, AnySummary, Summary
 from solderlife.monitoring.kinds.kind import checksum
 from solderlife.service.store import commits
 from solderlife.service.store.blobs import Damaged, seal, unseal
@@ -72,10 +74,21 @@ def update(db: sqlite3.Connection, channel_id: int, **columns: float | str | Non
         db.execute(query, (*columns.values(), channel_id))
 
 
-def summary(db: sqlite3.Connection, channel_id: int) -> str | None:
-    """The summary as of the saved parts, if it was final then."""
+def summary_text(summary: Summary) -> str:
+    return text(summary.plain() | {"version": SUMMARY_VERSION})
+
+
+def summary(db: sqlite3.Connection, channel_id: int) -> Summary | None:
+    """The summary as of the saved parts, if it was final then and is of today's version.
+
+    One that states no version is of version 2 if it has all of that version's keys.
+    """
     row = db.execute("SELECT summary FROM channels WHERE id = ?", (channel_id,)).fetchone()
-    return None if row[0] is None else str(row[0])
+    keys = parse(row[0] or "{}", dict[str, object])
+    with suppress(msgspec.ValidationError):
+        found: Summary = msgspec.convert(keys, AnySummary)
+        return found if keys.get("version", 2) == SUMMARY_VERSION else None
+    return None
 
 
 def parts(db: sqlite3.Connection, channel_id: int) -> dict[str, bytes]:

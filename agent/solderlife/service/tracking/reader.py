@@ -5,14 +5,14 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+
+from msgspec.structs import replace
 
 from solderlife.core.series import iso_time
-from solderlife.life.channel import Summary
-from solderlife.monitoring.history import ChannelView, History
+from solderlife.life.summary import Summary
+from solderlife.monitoring.history import AnyView, ChannelView, History
 from solderlife.monitoring.judging import judged
 from solderlife.monitoring.kinds import KINDS
-from solderlife.monitoring.kinds.temperature import card_of
 from solderlife.monitoring.linking import informed, linked
 from solderlife.service.store import catalog, history, journal
 from solderlife.service.store.catalog import ChannelRow
@@ -40,7 +40,7 @@ class Reader:
             summaries = [committed.summary(row) for row in rows]
         return iter(summaries)
 
-    def channel(self, name: str) -> ChannelView | None:
+    def channel(self, name: str) -> AnyView | None:
         with reading(self.database) as db:
             row = catalog.named(db, name)
             return row and _Reading(db, [row], self.patience).view(row)
@@ -76,22 +76,20 @@ class _Reading:
         consumer = self._consumers[settings.kind]
         summary, heard = self._own(row)
         if row.retired is not None:
-            return summary | {"retired": iso_time(round(row.retired))}
+            return replace(summary, retired=iso_time(round(row.retired)))
         partner = self._partner(row)
         summary = linked(summary, partner and self.summary(partner))
-        if consumer.unread > 0:
-            summary["queued"] = consumer.unread
+        summary = replace(summary, queued=max(consumer.unread, 0))
         return judged(summary, settings, stored_alarm(row), heard, self._now)[0]
 
-    def view(self, row: ChannelRow) -> ChannelView:
+    def view(self, row: ChannelRow) -> AnyView:
         stored = self._stored(row)
         recent = history.thinned(stored.unsaved_trace, 16 * history.BUCKETS)
         points = history.joined([history.read(self._db, row.id), recent])
         pictured = History()
         pictured.add(points)
-        channel = stored.channel
-        details = informed(channel, self._seen_by(row)).details()
-        return ChannelView(self.summary(row), details, pictured, card_of(channel))
+        details = informed(stored.channel, self._seen_by(row)).details()
+        return ChannelView(self.summary(row), details, pictured)
 
     def _own(self, row: ChannelRow) -> tuple[Summary, float]:
         """Its summary and when it was heard. The saved one knows nothing of watchers."""
@@ -99,7 +97,7 @@ class _Reading:
         moved = row.id in self._consumers[stored_settings(row).kind].channels
         saved = None if moved or watchers else catalog.summary(self._db, row.id)
         if saved is not None:
-            return catalog.parse(saved, dict[str, Any]), row.heard
+            return saved, row.heard
         stored = self._stored(row)
         return stored.summary(watchers), stored.heard
 

@@ -44,16 +44,19 @@ def records_of(db: sqlite3.Connection, rows: Collection[ChannelRow]) -> list[Rec
             pass
         channel = stored.channel
         del consumer.channels[row.id]
+        assert isinstance(channel, TemperatureChannel)
         summary, ending = channel.summary(), ending_of(db, row)
-        if summary["samples"] and isinstance(channel, TemperatureChannel):
+        if summary.first_time and summary.last_time:
             record = Record(
                 id=hashlib.sha256(f"{agent} {row.id} {row.name}".encode()).hexdigest()[:12],
                 channel=row.name,
                 outcome=_outcome(row, ending),
                 failed_refs=ending.refs if ending else (),
                 began=_began(row, stored.settings.initial_damage),
-                **{key: summary[key] for key in ("first_time", "last_time", "coverage")},
-                board=summary.get("board"),
+                first_time=summary.first_time,
+                last_time=summary.last_time,
+                coverage=summary.coverage,
+                board=summary.board,
                 parts=[each.wear() for each in channel.watched()],
                 imported=bool(catalog.get(db, f"imports {row.id}", dict[str, object], {})),
             )

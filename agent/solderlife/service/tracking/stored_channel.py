@@ -11,8 +11,9 @@ import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.core.state import pack, unpack
-from solderlife.life.channel import NOTHING, Channel, Summary, Trace
+from solderlife.life.channel import NOTHING, Channel, Trace
 from solderlife.life.screen import Tally, TemperatureScreen, Timeline
+from solderlife.life.summary import Summary
 from solderlife.monitoring.kinds import KINDS, Settings, build
 from solderlife.monitoring.linking import watched_summary
 from solderlife.service.store import catalog, history, journal
@@ -137,7 +138,7 @@ class StoredChannel:
             settings=catalog.text(self.settings),
             applied=applied,
             heard=self.heard,
-            summary=None if self.holding else catalog.text(watched_summary(channel, ())),
+            summary=None if self.holding else catalog.summary_text(channel.summary()),
         )
 
     def written(self, applied: int) -> None:

@@ -3,60 +3,62 @@
 import numpy as np
 
 from solderlife.core.series import DAY_S
+from solderlife.life.board.layout import Layout
 from solderlife.life.forecast import CAVEATS
-from solderlife.monitoring.history import ChannelView
+from solderlife.monitoring.history import TemperatureView
 from solderlife.views import parts
 from solderlife.views.cracks import crack_note
 from solderlife.views.html.axes import linear_axis, time_axis
 from solderlife.views.html.board_picture import Mark, board_picture, shade
 from solderlife.views.html.chart import Chart
 from solderlife.views.html.markup import Content, Html, facts, panel, tag
-from solderlife.views.words import counted, is_dated, percent, seconds_of
+from solderlife.views.words import counted, is_dated, percent, record_span
 
 #: The rest of the ranking is folded away.
 _ROWS_SHOWN = 6
 _ALONE_STYLES = ("used", "pcmd", "good")
 
 
-def board_panels(view: ChannelView) -> list[Html]:
-    picture, ranking = _picture_panel(view), _ranking_panel(view)
-    if len({spot.side for spot in view.details["layout"].spots}) < 2:
+def board_panels(view: TemperatureView) -> list[Html]:
+    layout = view.details.assembly.layout or Layout()
+    picture, ranking = _picture_panel(view, layout), _ranking_panel(view)
+    if len({spot.side for spot in layout.spots}) < 2:
         return [picture, ranking, _first_failure_panel(view, "full")]
     return [picture, tag("div.half.stack", ranking, _first_failure_panel(view, "half"))]
 
 
-def _picture_panel(view: ChannelView) -> Html:
+def _picture_panel(view: TemperatureView, layout: Layout) -> Html:
     marks = {
-        ref: Mark(None, f"not assessed: {why}") for ref, why in view.details["not_assessed"].items()
+        ref: Mark(None, f"not assessed: {why}")
+        for ref, why in view.details.assembly.not_assessed.items()
     }
-    for part, row in zip(view.summary["parts"], parts.rows(view.summary), strict=True):
-        mark = Mark(part["damage"], f"{row.package}, {row.used} of life used")
-        marks |= dict.fromkeys(part["refs"], mark)
-    layout = view.details["layout"]
+    for part, row in zip(view.summary.parts, parts.rows(view.summary), strict=True):
+        mark = Mark(part.damage, f"{row.package}, {row.used} of life used")
+        marks |= dict.fromkeys(part.refs, mark)
     unplaced = len(marks) - len(layout.spots)
     note = f"Not drawn, for lack of a position: {counted(unplaced, 'part')}."
     return panel(
-        f"Life used on {view.summary['board']}",
+        f"Life used on {view.summary.board}",
         board_picture(layout, marks, percent),
         note=note if unplaced and layout.spots else None,
     )
 
 
-def _ranking_panel(view: ChannelView) -> Html:
+def _ranking_panel(view: TemperatureView) -> Html:
     summary = view.summary
     rows = [
-        _row(row, shade(part["damage"], summary["damage"]), part["refs"])
-        for part, row in zip(summary["parts"], parts.rows(summary), strict=True)
+        _row(row, shade(part.damage, summary.damage), part.refs)
+        for part, row in zip(summary.parts, parts.rows(summary), strict=True)
     ]
     by_reason: dict[str, list[str]] = {}
-    for ref, why in view.details["not_assessed"].items():
+    for ref, why in view.details.assembly.not_assessed.items():
         by_reason.setdefault(why, []).append(ref)
     folds: dict[str, Content] = {}
     if rest := rows[_ROWS_SHOWN:]:
         folds[f"{counted(len(rest), 'more kind')} of part"] = _table(rest)
     if by_reason:
         listed = facts((", ".join(refs), why) for why, refs in by_reason.items())
-        folds[f"{counted(summary['not_assessed'], 'part')} not assessed"] = tag("div.why", listed)
+        folds[f"{counted(summary.not_assessed or 0, 'part')} not assessed"] = tag("div.why", listed)
     note = (
         "Parts with one place (=) are level: their lives differ by less than the models can tell. "
         f"{parts.ONE_PART} Below each time are its p10 and p90."
@@ -89,17 +91,17 @@ def _row(row: parts.Row, step: int, refs: list[str]) -> Html:
     )
 
 
-def _first_failure_panel(view: ChannelView, width: str) -> Html:
-    summary, fan, title = view.summary, view.details["fan"], "Chance that a part has failed"
-    if fan is None:
+def _first_failure_panel(view: TemperatureView, width: str) -> Html:
+    summary, fan, title = view.summary, view.details.fan, "Chance that a part has failed"
+    if fan is None or summary.rul_days is None:
         return panel(title, tag("p.empty", CAVEATS["too_short"]), width=width)
-    now, median = seconds_of(summary["last_time"]), summary["rul_days"]["p50"]
-    ahead = now + np.array(fan["days"]) * DAY_S
+    now, median = record_span(summary)[1], summary.rul_days.p50
+    ahead = now + np.array(fan.days) * DAY_S
     chart = Chart(title, time_axis(now, ahead[-1], is_dated(summary)), linear_axis(0, 100), 170)
-    chart.line(ahead, 100 * np.array(fan["failed"]), "risk", "any part")
-    for part, failed, style in zip(summary["parts"], fan["alone"], _ALONE_STYLES, strict=False):
-        chart.line(ahead, 100 * np.array(failed), f"thin.{style}", f"{part['refs'][0][:24]} alone")
-    if median < fan["days"][-1]:
+    chart.line(ahead, 100 * np.array(fan.failed), "risk", "any part")
+    for part, failed, style in zip(summary.parts, fan.alone, _ALONE_STYLES, strict=False):
+        chart.line(ahead, 100 * np.array(failed), f"thin.{style}", f"{part.refs[0][:24]} alone")
+    if median < fan.days[-1]:
         chart.event(now + median * DAY_S, "median")
     note = f"{parts.scope_words(summary)}. It holds if all still work, and use goes on as recorded."
     note = crack_note(summary) or note

@@ -1,32 +1,39 @@
 """Where the damage came from: by range and mean temperature, and the worst events."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from solderlife.life.temperature.fatigue.spectrum import MEAN_EDGES_C, RANGE_EDGES_K
-from solderlife.monitoring.history import ChannelView
+from solderlife.monitoring.history import TemperatureView
 from solderlife.views.html.markup import Html, panel, table, tag
-from solderlife.views.words import counted, degrees, duration, is_dated, moment, number, percent
+from solderlife.views.words import (
+    counted,
+    degrees,
+    duration,
+    is_dated,
+    moment,
+    number,
+    percent,
+)
 
 _SHADES = 6
 #: With more columns than this, a cell is too narrow for its figure on a phone.
 _ROOMY_COLUMNS = 9
 
 
-def spectrum_panel(view: ChannelView) -> Html:
+def spectrum_panel(view: TemperatureView) -> Html:
     title = "Damage by range and mean temperature"
-    cells = {(c["range_k"][0], c["mean_c"][0]): c for c in view.details["spectrum"]}
-    total = sum(cell["damage"] for cell in cells.values())
+    cells = view.details.spectrum.by_edges()
+    total = sum(damage for _, damage in cells.values())
     if not total > 0:
         return panel(title, tag("p.empty", "No damage yet."))
-    most = max(cell["damage"] for cell in cells.values())
+    most = max(damage for _, damage in cells.values())
     ranges = _span(RANGE_EDGES_K, (low for low, _ in cells))
     means = _span(MEAN_EDGES_C, (low for _, low in cells))
     rows = [
         tag(
             "tr",
             tag("th", _bin(RANGE_EDGES_K, range_k), scope="row"),
-            (_cell(cells.get((range_k, mean_c)), total, most) for mean_c in means),
+            (_cell(range_k, mean_c, cells.get((range_k, mean_c)), total, most) for mean_c in means),
         )
         for range_k in reversed(ranges)
     ]
@@ -34,7 +41,7 @@ def spectrum_panel(view: ChannelView) -> Html:
     last = MEAN_EDGES_C[MEAN_EDGES_C.index(means[-1]) + 1]
     edges.append(tag("th", tag("span", _edge(means[-1])), tag("b", _edge(last))))
     grid = tag(
-        "table.heat" + ".dense" * (len(means) > _ROOMY_COLUMNS),
+        "table.heat.dense" if len(means) > _ROOMY_COLUMNS else "table.heat",
         tag("caption", "range, K"),
         tag("tbody", rows),
         tag("tfoot", tag("tr", tag("th"), edges)),
@@ -43,23 +50,22 @@ def spectrum_panel(view: ChannelView) -> Html:
     return panel(title, grid, tag("p.axis", "mean temperature, °C"), note=note)
 
 
-def events_panel(view: ChannelView) -> Html:
+def events_panel(view: TemperatureView) -> Html:
     title, dated = "Most damaging events", is_dated(view.summary)
     rows = [
         (
-            moment(event["start_time"], dated),
-            f"{degrees(event['from_c'])} {'⇄' if event['half_cycles'] == 2 else '→'} "
-            + degrees(event["to_c"]),
-            duration(event["end_time"] - event["start_time"]),
-            percent(event["damage"]),
+            moment(leg.start_time, dated),
+            f"{degrees(leg.from_c)} {'⇄' if halves == 2 else '→'} " + degrees(leg.to_c),
+            duration(leg.end_time - leg.start_time),
+            percent(halves * leg.damage),
         )
-        for event in view.details["events"]
-        if event["damage"] > 0
+        for leg, halves in view.details.spectrum.events
+        if leg.damage > 0
     ]
     if not rows:
         return panel(title, tag("p.empty", "No damage yet."))
     note = "⇄ is a whole cycle, → a half. Smaller swings within are not included."
-    last = "Share of wear" if "parts" in view.summary else "Life used"
+    last = "Share of wear" if view.summary.parts else "Life used"
     return panel(title, table(("Start", "Swing, °C", "Took", last), rows), note=note)
 
 
@@ -82,13 +88,16 @@ def _bin(edges: tuple[int, ...], low: int) -> str:
     return f"under {_edge(high)}" if low == edges[0] else f"{_edge(low)} to {_edge(high)}"
 
 
-def _cell(cell: dict[str, Any] | None, total: float, most: float) -> Html:
+def _cell(
+    low_k: int, low_c: int, cell: tuple[int, float] | None, total: float, most: float
+) -> Html:
     if cell is None:
         return tag("td")
-    share = cell["damage"] / total
-    shade = round((_SHADES - 1) * max(cell["damage"] / most, 0) ** 0.5)
-    range_k, mean_c = _bin(RANGE_EDGES_K, cell["range_k"][0]), _bin(MEAN_EDGES_C, cell["mean_c"][0])
-    count = counted(cell["half_cycles"], "half-cycle")
+    half_cycles, damage = cell
+    share = damage / total
+    shade = round((_SHADES - 1) * max(damage / most, 0) ** 0.5)
+    range_k, mean_c = _bin(RANGE_EDGES_K, low_k), _bin(MEAN_EDGES_C, low_c)
+    count = counted(half_cycles, "half-cycle")
     tip = f"{count} of {range_k} K, mean {mean_c} °C: {percent(share)} of the damage"
     text = number(round(100 * share), 1) if share > 0.005 else "·"
     return tag(f"td.shade{shade}", tag("span", text), title=tip)

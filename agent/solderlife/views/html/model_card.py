@@ -4,33 +4,26 @@ from collections.abc import Iterator
 from typing import Any
 
 from solderlife.life.temperature.model.card import BASES, Card
-from solderlife.monitoring.history import ChannelView
+from solderlife.monitoring.history import TemperatureView
 from solderlife.views.html.markup import Html, facts, panel, tag
-from solderlife.views.verdict import basis_of
 from solderlife.views.words import moment, number, percent
 
 #: A card's free-form parts are shown to this depth and this many rows each.
 _DEEPEST, _MOST_ROWS = 4, 80
 
 
-def model_panel(view: ChannelView) -> Html:
-    summary, card = view.summary, view.card
+def model_panel(view: TemperatureView) -> Html:
+    summary, card = view.summary, view.details.card
     changes = [
-        ("Changed", f"{moment(c['time'])}, from {c['from']}, at {percent(c['damage'])} used")
-        for c in summary["model_changes"]
+        ("Changed", f"{moment(c.time)}, from {c.old}, at {percent(c.damage)} used")
+        for c in summary.model_changes
     ]
-    own = summary["parts"][0] if "parts" in summary else summary
-    rows = [
-        ("Name", own["model"]),
-        ("Basis", BASES[basis_of(own)]),
-        *(_law(card) if card else ()),
-        *changes,
-    ]
+    rows = [("Name", card.name), ("Basis", BASES[card.basis]), *_law(card), *changes]
     title, scope = "Model", " of one kind of joint is counted, at the sensor's temperature"
-    if "parts" in summary:
-        title, scope = f"Model of {summary['worst_part']}", " is counted"
+    if summary.parts:
+        title, scope = f"Model of {summary.worst_part}", " is counted"
     note = f"Only thermal fatigue{scope}: not vibration, shock, corrosion or faults of manufacture."
-    return panel(title, facts(rows), _evidence(card) if card else None, note=note)
+    return panel(title, facts(rows), _evidence(card), note=note)
 
 
 def _law(card: Card) -> list[tuple[str, str | None]]:
@@ -55,7 +48,7 @@ def _evidence(card: Card) -> Iterator[Html]:
     }
     for title, part in parts.items():
         if rows := list(_flat(part, ())):
-            more = [("…", "see card.json")] * (len(rows) > _MOST_ROWS)
+            more = [("…", "see card.json")] if len(rows) > _MOST_ROWS else []
             yield tag("details", tag("summary", title), facts(rows[:_MOST_ROWS] + more))
 
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
-from solderlife.life.channel import Summary
 from solderlife.life.forecast import span_words
-from solderlife.monitoring.linking import cracked, overruled
+from solderlife.life.summary import Summary, TemperatureSummary
 from solderlife.views.html.markup import Content, Html, tag
-from solderlife.views.verdict import is_spent, verdict
+from solderlife.views.verdict import Verdict, verdict
 from solderlife.views.words import counted, is_dated, moment, percent
 
 
@@ -14,20 +13,20 @@ def overview(summaries: Iterable[Summary], link: Callable[[str], str | None]) ->
     """`link` gives the address of a channel's pictures, where it has any."""
     titles = ("Channel", "Verdict", "Life used", "Plan on", "Last sample, UTC")
     head = tag("thead", tag("tr", (tag("th", title, scope="col") for title in titles)))
-    rows = (_row(summary, link(summary["channel"])) for summary in summaries)
+    rows = (_row(summary, link(summary.channel)) for summary in summaries)
     return tag("table.overview", head, tag("tbody", rows))
 
 
 def _row(summary: Summary, address: str | None) -> Html:
     said = verdict(summary)
-    name, last = summary["channel"], summary["last_time"]
+    name, last = summary.channel, summary.last_time
     caveats = tag("small", counted(len(said.caveats), "caveat"), title=" ".join(said.caveats))
-    if summary.get("health_cause") and not cracked(summary):
+    if summary.health_cause and not summary.cracked:
         state: Content = tag("td.stage", f"{said.headline} {said.warning}", colspan=2)
-    elif summary["kind"] == "temperature" and summary["samples"] and not overruled(summary):
+    elif isinstance(summary, TemperatureSummary) and summary.samples and not summary.overruled:
         state = [
             tag("td.used", _used(summary, said.level)),
-            tag("td.left", _left(summary)),
+            tag("td.left", _left(summary, said)),
         ]
     else:
         state = tag("td.stage", said.headline, colspan=2)
@@ -38,24 +37,24 @@ def _row(summary: Summary, address: str | None) -> Html:
         state,
         tag(
             "td.last",
-            moment(last, is_dated(summary)) if last else "never",
+            moment(last, is_dated(summary)),
             caveats if said.caveats else None,
         ),
     )
 
 
-def _used(summary: Summary, level: str) -> Content:
-    filled = tag(f"i.{level}", style=f"width:{min(max(summary['damage'], 0), 1):.1%}")
-    worst = f" on {summary['worst_part']}" if "parts" in summary else None
-    missing = summary.get("not_assessed")
+def _used(summary: TemperatureSummary, level: str) -> Content:
+    filled = tag(f"i.{level}", style=f"width:{min(max(summary.damage, 0), 1):.1%}")
+    worst = f" on {summary.worst_part}" if summary.worst_part else None
+    missing = summary.not_assessed
     scope = tag("small", f"{missing:,} not assessed") if missing else None
-    return [percent(summary["damage"]), worst, tag("span.bar", filled), scope]
+    return [percent(summary.damage), worst, tag("span.bar", filled), scope]
 
 
-def _left(summary: Summary) -> Content:
-    if not (days := summary["rul_days"]):
+def _left(summary: TemperatureSummary, said: Verdict) -> Content:
+    if not (days := summary.rul_days):
         return tag("small", "too early to tell")
-    if is_spent(summary):
+    if said.reason == "overdue":
         return ["overdue", tag("small", "most have failed by now")]
-    early, median = span_words(days["p10"]), span_words(days["p50"])
+    early, median = span_words(days.p10), span_words(days.p50)
     return [tag("span", early), tag("small", f"median {median}") if median != early else None]

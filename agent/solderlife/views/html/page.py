@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from solderlife.life.channel import Summary
-from solderlife.monitoring.history import ChannelView
+from solderlife.life.summary import Summary
+from solderlife.monitoring.history import AnyView, TemperatureView
 from solderlife.views.html.causes import events_panel, spectrum_panel
 from solderlife.views.html.charge_time import charge_time_panels
 from solderlife.views.html.markup import Content, Html, join, tag
@@ -17,7 +18,7 @@ from solderlife.views.html.temperature import (
     half_cycles_panel,
     temperature_panel,
 )
-from solderlife.views.verdict import label_in_full, title_of, verdict
+from solderlife.views.verdict import title_of, verdict
 from solderlife.views.words import is_dated, moment
 
 DOCTYPE = Html("<!doctype html>\n")
@@ -30,16 +31,16 @@ _TEMPERATURE_PANELS = (
 )  # fmt: skip
 
 
-def _temperature_panels(view: ChannelView) -> Content:
+def _temperature_panels(view: TemperatureView) -> Content:
     panels = [draw(view) for draw in _TEMPERATURE_PANELS]
-    if "parts" not in view.summary:
+    if not view.summary.parts:
         return panels
     from solderlife.views.html.board import board_panels
 
     return [board_panels(view), panels]
 
 
-_PANELS: dict[str, Callable[[ChannelView], Content]] = {
+_PANELS: dict[str, Callable[[Any], Content]] = {
     "temperature": _temperature_panels,
     "charge-time": charge_time_panels,
 }
@@ -72,16 +73,14 @@ def heading(summary: Summary) -> Html:
     return tag("h2", title, [" ", tag("small", column)] if column else None)
 
 
-def channel_section(view: ChannelView, anchor: str | None = None) -> Html:
+def channel_section(view: AnyView, anchor: str | None = None) -> Html:
     """The verdict first, then the pictures behind it."""
-    panels = (
-        _PANELS[view.summary["kind"]](view) if view.summary["samples"] else [quality_panel(view)]
-    )
+    panels = _PANELS[view.summary.kind](view) if view.summary.samples else [quality_panel(view)]
     return tag("article", _verdict_card(view.summary), tag("div.panels", panels), id=anchor)
 
 
 def _verdict_card(summary: Summary) -> Html:
-    said, last = verdict(summary), summary["last_time"]
+    said, last = verdict(summary), summary.last_time
     dated = is_dated(summary)
     figures = [
         tag("div", tag("dt", f.label), tag("dd", tag("b", f.value), tag("span", f.note)))
@@ -92,8 +91,10 @@ def _verdict_card(summary: Summary) -> Html:
         tag(
             "header",
             heading(summary),
-            tag(f"span.badge.{said.level}", label_in_full(summary)),
-            tag("span.note", f"as of {moment(last, dated)}{' UTC' * dated}") if last else None,
+            tag(f"span.badge.{said.level}", said.full_label),
+            tag("span.note", f"as of {moment(last, dated)}{' UTC' if dated else ''}")
+            if last
+            else None,
         ),
         tag("p.headline", said.headline),
         tag("p.banner.critical", said.warning) if said.warning else None,

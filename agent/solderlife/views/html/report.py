@@ -5,9 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from solderlife.core.errors import InputError
-from solderlife.life.channel import Summary
-from solderlife.monitoring.history import ChannelView
+from solderlife.life.summary import Summary
+from solderlife.monitoring.history import AnyView
 from solderlife.monitoring.judging import ranked
 from solderlife.views.html.markup import tag
 from solderlife.views.html.overview import overview
@@ -19,9 +21,9 @@ from solderlife.views.words import counted, moment
 MOST_PICTURED = 50
 
 
-def write_report(path: str | Path, views: Iterable[ChannelView], notes: Sequence[str] = ()) -> None:
+def write_report(path: str | Path, views: Iterable[AnyView], notes: Sequence[str] = ()) -> None:
     """`notes` say where the data came from and how it was read."""
-    by_name = {view.summary["channel"]: view for view in views}
+    by_name = {view.summary.channel: view for view in views}
     listed = ranked(view.summary for view in by_name.values())
     Path(path).write_bytes(_report(listed, by_name.get, notes))
 
@@ -29,21 +31,21 @@ def write_report(path: str | Path, views: Iterable[ChannelView], notes: Sequence
 def write_stored_report(
     path: Path,
     summaries: Iterable[Summary],
-    view_of: Callable[[str], ChannelView | None],
+    view_of: Callable[[str], AnyView | None],
     names: Collection[str] = (),
     notes: Sequence[str] = (),
 ) -> None:
     """The report of an agent's channels: those named, or else all."""
     protect(path)
     listed = ranked(summaries)
-    known = [summary["channel"] for summary in listed]
+    known = [summary.channel for summary in listed]
     for name in names:
         if name not in known:
             hint = "".join(
                 f"; did you mean {close!r}?" for close in get_close_matches(name, known, 1)
             )
             raise InputError(f"there is no channel named {name!r}{hint}")
-    listed = [summary for summary in listed if not names or summary["channel"] in names]
+    listed = [summary for summary in listed if not names or summary.channel in names]
     path.write_bytes(_report(listed, view_of, notes))
 
 
@@ -56,15 +58,15 @@ def protect(path: Path) -> None:
 
 
 def _report(
-    listed: list[Summary], view_of: Callable[[str], ChannelView | None], notes: Sequence[str]
+    listed: list[Summary], view_of: Callable[[str], AnyView | None], notes: Sequence[str]
 ) -> bytes:
     from importlib.metadata import version  # here, since the running agent has no use for it
 
     anchors, sections = {}, []
     for number, summary in enumerate(listed[:MOST_PICTURED], 1):
-        if view := view_of(summary["channel"]):
-            anchors[summary["channel"]] = f"#channel-{number}"
-            linked = view.summary | {"joint": summary.get("joint")}
+        if view := view_of(summary.channel):
+            anchors[summary.channel] = f"#channel-{number}"
+            linked = replace(view.summary, joint=summary.joint)
             sections.append(channel_section(view._replace(summary=linked), f"channel-{number}"))
     if len(listed) > len(anchors):
         notes = [*notes, f"Only the {len(anchors)} most urgent channels are pictured."]

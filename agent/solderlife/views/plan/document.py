@@ -19,7 +19,7 @@ def document(plan: Plan) -> dict[str, Any]:
         "log_repeated": plan.repeated,
         **_test(plan.test),
         "parts": [_part(part) for part in plan.test.parts],
-        "not_assessed": plan.summary.get("not_assessed", 0),
+        "not_assessed": plan.summary.not_assessed or 0,
         "profiles": [_test(test) for test in plan.usual_tests],
         "what_if": [
             change._asdict() | {"expected_reliability": reliability, "life_years": days / 365.25}

@@ -25,7 +25,7 @@ def write_plan_report(path: Path, plan: Plan, notes: Sequence[str]) -> None:
     panels = [_failures(plan)]
     for place, (title, sentences, (head, *rows)) in enumerate(words.sections(plan)):
         text = tag("div.sentences", (tag("p", sentence) for sentence in sentences))
-        wide = place == 1 and "parts" in plan.summary
+        wide = place == 1 and bool(plan.summary.parts)
         listed = table(head, rows, stacks=wide)
         panels.append(panel(title, text, listed, width="full" if wide else "half"))
     source = tag("ul", (tag("li", note) for note in notes))

@@ -8,7 +8,7 @@ from solderlife.life.forecast import CAVEATS, span_words
 from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.profiles import Profile
 from solderlife.life.plan.study import Plan, Prospect
-from solderlife.monitoring.judging import ill_founded, unhealthy
+from solderlife.monitoring.judging import doubt
 from solderlife.views.figures import Figure
 from solderlife.views.parts import refs_words, scope_words
 from solderlife.views.verdict import verdict
@@ -40,7 +40,7 @@ def outcome(plan: Plan) -> Outcome:
         return "uncertain"
     if plan.lifetimes.reliability < plan.goal.reliability:
         return "not_shown" if plan.lifetimes.chance_of(plan.goal.reliability) >= 0.5 else "missed"
-    return "uncertain" if unhealthy(plan.summary) or ill_founded(plan.summary) else "met"
+    return "uncertain" if plan.summary.health != "ok" or doubt(plan.summary) else "met"
 
 
 def goal_words(plan: Plan) -> str:
@@ -56,7 +56,7 @@ def headline(plan: Plan) -> str:
     )
     if plan.repeated:
         return f"The log is too short for a verdict. If it repeats, {said}"
-    if outcome(plan) == "met" and plan.summary.get("not_assessed"):
+    if outcome(plan) == "met" and plan.summary.not_assessed:
         return f"{said} That holds for the {scope_words(plan.summary)}."
     return said + {
         "not_shown": " The goal is more likely met than not; a test can settle it.",
@@ -67,7 +67,7 @@ def headline(plan: Plan) -> str:
 def figures(plan: Plan) -> list[Figure]:
     goal, lifetimes, test = plan.goal, plan.lifetimes, plan.test
     cycles = test.governing.test_cycles
-    scope = scope_words(plan.summary) if _is_board(plan) else f"model {plan.summary['model']}"
+    scope = scope_words(plan.summary) if _is_board(plan) else f"model {plan.summary.model}"
     of = f"of such {_unit(plan)}s; {scope}"
     found = [
         Figure("Expected to last the goal", _share(lifetimes.reliability), of),
@@ -95,7 +95,7 @@ def caveats(plan: Plan) -> list[str]:
     said, test = verdict(plan.summary), plan.test
     found = [said.warning] if said.warning else []
     if plan.repeated:
-        seen = duration(plan.summary["observed_days"] * DAY_S)
+        seen = duration(plan.summary.observed_days * DAY_S)
         found.append(f"Only {seen} were observed. All figures take that to repeat without a rest.")
     found += [
         each for each in said.caveats if each not in (CAVEATS["too_short"], CAVEATS["past_b10"])
@@ -187,7 +187,7 @@ def _parts(plan: Plan) -> Section:
 
 
 def _is_board(plan: Plan) -> bool:
-    return "parts" in plan.summary
+    return bool(plan.summary.parts)
 
 
 def _unit(plan: Plan) -> str:

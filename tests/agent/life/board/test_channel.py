@@ -55,12 +55,16 @@ def edited(old, new):
 
 
 def test_each_part_fares_as_a_channel_at_its_own_temperature(board, mixed):
-    summary = fed(board(**mixed)).summary()
+    summary = fed(board(**mixed)).summary().plain()
     assert len(summary["parts"]) == 5 and summary["assessed"] == 6
     for ref, part in by_ref(summary).items():
         model = mixed[ref]["model"] if isinstance(mixed[ref], dict) else mixed[ref]
         joint_c = 25 + part["gain"] * (CELSIUS - 25) + part["offset_k"]
-        alone = fed(channel(model, gate_k=part["gain"], spikes=False), celsius=joint_c).summary()
+        alone = (
+            fed(channel(model, gate_k=part["gain"], spikes=False), celsius=joint_c)
+            .summary()
+            .plain()
+        )
         for key in ("damage", "creep_strain"):
             assert part[key] == pytest.approx(alone[key], rel=1e-5), (ref, key)
         assert part["rul_days"] == pytest.approx(alone["rul_days"], rel=2e-3)
@@ -72,8 +76,8 @@ def test_each_part_fares_as_a_channel_at_its_own_temperature(board, mixed):
 @pytest.mark.parametrize("samples", [0, 1, 100, len(TIMES)])
 def test_a_board_of_one_part_is_that_part(board, kin, samples):
     options = {"initial_damage": 0.2, "horizon_days": 3000}
-    whole = fed(board(options, Q1=kin[3]), slice(samples)).summary()
-    alone = fed(channel(kin[3], **options), slice(samples)).summary()
+    whole = fed(board(options, Q1=kin[3]), slice(samples)).summary().plain()
+    alone = fed(channel(kin[3], **options), slice(samples)).summary().plain()
     assert {key: whole[key] for key in alone} == alone
 
 
@@ -85,8 +89,8 @@ def test_contract(board, mixed):
 
 
 def test_initial_damage_is_the_weakest_part_s_and_the_others_have_theirs_in_proportion(board, kin):
-    summary = board({"initial_damage": 0.4}, A=kin[2], B=kin[0]).summary()
-    cycles = [channel(model, initial_damage=1).summary()["equivalent_cycles"] for model in kin]
+    summary = board({"initial_damage": 0.4}, A=kin[2], B=kin[0]).summary().plain()
+    cycles = [channel(model, initial_damage=1).summary().equivalent_cycles for model in kin]
     assert (summary["worst_part"], summary["damage"]) == ("B", 0.4)
     assert by_ref(summary)["A"]["damage"] == pytest.approx(0.4 * cycles[0] / cycles[2])
 
@@ -100,15 +104,15 @@ def test_an_edit_keeps_every_part_s_damage_and_goes_on_at_the_new_rates(board, m
         "Q1": {"model": kin[3], "offset_k": 20},
     }
     new = edited(old, board({"initial_damage": 0.1}, **mixed | changes))
-    before, after = by_ref(old.summary()), by_ref(new.summary())
+    before, after = by_ref(old.summary().plain()), by_ref(new.summary().plain())
     for ref in mixed:
         assert after[ref]["damage"] == pytest.approx(before[ref]["damage"], rel=1e-12)
-    assert len(new.summary()["model_changes"]) == 1
+    assert len(new.summary().plain()["model_changes"]) == 1
     assert edited(new, board({"initial_damage": 0.1}, **mixed | changes)).summary() == new.summary()
 
     always = fed(board(**mixed | changes), slice(HALF))
-    start = by_ref(always.summary())
-    end, got = (by_ref(fed(each, slice(HALF, None)).summary()) for each in (always, new))
+    start = by_ref(always.summary().plain())
+    end, got = (by_ref(fed(each, slice(HALF, None)).summary().plain()) for each in (always, new))
     for ref in mixed:
         gained = end[ref]["damage"] - start[ref]["damage"]
         assert got[ref]["damage"] - after[ref]["damage"] == pytest.approx(gained, rel=0.1), ref
@@ -116,8 +120,8 @@ def test_an_edit_keeps_every_part_s_damage_and_goes_on_at_the_new_rates(board, m
 
 def test_new_references_do_not_begin_as_new_parts(board, kin):
     old = fed(board(R1=kin[1], U1=kin[2]))
-    new = by_ref(edited(old, board(R1=kin[1], R9=kin[1], IC1=kin[2], C1=kin[0])).summary())
-    before, true = by_ref(old.summary()), fed(channel(kin[0])).summary()
+    new = by_ref(edited(old, board(R1=kin[1], R9=kin[1], IC1=kin[2], C1=kin[0])).summary().plain())
+    before, true = by_ref(old.summary().plain()), fed(channel(kin[0])).summary().plain()
     assert new["R9"]["refs"] == ["R1", "R9"] and new["R9"]["damage"] == before["R1"]["damage"]
     assert new["IC1"]["damage"] == before["U1"]["damage"]
     assert [ref for ref, part in new.items() if part["estimated"]] == ["C1"]
@@ -128,25 +132,25 @@ def test_new_references_do_not_begin_as_new_parts(board, kin):
 def test_a_channel_goes_from_a_model_to_a_board_and_back(board, kin):
     plain = fed(channel(kin[0]), slice(HALF))
     whole = edited(plain, board(R1=kin[0], U1=kin[2]))
-    assert whole.summary()["damage"] == plain.summary()["damage"]
-    assert 0 < by_ref(whole.summary())["U1"]["damage"] < plain.summary()["damage"]
+    assert whole.summary().damage == plain.summary().damage
+    assert 0 < by_ref(whole.summary().plain())["U1"]["damage"] < plain.summary().damage
     back = edited(fed(whole, slice(HALF, -500)), channel(kin[0]))
-    expected = fed(channel(kin[0])).summary()["damage"]
-    assert fed(back, slice(-500, None)).summary()["damage"] == pytest.approx(expected, rel=1e-9)
+    expected = fed(channel(kin[0])).summary().damage
+    assert fed(back, slice(-500, None)).summary().damage == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_spectrum_shares_out_all_the_wear(board, mixed):
     stage = fed(board(**mixed))
-    cells = stage.details()["spectrum"]
-    assert sum(cell["damage"] for cell in cells) == pytest.approx(1)
-    assert sum(cell["half_cycles"] for cell in cells) == stage.summary()["half_cycles"] + 1
+    cells = stage.details().spectrum.cells.values()
+    assert sum(damage for _, damage in cells) == pytest.approx(1)
+    assert sum(count for count, _ in cells) == stage.summary().half_cycles + 1
 
 
 @pytest.mark.parametrize("heat", [{"gain": 10, "offset_k": 150}, {"gain": 1e-9, "offset_k": -100}])
 @pytest.mark.filterwarnings("error")
 def test_absurd_heat_stays_finite_and_is_called_extrapolated(board, kin, heat):
     stage = board({"spikes": False}, A={"model": kin[0]} | heat)
-    summary = fed(stage, celsius=np.clip(6 * CELSIUS - 220, -89, 249)).summary()
+    summary = fed(stage, celsius=np.clip(6 * CELSIUS - 220, -89, 249)).summary().plain()
     assert np.isfinite(summary["damage"]) and summary["extrapolated_share"] > 0.5
 
 
@@ -157,8 +161,8 @@ def test_the_stored_board_is_the_board_and_holds_a_shared_network_once(tmp_path,
     again = rebuilt(file, {checksum(network): network}.__getitem__)
     assert [kind.model.onnx for kind in again.kinds] == [k.model.onnx for k in assembly.kinds]
     first, second = (fed(TemperatureChannel("a", each)) for each in (assembly, again))
-    assert (first.summary(), first.details()) == (second.summary(), second.details())
-    assert first.summary()["not_assessed"] == 1
+    assert (first.summary(), first.details()[:3]) == (second.summary(), second.details()[:3])
+    assert first.summary().not_assessed == 1
 
 
 def test_refusals(board, kin):

@@ -21,7 +21,7 @@ def test_it_opens_and_goes_on():
     channel = TemperatureChannel("unit", assembly)
     channel.restore(msgspec.msgpack.decode((FOLDER / "channel.state").read_bytes()))
     channel.feed(*streams(1500, 2000)[:2])
-    summary = channel.summary()
+    summary = channel.summary().plain()
     assert (summary["model_changes"], summary["not_assessed"]) == ([], 1)
     damages = {ref: part["damage"] for ref, part in by_ref(summary).items()}
     assert damages == pytest.approx(json.loads((FOLDER / "damage.json").read_text()), rel=1e-5)

@@ -19,7 +19,7 @@ from support.charging import START, healthy, ramp, seconds, warned, watch
 )
 def test_a_healthy_joint_raises_no_alarm(circuit):
     run = simulate(Scenario(signature="healthy", readings=6000, **circuit), seed=3)
-    summary = watch(run.values, baseline_periods=200).summary()
+    summary = watch(run.values, baseline_periods=200).summary().plain()
     assert summary["stage"] == "strain_accumulation"
     assert summary["crack_initiation_time"] is summary["failure_time"] is None
     assert 0 <= summary["pcmd"] < 5
@@ -28,7 +28,7 @@ def test_a_healthy_joint_raises_no_alarm(circuit):
 @pytest.mark.parametrize("signature", ["drift", "steps", "scatter", "spikes", "mixed"])
 def test_both_times_are_found_within_a_twentieth_of_life(signature):
     run = simulate(Scenario(signature=signature, readings=8000, crack_size=0.05, growth=1), seed=4)
-    summary = watch(run.values, baseline_periods=200).summary()
+    summary = watch(run.values, baseline_periods=200).summary().plain()
     assert summary["stage"] == "failure"
     assert seconds(summary["crack_initiation_time"]) == pytest.approx(0.55 * 8000, abs=360)
     assert seconds(summary["failure_time"]) == pytest.approx(run.failure_time - START, abs=360)
@@ -46,7 +46,7 @@ def test_lone_glitches_and_a_short_burst_are_no_crack(glitch):
 def test_lasting_timeouts_are_failure_however_they_are_written(timeout):
     values = healthy(1500)
     values[1000:] = timeout
-    summary = watch(values).summary()
+    summary = watch(values).summary().plain()
     assert (summary["stage"], summary["opens"]) == ("failure", 500)
     assert (summary["samples"], summary["rejected"]) == (1500, {})
     assert seconds(summary["crack_initiation_time"]) <= seconds(summary["failure_time"])
@@ -63,7 +63,7 @@ def test_a_timeout_near_the_healthy_time_must_be_named():
 def test_occasional_opens_are_a_crack_and_not_yet_failure():
     values = healthy(2000)
     values[1000::35] = np.nan
-    summary = watch(values).summary()
+    summary = watch(values).summary().plain()
     assert summary["stage"] == "crack_propagation"
     assert seconds(summary["crack_initiation_time"]) == pytest.approx(1000, abs=100)
 
@@ -72,7 +72,7 @@ def test_occasional_opens_are_a_crack_and_not_yet_failure():
 def test_a_joint_can_fail_while_its_baseline_is_learnt(timeout):
     values = healthy(1000)
     values[300:400] = timeout
-    summary = watch(values).summary()
+    summary = watch(values).summary().plain()
     assert (summary["stage"], summary["pcmd"]) == ("failure", None)
     assert seconds(summary["failure_time"]) == pytest.approx(300, abs=20)
 
@@ -83,21 +83,21 @@ def test_learning_waits_for_a_working_circuit(nothing):
     dead = watch(values[:800])
     assert dead.stage == "learning"
     assert warned(dead, "not connected")
-    summary = watch(values).summary()
+    summary = watch(values).summary().plain()
     assert (summary["stage"], summary["warnings"]) == ("strain_accumulation", [])
     assert summary["baseline"]["level"] == pytest.approx(1000, abs=0.5)
 
 
 def test_readings_around_zero_are_not_timeouts():
     values = healthy(2000) - 1000
-    assert watch(values).summary()["opens"] == 0
+    assert watch(values).summary().opens == 0
     assert watch(values + 20 * ramp(2000, 1000, 2000)).stage == "crack_propagation"
 
 
 def test_stages_stay_when_the_readings_recover():
     values = healthy(2500)
     values[1000:1400] += 20
-    early, late = watch(values[:1400]).summary(), watch(values).summary()
+    early, late = watch(values[:1400]).summary().plain(), watch(values).summary().plain()
     assert late["pcmd"] < 5
     for key in ("stage", "crack_initiation_time", "crack_detected_time"):
         assert late[key] == early[key]
@@ -108,7 +108,7 @@ def test_failure_is_midway_from_rise_to_peak_and_provisional_until_then():
     crack = healthy(3000) + 20 * ramp(3000, 800, 2000)
     values = crack + 400 * ramp(3000, 2000, 2300) - 300 * ramp(3000, 2300, 2600)
     assert watch(values[:2000]).stage == "crack_propagation"
-    rising, passed = watch(values[:2200]).summary(), watch(values).summary()
+    rising, passed = watch(values[:2200]).summary().plain(), watch(values).summary().plain()
     assert (rising["stage"], rising["failure_provisional"]) == ("failure", True)
     assert not passed["failure_provisional"]
     assert seconds(passed["failure_time"]) == pytest.approx(2150, abs=30)
@@ -117,9 +117,9 @@ def test_failure_is_midway_from_rise_to_peak_and_provisional_until_then():
 def test_a_slow_rise_is_failure_at_the_stated_share_until_a_sharp_one_follows():
     values = healthy(3000) + 300 * ramp(3000, 700, 2200) + 2000 * ramp(3000, 2300, 2400)
     assert watch(values[:2300]).stage == "crack_propagation"
-    crept = watch(values[:2300], failure_rise=0.2).summary()
+    crept = watch(values[:2300], failure_rise=0.2).summary().plain()
     assert seconds(crept["failure_time"]) == pytest.approx(1700, abs=30)
-    broken = watch(values, failure_rise=0.2).summary()
+    broken = watch(values, failure_rise=0.2).summary().plain()
     assert seconds(broken["failure_time"]) == pytest.approx(2350, abs=30)
     assert broken["failure_detected_time"] == crept["failure_detected_time"]
 
@@ -151,7 +151,7 @@ def test_a_constant_baseline_with_a_glitch_still_sees_a_crack():
 def test_the_real_mosfet_is_flagged_in_good_time(real_data):
     path = real_data / "degradation" / "mosfet_on_resistance.csv"
     values = np.loadtxt(path, delimiter=",", skiprows=1)[:, 1]
-    summary = watch(values, baseline_periods=30).summary()
+    summary = watch(values, baseline_periods=30).summary().plain()
     assert (summary["stage"], summary["opens"]) == ("crack_propagation", 0)
     assert 0.3 < seconds(summary["crack_detected_time"]) / len(values) < 0.75
 
@@ -161,7 +161,7 @@ def test_the_real_46_readings_stay_learning(real_data):
     channel = ChargeTimeChannel("resistor", baseline_periods=10)
     for _, times, values in open_log(path, LogOptions(kind="charge-time", column="3", interval=1)):
         channel.feed(times, values)
-    summary = channel.summary()
+    summary = channel.summary().plain()
     assert (summary["samples"], summary["stage"], summary["pcmd"]) == (46, "learning", None)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
 from solderlife.life.charge_time import (
@@ -16,7 +17,8 @@ from solderlife.life.charge_time import (
 from solderlife.life.charge_time.generator import Scenario, simulate
 from solderlife.life.charge_time.saving import Queue
 from solderlife.life.charge_time.stages.onset import Mark, thin
-from solderlife.monitoring.linking import join
+from solderlife.monitoring.linking import linked
+from support import temperatures
 from support.charging import healthy, ramp, seconds, stamps, warned, watch
 from support.contract import check_contract
 
@@ -41,10 +43,10 @@ def test_a_failure_while_learning_is_the_same_at_every_cut():
 def test_seconds_microseconds_and_ticks_agree(circuit):
     scenario = Scenario(readings=2000, crack_size=0.06, **circuit)
     values = simulate(scenario, seed=2).values
-    reference = watch(values).summary()
+    reference = watch(values).summary().plain()
     assert reference["stage"] == "failure"
     for other in (values * 1e6, np.round(values / scenario.tick_s)):
-        summary = watch(other).summary()
+        summary = watch(other).summary().plain()
         assert summary["pcmd"] == pytest.approx(reference["pcmd"], rel=1e-6)
         for key in ("stage", "crack_initiation_time", "crack_detected_time", "failure_time"):
             assert summary[key] == reference[key]
@@ -65,7 +67,7 @@ def test_any_readings_give_a_finite_index_and_stages_in_order(pieces):
         assert np.isfinite(trace.index).all()
         assert STAGES.index(channel.stage) >= reached
         reached = STAGES.index(channel.stage)
-    json.dumps([channel.summary(), channel.details()], allow_nan=False)
+    json.dumps([channel.summary().plain(), channel.details()[:3]], allow_nan=False)
 
 
 def test_the_state_stays_small_and_the_baseline_is_written_once():
@@ -110,11 +112,11 @@ def test_rows_saved_without_a_reference_column_are_widened():
 
 def test_relearning_takes_the_new_level_as_healthy_and_keeps_the_record():
     channel = watch(healthy(1200) + 30 * ramp(1200, 800, 801))
-    cracked = channel.summary()
+    cracked = channel.summary().plain()
     channel.relearn()
-    assert (channel.stage, channel.summary()["pcmd"]) == ("learning", None)
+    assert (channel.stage, channel.summary().pcmd) == ("learning", None)
     channel.feed(stamps(2400)[1200:], healthy(1200, seed=1) + 30)
-    summary = channel.summary()
+    summary = channel.summary().plain()
     assert (summary["stage"], summary["crack_initiation_time"]) == ("strain_accumulation", None)
     assert summary["relearnt"][0]["crack_initiation_time"] == cracked["crack_initiation_time"]
 
@@ -127,8 +129,8 @@ def baseline():
 def test_a_baseline_file_judges_from_the_first_period(baseline, tmp_path):
     write_baseline(tmp_path / "b.json", baseline)
     values = healthy(600) + 20 * ramp(600, 300, 301)
-    summary = watch(values, baseline=read_baseline(tmp_path / "b.json")).summary()
-    assert summary == watch(values, baseline=baseline).summary()
+    summary = watch(values, baseline=read_baseline(tmp_path / "b.json")).summary().plain()
+    assert summary == watch(values, baseline=baseline).summary().plain()
     assert (summary["baseline"]["source"], summary["baseline"]["periods"]) == ("file", 100)
     assert seconds(summary["crack_initiation_time"]) == pytest.approx(300, abs=15)
     assert summary["warnings"] == []
@@ -147,7 +149,7 @@ def test_only_a_changed_baseline_file_replaces_the_saved_baseline(baseline):
     assert same.stage == "learning"
     changed = short(baseline=fit_baseline([healthy(100) + 50]))
     changed.restore(channel.save())
-    assert changed.summary()["baseline"]["level"] == pytest.approx(1050, abs=1)
+    assert changed.summary().plain()["baseline"]["level"] == pytest.approx(1050, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -188,7 +190,9 @@ def test_runs_that_cannot_be_a_baseline_are_refused():
     ],
 )
 def test_a_joint_warns_when_the_two_streams_disagree(stage, left, words):
-    temperature = {"channel": "board", "damage": 1 - left, "rul": left, "rul_days": None}
-    joint = join(temperature, short().summary() | {"stage": stage})
-    assert (joint["stage"], joint["rul"]) == (stage, pytest.approx(left))
-    assert words in joint["warning"] if words else joint["warning"] is None
+    temperature = replace(temperatures.channel().summary(), damage=1 - left)
+    joint = linked(
+        replace(short().summary(), stage=stage, temperature_channel="board"), temperature
+    ).joint
+    assert (joint.stage, joint.rul) == (stage, pytest.approx(left))
+    assert words in joint.warning if words else joint.warning is None

@@ -19,16 +19,16 @@ def paired():
 
 def test_the_dependence_is_learnt_and_removed():
     channel = watch(at(CYCLING_C), CYCLING_C)
-    summary = channel.summary()
+    summary = channel.summary().plain()
     assert (summary["stage"], summary["compensated"]) == ("strain_accumulation", True)
     assert summary["baseline"]["scatter"] == pytest.approx(2, rel=0.1)
-    assert channel.details()["temperature"]["per_k"] == pytest.approx(1.5, rel=0.05)
+    assert channel.details().compensation.coefficients[0] == pytest.approx(1.5, rel=0.05)
 
 
 def test_a_crack_far_smaller_than_the_temperature_effect_shows_only_when_compensated():
     values = at(CYCLING_C) + 8 * ramp(COUNT, 1500, 3000)
     assert watch(values).stage == "strain_accumulation"
-    summary = watch(values, CYCLING_C).summary()
+    summary = watch(values, CYCLING_C).summary().plain()
     assert 1500 < seconds(summary["crack_detected_time"]) < 2400
 
 
@@ -52,7 +52,7 @@ def test_a_dead_sensor_causes_no_crack_and_hides_no_open():
 
 def test_a_baseline_without_its_temperature_says_so():
     channel = watch(healthy(800), np.empty(0))
-    assert not channel.summary()["compensated"]
+    assert not channel.summary().compensated
     assert warned(channel, "learnt without temperature")
 
 
@@ -75,7 +75,7 @@ def test_any_interleaving_with_restarts_gives_the_same_bits(seed):
         rows = streams[stream].pop(0)
         feed = channel.feed_temperature if stream else channel.feed
         found.append(feed(times[rows], (CYCLING_C if stream else values)[rows]).index)
-        channel.summary()
+        channel.summary().plain()
         parts, channel = channel.save(), paired()
         channel.restore(parts)
     np.testing.assert_array_equal(np.concatenate([*found, channel.finish().index]), expected)
@@ -124,7 +124,7 @@ def test_a_crack_hidden_by_temperatures_far_ahead_is_not_dated_late_in_silence(s
         for start in range(600, COUNT, size):
             channel.feed(times[start:][:size], values[start:][:size])
             channel.restore(channel.save())
-        summaries.append(channel.summary())
+        summaries.append(channel.summary().plain())
     assert seconds(summaries[0]["crack_initiation_time"]) > 2000
     assert warned(channel, "may have begun earlier")
     assert summaries[0] == summaries[1]
@@ -143,6 +143,6 @@ def test_an_outage_long_before_a_crack_does_not_put_its_date_in_doubt():
     celsius = CYCLING_C.copy()
     celsius[800:1100] = np.nan
     channel = watch(at(CYCLING_C) + 12 * ramp(COUNT, 2200, 2300), celsius)
-    assert seconds(channel.summary()["crack_initiation_time"]) == pytest.approx(2200, abs=100)
+    assert seconds(channel.summary().crack_initiation_time) == pytest.approx(2200, abs=100)
     assert warned(channel, "300 readings had no temperature")
     assert not warned(channel, "may have begun earlier")

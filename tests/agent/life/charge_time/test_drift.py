@@ -9,6 +9,7 @@ from solderlife.life.charge_time.health.drift import Follower
 from solderlife.monitoring.judging import status
 from support.charging import healthy, ramp, seconds, stamps, warned, watch
 from support.contract import check_contract
+from support.views import typed
 
 
 @pytest.mark.parametrize("shape", ["ageing", "even", "settling", "sudden"])
@@ -17,7 +18,7 @@ def test_a_fall_is_drift_and_its_size_is_told(shape, circuit):
     scenario = Scenario(
         signature="healthy", readings=3000, drift=-0.05, drift_shape=shape, drift_at=0.3, **circuit
     )
-    summary = watch(simulate(scenario, seed=1).values).summary()
+    summary = watch(simulate(scenario, seed=1).values).summary().plain()
     assert (summary["stage"], summary["sensor_drift"]) == ("strain_accumulation", True)
     assert summary["sensor_drift_share"] == pytest.approx(-0.05, abs=0.008)
 
@@ -25,14 +26,14 @@ def test_a_fall_is_drift_and_its_size_is_told(shape, circuit):
 @pytest.mark.parametrize("signature", ["drift", "steps", "scatter", "spikes"])
 def test_a_crack_is_found_while_the_time_is_still_below_the_baseline(signature):
     scenario = Scenario(signature=signature, readings=4000, drift=-0.05, drift_at=0.02, growth=1)
-    summary = watch(simulate(scenario, seed=2).values[:3400]).summary()
+    summary = watch(simulate(scenario, seed=2).values[:3400]).summary().plain()
     assert (summary["stage"], summary["sensor_drift"]) == ("crack_propagation", True)
     assert seconds(summary["crack_initiation_time"]) == pytest.approx(2200, abs=400)
 
 
 def test_neither_a_steady_sensor_nor_a_crack_is_drift():
     for values in (healthy(2000), healthy(2000) + 20 * ramp(2000, 1000, 2000)):
-        summary = watch(values).summary()
+        summary = watch(values).summary().plain()
         assert (summary["sensor_drift"], summary["sensor_drift_share"]) == (False, 0)
 
 
@@ -40,7 +41,7 @@ def test_neither_a_steady_sensor_nor_a_crack_is_drift():
 def test_a_sudden_dip_may_end_but_not_overshoot(start, end):
     values = healthy(1800)
     values[start:end] -= 30
-    summary = watch(values).summary()
+    summary = watch(values).summary().plain()
     assert (summary["stage"], summary["sensor_drift"]) == ("strain_accumulation", False)
     values[end:] += 10
     assert watch(values).stage == "crack_propagation"
@@ -60,13 +61,15 @@ def test_ageing_during_the_baseline_is_told_from_temperature():
     healthy_s = 1e-4 * np.log(2)
     assert channel.stage == "strain_accumulation"
     assert channel.baseline.scale.scatter == pytest.approx(7e-4 * healthy_s, rel=0.15)
-    assert channel.details()["temperature"]["per_k"] == pytest.approx(8e-4 * healthy_s, rel=0.06)
+    assert channel.details().compensation.coefficients[0] == pytest.approx(
+        8e-4 * healthy_s, rel=0.06
+    )
 
 
 def test_a_lost_capacitor_is_not_called_sound():
     channel = watch(np.append(healthy(1000), np.full(400, 3.0)))
     assert warned(channel, "too far for ageing")
-    assert status(channel.summary()).level == "warning"
+    assert status(typed(channel.summary().plain())).level == "warning"
 
 
 def test_drift_is_the_same_for_any_batches():
@@ -84,18 +87,18 @@ TWIN = 0.7 * healthy(2500, seed=9) * RISE
 
 def test_a_reference_cancels_a_rise_that_alone_reads_as_a_crack():
     assert watch(healthy(2500) * RISE).stage == "crack_propagation"
-    summary = watch(healthy(2500) * RISE, reference=TWIN).summary()
+    summary = watch(healthy(2500) * RISE, reference=TWIN).summary().plain()
     assert (summary["stage"], summary["referenced"]) == ("strain_accumulation", True)
     assert summary["sensor_drift"]
     assert summary["sensor_drift_share"] == pytest.approx(0.05, abs=0.007)
     cracked = watch((healthy(2500) + 10 * ramp(2500, 1800, 1801)) * RISE, reference=TWIN)
-    assert seconds(cracked.summary()["crack_initiation_time"]) == pytest.approx(1800, abs=30)
+    assert seconds(cracked.summary().crack_initiation_time) == pytest.approx(1800, abs=30)
 
 
 def test_the_reference_itself_drifts_but_never_cracks():
     channel = ChargeTimeChannel("twin", baseline_periods=60, reference=True)
     channel.feed(stamps(2500), TWIN)
-    assert (channel.stage, channel.summary()["sensor_drift"]) == ("strain_accumulation", True)
+    assert (channel.stage, channel.summary().sensor_drift) == ("strain_accumulation", True)
 
 
 @pytest.mark.parametrize("fault", [np.nan, 0, 65535, 600])
@@ -111,14 +114,14 @@ def test_without_its_reference_a_joint_warns_and_still_sees_opens(twin):
     channel = watch(values, reference=twin)
     assert channel.stage == "strain_accumulation"
     assert warned(channel, "silent or broken")
-    assert status(channel.summary()).level == "warning"
+    assert status(typed(channel.summary().plain())).level == "warning"
     values[2300:] = np.nan
     assert watch(values, reference=twin).stage == "failure"
 
 
 def test_a_baseline_learnt_without_the_reference_says_so():
     channel = watch(healthy(300), reference=TWIN, baseline=fit_baseline([healthy(600)]))
-    assert not channel.summary()["referenced"]
+    assert not channel.summary().referenced
     assert warned(channel, "without the reference")
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from msgspec.structs import astuple
 
 from solderlife.core.series import DAY_S
 from solderlife.life.forecast import FirstFailure, Member, Usage
@@ -38,20 +39,20 @@ def test_a_watched_part_and_its_family_agree_with_drawn_boards(state, done):
 
     members = [member(0.6, Evidence(state, done, SHARE)), member(0.3, parts=3)]
     forecast = FirstFailure(members, TIMES[-1])
-    found = [forecast.rul_days(0), forecast.rul_days(1), forecast.outlook(365)["rul_days"]]
+    found = [forecast.rul_days(0), forecast.rul_days(1), forecast.outlook(365).rul_days]
     drawn = [own, others[:, 0], np.minimum(own, others.min(axis=1))]
     # The forecast reads no longer growth into a crack that came early, so it is a little short.
     for bounds, lives in zip(found, drawn, strict=True):
-        np.testing.assert_allclose(list(bounds.values()), days(lives), rtol=0.1)
+        np.testing.assert_allclose(astuple(bounds), days(lives), rtol=0.1)
 
 
 def test_an_early_failure_shortens_its_own_family_s_lives_and_no_other():
     rest = [member(0.1), member(0.1, family="bga")]
     before = FirstFailure([member(0.2), *rest], TIMES[-1])
     after = FirstFailure([member(0.2, Evidence("failed", 0.9, SHARE)), *rest], TIMES[-1])
-    assert after.rul_days(1)["p50"] < before.rul_days(1)["p50"] / 3
+    assert after.rul_days(1).p50 < before.rul_days(1).p50 / 3
     assert after.rul_days(2) == before.rul_days(2)
-    assert after.outlook(365)["failure_probability"] == 1
+    assert after.outlook(365).failure_probability == 1
 
 
 @pytest.mark.parametrize(("shape", "error"), [(200, 0), (20, 2), (0.2, 3)])
@@ -61,7 +62,7 @@ def test_extremes_stay_finite_and_in_order(shape, error, state):
     for damage, done in ((1e-12, 1.0), (0.5, 0.0), (1e4, 0.99)):
         watched = member(damage, Evidence(state, done, SHARE), shape=shape, error=error)
         found = FirstFailure([watched], TIMES[-1]).rul_days(0)
-        assert 0 <= found["p10"] <= found["p50"] <= found["p90"] <= 1e9
+        assert 0 <= found.p10 <= found.p50 <= found.p90 <= 1e9
 
 
 @pytest.mark.parametrize("rescaled", [1, 3])

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from msgspec.structs import asdict
 
 from solderlife.core.series import DAY_S
 from solderlife.life.forecast import Usage
@@ -17,7 +18,7 @@ def member(damage, shape=4.0, error=0.5, family="chip", parts=1):
 
 
 def days(*members):
-    return FirstFailure(members, TIMES[-1]).outlook(365)["rul_days"]
+    return asdict(FirstFailure(members, TIMES[-1]).outlook(365).rul_days)
 
 
 def test_a_family_s_hazard_is_that_of_drawn_boards():

@@ -3,6 +3,7 @@ import runpy
 from datetime import UTC, datetime
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given
@@ -28,7 +29,9 @@ def ask(daily, online=None, initial=0.0, shape=4.0, error=0.4, fan=False, horizo
     usage.feed(times, (np.diff(days, prepend=0) == 1) * DAY_S, times, damage)
     joint = Member(usage, initial + max(damage[-1], 0), initial, shape, error, "chip", 1)
     forecast = FirstFailure([joint], times[-1])
-    return forecast.fan(alone=0) if fan else forecast.outlook(horizon_days)
+    if fan:
+        return forecast.fan(alone=0)._asdict()
+    return msgspec.to_builtins(forecast.outlook(horizon_days))
 
 
 def quantiles(keys):
@@ -169,9 +172,9 @@ def test_a_channel_foresees_the_damage_that_it_goes_on_to_count(period_days):
     values = 70 + 25 * np.cos(2 * np.pi * times / DAY_S / period_days)
     channel, cut = TemperatureChannel("hot", load_model()), len(times) // 96 * 24
     channel.feed(times[:cut], values[:cut])
-    early = channel.summary()
+    early = channel.summary().plain()
     channel.feed(times[cut:], values[cut:])
-    rate = (channel.summary()["damage"] - early["damage"]) / (times[-1] - times[cut - 1]) * DAY_S
+    rate = (channel.summary().damage - early["damage"]) / (times[-1] - times[cut - 1]) * DAY_S
     assert early["damage_per_day"] == pytest.approx(rate, rel=0.25)
 
 

@@ -24,7 +24,7 @@ def sharp(rows, **options):
     model = Model(replace(model.card, weibull_shape=200.0, model_error=0.0), model.onnx)
     stage = TemperatureChannel("cabinet", model, **options)
     stage.feed(TIMES[rows], CELSIUS[rows])
-    return stage.summary()
+    return stage.summary().plain()
 
 
 @pytest.mark.parametrize("gap_seconds", [None, 3600, DAY_S])

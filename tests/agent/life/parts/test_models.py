@@ -21,7 +21,7 @@ def cycles(part, **mounting):
 def damage(model):
     channel = TemperatureChannel("days", model)
     channel.feed(*noisy_days(10))
-    return channel.summary()["damage"]
+    return channel.summary().damage
 
 
 @pytest.mark.parametrize(

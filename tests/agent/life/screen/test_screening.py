@@ -69,9 +69,9 @@ def test_real_changes_pass(values, step_s):
 def test_a_jump_at_the_very_end_is_pending_until_the_next_sample():
     stage = channel()
     stage.feed(stamps(4, 1), [20, 20, 20, 90])
-    assert (stage.summary()["pending"], stage.summary()["max"]) == (1, 20)
+    assert (stage.summary().pending, stage.summary().max) == (1, 20)
     stage.feed([START + 4], [90])
-    assert (stage.summary()["pending"], stage.summary()["max"]) == (0, 90)
+    assert (stage.summary().pending, stage.summary().max) == (0, 90)
 
 
 def test_spikes_can_be_kept():

@@ -69,4 +69,4 @@ def test_charging_times_come_back_too():
     found, clean = (ChargeTimeChannel("rc", baseline_periods=20) for _ in range(2))
     found.feed(times + 30 * DAY * wrong, ticks)
     clean.feed(times[~wrong], ticks[~wrong])
-    assert but_rejected(found.summary()) == but_rejected(clean.summary())
+    assert but_rejected(found.summary().plain()) == but_rejected(clean.summary().plain())

@@ -70,7 +70,7 @@ def test_outside_its_training_the_model_says_so_and_stays_finite(shape, gate_k):
     stage = channel(gate_k=gate_k, spikes=False)
     times, values = chamber_cycles(3, *shape)
     stage.feed(times, values)
-    result = stage.summary()
+    result = stage.summary().plain()
     assert result["extrapolated"] >= result["half_cycles"] - 1 > 0
     assert result["extrapolated_share"] > 0
     assert 0 < result["damage"] < np.inf
@@ -91,9 +91,9 @@ def test_initial_damage_adds_and_life_stops_at_zero():
 def test_the_spectrum_holds_all_the_damage():
     stage = channel()
     stage.feed(*noisy_days(4))
-    cells, result = stage.details()["spectrum"], stage.summary()
-    assert sum(cell["damage"] for cell in cells) == pytest.approx(result["damage"])
-    assert sum(cell["half_cycles"] for cell in cells) == result["half_cycles"] + 1
+    cells, result = stage.details().spectrum.cells.values(), stage.summary().plain()
+    assert sum(damage for _, damage in cells) == pytest.approx(result["damage"])
+    assert sum(count for count, _ in cells) == result["half_cycles"] + 1
 
 
 @pytest.mark.parametrize("seed", range(3))

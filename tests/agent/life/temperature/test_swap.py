@@ -12,19 +12,19 @@ def swapped(times, values, cut, model):
     old, new = channel(), channel(model)
     old.feed(times[:cut], values[:cut])
     new.restore(old.save())
-    before = old.summary()
+    before = old.summary().plain()
     for key in KEPT:
-        assert new.summary()[key] == pytest.approx(before[key], rel=1e-12)
+        assert new.summary().plain()[key] == pytest.approx(before[key], rel=1e-12)
     new.feed(times[cut:], values[cut:])
-    return before, new.summary()
+    return before, new.summary().plain()
 
 
 def gained(model, times, values, cut, key):
     stage = channel(model)
     stage.feed(times[:cut], values[:cut])
-    so_far = stage.summary()[key]
+    so_far = stage.summary().plain()[key]
     stage.feed(times[cut:], values[cut:])
-    return stage.summary()[key] - so_far
+    return stage.summary().plain()[key] - so_far
 
 
 def test_a_swap_keeps_the_damage_and_goes_on_at_the_new_rate():

@@ -8,10 +8,12 @@ from contextlib import ExitStack
 from urllib.parse import urlencode
 
 import pytest
+from msgspec.structs import replace
 from prometheus_client.parser import text_string_to_metric_families
 
 from solderlife.core.errors import SolderlifeError
 from solderlife.life.charge_time.generator import Scenario, simulate
+from solderlife.life.forecast.remaining import Percentiles
 from solderlife.service.http import server
 from solderlife.service.http.routes import ROUTES
 from solderlife.service.http.stored import MOST_SNAPSHOTS, StoredChannels
@@ -85,9 +87,9 @@ class Fleet(Reader):
 
     def summaries(self):
         for n in range(1000):
-            days = dict.fromkeys(("p10", "p50", "p90"), 5000 - 5 * n)
+            days = Percentiles(*[5000 - 5 * n] * 3)
             alarm = "critical" if n >= 997 else "ok"
-            yield self.one | {"channel": f"unit-{n:03}", "rul_days": days, "alarm": alarm}
+            yield replace(self.one, channel=f"unit-{n:03}", rul_days=days, alarm=alarm)
 
 
 @pytest.fixture

@@ -139,7 +139,7 @@ def test_an_outage_is_filled_and_the_plot_shows_the_past(site, whole):
     at, damage = view.history.index.points()
     halfway = replayed(TIMES[days(0, 17)], VALUES[days(0, 17)])["damage"]
     assert np.interp(TIMES[17 * DAY], at, damage) == pytest.approx(halfway, rel=0.03)
-    counted = sum(cell["damage"] for cell in view.details["spectrum"])
+    counted = sum(damage for _, damage in view.details.spectrum.cells.values())
     assert counted == pytest.approx(whole["damage"], rel=0.02)
 
 
@@ -151,7 +151,7 @@ def test_a_crack_is_dated_by_the_damage_that_the_plot_has_lost(site):
     site.take(samples=(TIMES, values))
     whole = channel()
     whole.feed(TIMES, values)
-    assert_near(site.figures(), whole.summary(), 0.02)
+    assert_near(site.figures(), whole.summary().plain(), 0.02)
     crack = [SimpleNamespace(time=TIMES[17 * DAY], part=None, state="cracked", share=0.9)]
     joined = JournalConsumer(site.db, "temperature").get(1).channel
     found, expected = (c.given(crack)._evidence()[None] for c in (joined, whole))
@@ -200,7 +200,7 @@ def test_what_the_agent_stores_or_saves_meanwhile_is_not_lost(site, whole, monke
     assert site.figures()["samples"] == 25 * DAY
     site.receive(days(25), save=True)
     assert_near(site.figures(), whole, 1e-4)
-    assert site.consumer.get(1).summary()["damage"] == site.figures()["damage"]
+    assert site.consumer.get(1).summary().damage == site.figures()["damage"]
 
 
 def test_a_kill_just_before_the_commit_leaves_the_channel_as_it_was(site, whole):

@@ -45,7 +45,7 @@ class Bench:
             self.consumers[kind].unread += size
 
     def status(self):
-        return {summary["channel"]: summary for summary in self.reader.summaries()}
+        return {summary.channel: summary.plain() for summary in self.reader.summaries()}
 
     def close(self):
         self.db.close()
@@ -151,4 +151,4 @@ def test_orders_and_configs_that_make_no_sense_change_nothing(tmp_path):
     assert bench.status() == before
     reset.start_anew(database, ["board"])
     assert bench.status()["board"]["samples"] == 0
-    assert [old["samples"] for old in bench.reader.summaries(retired=True)] == [30]
+    assert [old.samples for old in bench.reader.summaries(retired=True)] == [30]

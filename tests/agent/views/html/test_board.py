@@ -1,4 +1,5 @@
 import pytest
+from msgspec.structs import replace
 
 from solderlife.views.html.report import write_report
 from support.assemblies import board_channel, write_board, write_kin
@@ -38,7 +39,7 @@ def test_the_board_is_drawn_from_both_sides_beside_its_ranking(page, tmp_path, s
 def test_a_log_is_titled_with_its_board_and_a_bare_side_is_not_drawn(page, tmp_path):
     board = write_board(tmp_path / "board.toml", R1={"model": "r0603-sac305", "x_mm": 0, "y_mm": 0})
     view = view_of(board_channel(board, "temp_c"), *cabinet(1))
-    live = view._replace(summary=view.summary | {"alarm": "ok"})
+    live = view._replace(summary=replace(view.summary, alarm="ok"))
     for shown, title, heading in (
         (view, "unit", "unit temp_c"),
         (live, "temp_c", "temp_c"),

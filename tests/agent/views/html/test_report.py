@@ -1,8 +1,8 @@
 import re
 
-import msgspec
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from solderlife.core.series import DAY_S
 from solderlife.life.board.channel import TemperatureChannel
@@ -59,8 +59,8 @@ def odd_views():
     yield from (temperature_view(name, *log) for name, log in logs.items())
     for used in (0.97, 3, 100):
         worn = TemperatureChannel(f"used {used}", load_model())
-        worn.initial_damage = used  # more than can be declared, but not more than service can do
-        yield view_of(worn, *cabinet(10), worn.model.card)
+        worn.state.joints[0].initial_damage = used  # more than can be declared, as service can do
+        yield view_of(worn, *cabinet(10))
     for name, value in (("constant", 512.0), ("open", np.nan), ("zero", 0.0), ("huge", 1e25)):
         channel = ChargeTimeChannel(name, baseline_periods=10)
         yield view_of(channel, hours, np.full(200, value))
@@ -98,7 +98,7 @@ def test_the_pictures_show_the_figures(board, shown):
         [frame["top"], frame["bottom"]],
         ticks[::-1][:: len(ticks) - 1],
     )
-    np.testing.assert_allclose(drawn, [board.summary["max"], board.summary["min"]], atol=1)
+    np.testing.assert_allclose(drawn, [board.summary.max, board.summary.min], atol=1)
     assert chart.locator("path").get_attribute("d").count("M") == 2, "the pen lifts at the gap"
     gap = chart.locator("rect.gap").bounding_box()
     assert (gap["x"] - frame["x"]) / frame["width"] == pytest.approx(20 / 60, abs=0.01)
@@ -122,9 +122,13 @@ def test_a_dense_record_is_drawn_as_an_envelope_that_keeps_its_peak(shown):
 def test_users_text_stays_text_and_nothing_is_loaded(board, page, shown):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
-    card = msgspec.structs.replace(board.card, description=MARKUP, accuracy={MARKUP: [MARKUP]})
-    summary = board.summary | {"channel": MARKUP, "model": MARKUP, "rejected": {MARKUP: 1}}
-    shown(board._replace(summary=summary, card=card), board, notes=[MARKUP])
+    card = replace(board.details.card, name=MARKUP, description=MARKUP, accuracy={MARKUP: [MARKUP]})
+    summary = replace(board.summary, channel=MARKUP, model=MARKUP, rejected={MARKUP: 1})
+    shown(
+        board._replace(summary=summary, details=board.details._replace(card=card)),
+        board,
+        notes=[MARKUP],
+    )
     assert page.locator("script, img, [onerror]").count() == 0
     assert page.locator("h2").all_inner_texts() == ["<script>", MARKUP]
     assert requests == [page.url]
@@ -141,7 +145,7 @@ def test_odd_logs_are_drawn_and_fit_any_screen(board, shown):
 def test_a_thousand_channels_are_all_listed_and_the_most_urgent_pictured(tmp_path):
     view = temperature_view("c", *cabinet(5))
     views = [
-        view._replace(summary=view.summary | {"channel": f"c{n}", "damage": n / 900})
+        view._replace(summary=replace(view.summary, channel=f"c{n}", damage=n / 900))
         for n in range(1000)
     ]
     write_report(tmp_path / "report.html", views)

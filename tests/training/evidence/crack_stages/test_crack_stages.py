@@ -141,11 +141,13 @@ def test_a_calibration_lets_the_agent_forecast_failure(solderlife_train, tmp_pat
     calibration = read_calibration(tmp_path / "c")
     t_m, t_n = times(0.45, 4.0, 0.8, 0.2, 0.1)
     values = healthy(1400) + 20 * ramp(1400, t_m, t_m + 1)
-    assert watch(values[:800], calibration=calibration).summary()["failure_forecast"] is None
-    forecast = watch(values[:1100], calibration=calibration).summary()["failure_forecast"]
+    assert (
+        watch(values[:800], calibration=calibration).summary().plain()["failure_forecast"] is None
+    )
+    forecast = watch(values[:1100], calibration=calibration).summary().plain()["failure_forecast"]
     assert seconds(forecast["p50"]) == pytest.approx(t_n, abs=15)
     assert not forecast["overdue"]
-    assert watch(values, calibration=calibration).summary()["failure_forecast"]["overdue"]
+    assert watch(values, calibration=calibration).summary().plain()["failure_forecast"]["overdue"]
 
 
 @pytest.mark.parametrize(("unit", "expected"), [("h", (1.5, 3)), (None, (90, 180))])

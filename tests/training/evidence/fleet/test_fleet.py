@@ -163,7 +163,9 @@ def test_a_correction_holds_for_a_channels_past_and_can_be_taken_back():
         after.feed(times[1200:], values[1200:])
         whole.feed(times, values)
         for key in ("damage", "damage_sequential", "creep_strain", "rul_days", "model_changes"):
-            assert after.summary()[key] == pytest.approx(whole.summary()[key], rel=1e-3)
+            assert after.summary().plain()[key] == pytest.approx(
+                whole.summary().plain()[key], rel=1e-3
+            )
 
 
 @pytest.mark.broker
@@ -225,7 +227,7 @@ def test_from_two_agents_to_a_calibrated_board_and_back(tmp_path):
     assert now["damage"] == pytest.approx(first["damage"] / level) and not now["model_changes"]
     replayed = board_channel(path)
     replayed.feed(times, values)
-    assert now["rul_days"] == pytest.approx(replayed.summary()["rul_days"], rel=1e-3)
+    assert now["rul_days"] == pytest.approx(replayed.summary().plain()["rul_days"], rel=1e-3)
     written = path.read_text()
     assert calibrated("a.json", "b.json")["parts"][0]["level"] == level
     assert path.read_text() == written

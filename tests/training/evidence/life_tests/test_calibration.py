@@ -33,7 +33,7 @@ def having(model, **fields):
 def damage(model, times, values):
     channel = TemperatureChannel("joint", model)
     channel.feed(times, values)
-    return channel.summary()["damage"]
+    return channel.summary().damage
 
 
 def chamber_test(cycle, **life):

@@ -111,10 +111,10 @@ def replay(model: Model, cycling: Cycling, cycles: float, gate_k: float = 1.0) -
     early = channel.summary()
     channel.feed(*cycling.repeated(half, 2 * half))
     late = channel.summary()
-    if late["half_cycles"] < 2 * half - 1 or late["damage"] <= early["damage"]:
+    if late.half_cycles < 2 * half - 1 or late.damage <= early.damage:
         raise InputError(f"the profile does no damage: it must swing by more than {gate_k:g} K")
-    rate = (late["damage"] - early["damage"]) / half
+    rate = (late.damage - early.damage) / half
     # A life that ends within the first stretch takes its share of that stretch.
-    damage = late["damage"] + rate * (wanted - 2 * half) if wanted > 1 else early["damage"] * wanted
-    creep = (late["creep_strain"] - early["creep_strain"]) / (half * cycling.cycles)
-    return Replay(damage, creep, late["extrapolated_share"])
+    damage = late.damage + rate * (wanted - 2 * half) if wanted > 1 else early.damage * wanted
+    creep = (late.creep_strain - early.creep_strain) / (half * cycling.cycles)
+    return Replay(damage, creep, late.extrapolated_share)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import msgspec
 from msgspec import Meta
@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from solderlife.core.series import YEAR_S, iso_time
 from solderlife.life.forecast.crack_share import JOINT_SPREAD, SHARES, CrackShare
+from solderlife.life.summary import FailureForecast
 
 #: The fatigue strength index of the Coffin–Manson law, without its sign (eq. 3).
 STRENGTH_INDEX = 0.12
@@ -97,7 +98,7 @@ class Forecaster(NamedTuple):
     law: ModeLaw
     time_unit_s: float
 
-    def forecast(self, start_time: float, crack_time: float, now: float) -> dict[str, Any]:
+    def forecast(self, start_time: float, crack_time: float, now: float) -> FailureForecast:
         """When a joint in service since `start_time` will fail; null beyond 100 years."""
         initiation = max(crack_time - start_time, 1.0) / self.time_unit_s
         median_s = self.law.propagation_after(initiation) * self.time_unit_s
@@ -107,11 +108,11 @@ class Forecaster(NamedTuple):
             span_s = median_s * factor
             return iso_time(round(crack_time + span_s)) if span_s < 100 * YEAR_S else None
 
-        return {
-            "p10": None if spread is None else date(math.exp(-spread)),
-            "p50": date(1.0),
-            "p90": None if spread is None else date(math.exp(spread)),
-            "overdue": now - crack_time > median_s * math.exp(spread or 0.0),
-            "mode": self.mode,
-            "specimens": self.law.specimens,
-        }
+        return FailureForecast(
+            p10=None if spread is None else date(math.exp(-spread)),
+            p50=date(1.0),
+            p90=None if spread is None else date(math.exp(spread)),
+            overdue=now - crack_time > median_s * math.exp(spread or 0.0),
+            mode=self.mode,
+            specimens=self.law.specimens,
+        )

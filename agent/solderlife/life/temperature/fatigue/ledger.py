@@ -23,6 +23,11 @@ class Ledger(msgspec.Struct):
     extrapolated_sequential: float = 0.0
     rainflow: Rainflow = msgspec.field(default_factory=Rainflow)
 
+    @property
+    def extrapolated_share(self) -> float:
+        share = self.extrapolated_sequential / self.sequential if self.sequential > 0 else 0.0
+        return min(share, 1.0)
+
     def enter(
         self,
         cycles: HalfCycles,

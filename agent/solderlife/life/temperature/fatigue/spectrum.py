@@ -2,13 +2,12 @@
 
 import math
 from bisect import bisect_right
-from typing import Any
 
 import msgspec
 from msgspec.structs import replace
 
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
-from solderlife.life.temperature.fatigue.damage import Counted, Leg
+from solderlife.life.temperature.fatigue.damage import Counted
 
 #: The last bin of each axis is open upwards, and the first bin of the means downwards.
 RANGE_EDGES_K = (0, 2, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 130, 170, 350)
@@ -75,29 +74,11 @@ class Spectrum(msgspec.Struct):
         whole.add(counted)
         return whole
 
-    def describe(self) -> dict[str, Any]:
-        """The cells and events as plain data."""
-        cells = []
-        for cell, (count, damage) in sorted(self.cells.items()):
-            row, column = divmod(cell, _ROW)
-            range_k, mean_c = RANGE_EDGES_K[row : row + 2], MEAN_EDGES_C[column : column + 2]
-            cells.append(
-                {"range_k": range_k, "mean_c": mean_c, "half_cycles": count, "damage": damage}
-            )
-        events = [_event(*event) for event in self.events]
-        return {"spectrum": cells, "events": events, "turns": list(self.turns)}
+    def by_edges(self) -> dict[tuple[int, int], tuple[int, float]]:
+        """The cells, by the lower edges of their range and their mean."""
+        cells = sorted(self.cells.items())
+        return {(RANGE_EDGES_K[at // _ROW], MEAN_EDGES_C[at % _ROW]): cell for at, cell in cells}
 
 
 def _damage(counted: Counted) -> float:
     return counted[0].damage * counted[1]
-
-
-def _event(leg: Leg, halves: int) -> dict[str, Any]:
-    return {
-        "start_time": leg.start_time,
-        "end_time": leg.end_time,
-        "from_c": leg.from_c,
-        "to_c": leg.to_c,
-        "half_cycles": halves,
-        "damage": halves * leg.damage,
-    }

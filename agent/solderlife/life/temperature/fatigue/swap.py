@@ -5,7 +5,6 @@ from typing import Self
 import msgspec
 import numpy as np
 
-from solderlife.core.series import iso_time
 from solderlife.life.temperature.cycles.half_cycles import Cutter
 from solderlife.life.temperature.fatigue.damage import Law, Leg
 from solderlife.life.temperature.fatigue.ledger import Ledger
@@ -18,11 +17,6 @@ class ModelChange(msgspec.Struct, frozen=True):
     old: str
     new: str
     damage: float
-
-    def plain(self) -> dict[str, object]:
-        """As a summary lists it."""
-        time = iso_time(self.time)
-        return {"time": time, "from": self.old, "to": self.new, "damage": self.damage}
 
 
 class Totals(msgspec.Struct, frozen=True):

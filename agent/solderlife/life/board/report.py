@@ -1,0 +1,140 @@
+"""From a board's damage to its forecast, its summary and the details for its pictures."""
+
+from collections.abc import Container, Mapping
+from typing import NamedTuple
+
+from msgspec.structs import asdict, replace
+
+from solderlife.core.series import iso_time
+from solderlife.life.board.damage_state import DamageState
+from solderlife.life.board.groups import Group
+from solderlife.life.board.part_kinds import Assembly
+from solderlife.life.board.ranking import Contender, ranks
+from solderlife.life.forecast.evidence import Evidence
+from solderlife.life.forecast.first_failure import FirstFailure
+from solderlife.life.forecast.remaining import Fan
+from solderlife.life.screen.pauses import Pauses
+from solderlife.life.summary import (
+    DatedChange,
+    PartSummary,
+    Summary,
+    TemperatureSummary,
+    WatchedPart,
+)
+from solderlife.life.temperature.fatigue.cooling import unseen_cold
+from solderlife.life.temperature.fatigue.spectrum import Spectrum
+from solderlife.life.temperature.model.card import BASES, Card
+
+#: The chance of failure is drawn for so many of the worst parts, beside the board's.
+_DRAWN_ALONE = 3
+
+
+class TemperatureDetails(NamedTuple):
+    """What the pictures need beyond the summary. Times are Unix seconds."""
+
+    gaps: list[tuple[float, float]]
+    spectrum: Spectrum
+    fan: Fan | None
+    assembly: Assembly
+    #: Of the worst part's model.
+    card: Card
+
+
+class BoardReport:
+    """`groups` come worst first. A watched part stands apart from its like, with its own life."""
+
+    def __init__(
+        self, state: DamageState, pauses: Pauses, evidence: Mapping[str | None, Evidence]
+    ) -> None:
+        groups, cutter = state.worst_first(), state.previewed()
+        self._state, self._cutter, self._pauses = state, cutter, pauses
+        self.groups = [one for group in groups for one in _apart(group, evidence)]
+        members = [
+            joint.member(cutter, kind.error_source, len(label.refs) or 1, evidence.get(label.ref))
+            for label, kind, joint in self.groups
+        ]
+        worst = groups[0].kind
+        cold = unseen_cold(worst.model, pauses, cutter.last_time, worst.heat.at)
+        self.forecast = FirstFailure(members, cutter.last_time, cold)
+
+    def summary(self, stream: Summary, gate_k: float, horizon_days: float) -> TemperatureSummary:
+        """The worst part's figures. A doubt about any part that is tied with it counts too."""
+        state, parts, worst = self._state, self._parts(), self.groups[0].joint
+        path, ledger, damage = state.path, worst.with_open(self._cutter), parts[0].damage
+        tied = [part for part in parts if part.rank == 1]
+        summary = TemperatureSummary(
+            **asdict(stream),
+            pending=len(path.screen.held),
+            temperature=None if path.min_c is None else self._cutter.last_c,
+            min=path.min_c,
+            max=path.max_c,
+            pauses=self._pauses.count,
+            half_cycles=worst.state.ledger.half_cycles,
+            creep_strain=ledger.creep,
+            damage=damage,
+            damage_sequential=worst.initial_damage + ledger.sequential,
+            initial_damage=worst.initial_damage,
+            equivalent_cycles=damage / worst.cycle_damage if worst.cycle_damage > 0 else None,
+            rul=max(0.0, 1.0 - damage),
+            extrapolated=ledger.extrapolated,
+            extrapolated_share=max(part.extrapolated_share for part in tied),
+            gate=gate_k,
+            model=parts[0].model,
+            calibrated=all(group.kind.model.card.calibrated for group in self.groups[: len(tied)]),
+            basis=max((part.basis for part in tied), key=list(BASES).index),
+            model_changes=[
+                DatedChange(iso_time(c.time), c.old, c.new, c.damage) for c in state.changes
+            ],
+            **asdict(self.forecast.outlook(horizon_days)),
+            watched=[
+                WatchedPart(group.label.ref, m.evidence.state, m.damage_then(m.damage), p.rul_days)
+                for group, m, p in zip(self.groups, self.forecast.members, parts, strict=True)
+                if m.evidence
+            ],
+        )
+        if state.assembly.is_single_joint:
+            return summary
+        return replace(
+            summary,
+            board=state.assembly.name,
+            worst_part=self.groups[0].label.ref,
+            assessed=sum(part.count for part in parts),
+            not_assessed=len(state.assembly.not_assessed),
+            parts=parts,
+        )
+
+    def details(self, gaps: list[tuple[float, float]]) -> TemperatureDetails:
+        state, fan = self._state, self.forecast.fan(_DRAWN_ALONE)
+        card = self.groups[0].kind.model.card
+        return TemperatureDetails(gaps, state.spectrum(), fan, state.assembly, card)
+
+    def _parts(self) -> list[PartSummary]:
+        members = self.forecast.members
+        places = ranks([Contender(m.damage, m.family, m.model_error) for m in members])
+        return [
+            PartSummary(
+                refs=list(label.refs),
+                count=len(label.refs),
+                family=kind.family,
+                footprint=kind.footprint,
+                rank=places[i],
+                creep_strain=joint.with_open(self._cutter).creep,
+                damage=members[i].damage,
+                extrapolated_share=joint.with_open(self._cutter).extrapolated_share,
+                model=kind.model.card.name,
+                basis=kind.model.card.basis,
+                rul_days=self.forecast.rul_days(i),
+                offset_k=kind.heat.offset_k,
+                gain=kind.heat.gain,
+                estimated=label.estimated,
+            )
+            for i, (label, kind, joint) in enumerate(self.groups)
+        ]
+
+
+def _apart(group: Group, watched: Container[str | None]) -> list[Group]:
+    refs = group.label.refs
+    if not (alone := [(ref,) for ref in refs if ref in watched]):
+        return [group]
+    rest = tuple(ref for ref in refs if ref not in watched)
+    return [group._replace(label=replace(group.label, refs=r)) for r in (*alone, rest) if r]
