@@ -1,5 +1,6 @@
 """From messages through the journal to figures, without a broker."""
 
+import json
 import math
 import random
 from contextlib import closing
@@ -8,6 +9,7 @@ import pytest
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import YEAR_S
+from solderlife.life.summary import SUMMARY_VERSION
 from solderlife.monitoring.config import ChannelConfig, Config
 from solderlife.service import reset
 from solderlife.service.intake.messages import DUP, Intake
@@ -15,7 +17,7 @@ from solderlife.service.intake.pacing import IdleClock
 from solderlife.service.intake.routes import Router
 from solderlife.service.notices import Throttle
 from solderlife.service.startup import start
-from solderlife.service.store import journal
+from solderlife.service.store import catalog, journal
 from solderlife.service.tracking import journal_consumer
 from solderlife.service.tracking.reader import Reader
 from support.service import START, differences, mission, native, replayed
@@ -152,3 +154,17 @@ def test_orders_and_configs_that_make_no_sense_change_nothing(tmp_path):
     reset.start_anew(database, ["board"])
     assert bench.status()["board"]["samples"] == 0
     assert [old.samples for old in bench.reader.summaries(retired=True)] == [30]
+
+
+@pytest.mark.parametrize(
+    ("version", "used"), [(SUMMARY_VERSION, True), (SUMMARY_VERSION + 1, False)]
+)
+def test_a_stored_summary_of_another_version_is_worked_out_again(tmp_path, version, used):
+    with closing(Bench(tmp_path, ANY)) as bench:
+        bench.commit(native(*mission(100), "in/a"))
+        consumer = bench.consumers["temperature"]
+        consumer.catch_up(math.inf)
+        consumer.save(list(consumer.channels))
+        stored = json.loads(bench.db.execute("SELECT summary FROM channels").fetchone()[0])
+        catalog.update(bench.db, 1, summary=json.dumps(stored | {"samples": 7, "version": version}))
+        assert bench.status()["a"]["samples"] == (7 if used else 100)
