@@ -21,7 +21,7 @@ from solderlife.life.charge_time.generator import Scenario, simulate
 from solderlife.life.forecast import FirstFailure
 from solderlife.life.forecast.crack_share import JOINT_SPREAD, CrackShare
 from solderlife.life.forecast.evidence import Observation
-from solderlife.life.forecast.milestones import Milestones, Moment
+from solderlife.life.forecast.milestones import Milestones, RecordEnd
 
 READINGS, SIGNATURES = 5000, ("drift", "steps", "scatter", "spikes", "mixed")
 
@@ -104,7 +104,7 @@ def trial(case: Case, number: int, rng) -> tuple[float, dict, dict] | None:
     milestones = Milestones().after(0.0, life.times[closes], life.seen_damage[closes])
     evidence = milestones.evidence(
         [Observation(None, case.state, time, case.assumed)],
-        Moment(life.times[rows[0]], now, milestones.closed, joint.damage),
+        RecordEnd(life.times[rows[0]], now, milestones.closed, joint.damage),
     )
     members = [joint._replace(evidence=evidence.get(None)), *[joint] * case.neighbour]
     informed = FirstFailure(members, now).rul_days(len(members) - 1)

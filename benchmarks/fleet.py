@@ -55,9 +55,11 @@ def main() -> None:
             ]  # fmt: skip
             card, result = calibrate_model(model, records, Choices(stated))
             low, high = result.findings[0].level_bounds or (0, 0)
-            b10 = card.level / LEVEL * (-math.log(0.9)) ** (1 / card.weibull_shape - 1 / shape)
+            b10 = (
+                card.fleet_factor / LEVEL * (-math.log(0.9)) ** (1 / card.weibull_shape - 1 / shape)
+            )
             plain = fit_weibull(damages, failed).scale
-            rows.append((card.level / LEVEL, plain / LEVEL, b10, low <= LEVEL <= high))
+            rows.append((card.fleet_factor / LEVEL, plain / LEVEL, b10, low <= LEVEL <= high))
         table = np.array(rows)
         own, plain, b10 = (abs(table[:, :3] - 1) <= 0.2).mean(axis=0)
         print(

@@ -25,7 +25,7 @@ def main(board: str) -> None:
     year, whole = TemperatureChannel("year", assembly), TemperatureChannel("whole", assembly)
     year.feed(times[times <= YEAR_S], values[times <= YEAR_S])
     whole.feed(times, values)
-    worn = {each.refs: each.damage for each in whole.watched()}
+    worn = {each.refs: each.damage for each in whole.joint_damages()}
     loads = Lifetimes(year, goal.days).loads
     print(f"{len(loads)} kinds of part. Damage in the chamber over that of the ten years:")
     for profile in USUAL:

@@ -62,7 +62,7 @@ def command(
     from solderlife.inputs.logs import open_log
     from solderlife.life.board.channel import TemperatureChannel
     from solderlife.life.plan.demonstration import Goal
-    from solderlife.life.plan.profiles import Profile, parse_cycle
+    from solderlife.life.plan.profiles import ChamberProfile, parse_cycle
     from solderlife.life.plan.study import study
     from solderlife.monitoring.kinds import channel_factory
     from solderlife.monitoring.player import Player
@@ -70,7 +70,10 @@ def command(
     from solderlife.views.plan.document import document
     from solderlife.views.plan.terminal import print_plan
 
-    goal, profile = Goal.of(years, reliability, confidence, units), Profile.of(*parse_cycle(cycle))
+    goal, profile = (
+        Goal.of(years, reliability, confidence, units),
+        ChamberProfile.of(*parse_cycle(cycle)),
+    )
     if board and model != DEFAULT_MODEL:
         raise InputError("give --model or --board, not both; a board names its parts' models")
     check_outputs(file, {"--report": report})

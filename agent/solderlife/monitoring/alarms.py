@@ -8,7 +8,7 @@ from solderlife.life.summary import AlarmLevel, Stage
 
 ALARM_LEVELS: tuple[AlarmLevel, ...] = get_args(AlarmLevel)
 #: Of a status, most urgent first.
-LEVELS = ("critical", "warning", "unknown", "good")
+SEVERITIES = ("critical", "warning", "unknown", "good")
 
 #: Why a channel gets no all-clear, although it crosses no threshold.
 Doubt = Literal["past_life", "low_coverage", "extrapolated"]
@@ -29,8 +29,8 @@ class Alarm(msgspec.Struct, frozen=True):
 
 
 class Status(NamedTuple):
-    """What a person is told: one of `LEVELS`, a few words, and the reason if they need one."""
+    """What a person is told: one of `SEVERITIES`, a few words, and the reason if they need one."""
 
-    level: str
+    severity: str
     label: str
     reason: Reason | None = None

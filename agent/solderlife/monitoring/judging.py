@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from solderlife.core.series import iso_time
 from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
-from solderlife.monitoring.alarms import ALARM_LEVELS, LEVELS, Alarm, Doubt, Status
+from solderlife.monitoring.alarms import ALARM_LEVELS, SEVERITIES, Alarm, Doubt, Status
 from solderlife.monitoring.kinds import KINDS, Settings, sensor_fault
 from solderlife.monitoring.kinds.charge_time import STAGE_STATUS
 from solderlife.monitoring.linking import WorstJoints, linked_together
@@ -54,29 +54,29 @@ def status(summary: Summary) -> Status:
     found = KINDS[summary.kind].status(summary)
     if (
         sensor_fault(summary)
-        and found.level != "critical"
+        and found.severity != "critical"
         and found != STAGE_STATUS["crack_propagation"]
     ):
         found = Status("warning", "Check sensor")
     if summary.joint and summary.cracked:
         seen = STAGE_STATUS[summary.joint.stage]
-        found = min(seen, found, key=lambda each: LEVELS.index(each.level))
-    if found.level == "good" and summary.stale:
+        found = min(seen, found, key=lambda each: SEVERITIES.index(each.severity))
+    if found.severity == "good" and summary.stale:
         return Status("unknown", "No recent data")
-    if found.level == "good" and (reason := doubt(summary)):
+    if found.severity == "good" and (reason := doubt(summary)):
         return Status("unknown", "Uncertain", reason)
     return found
 
 
 def urgency(summary: Summary) -> Urgency:
-    """A key that sorts by level, then cracks seen, then life used up, then by p10."""
-    level = LEVELS.index(status(summary).level)
+    """A key that sorts by severity, then cracks seen, then life used up, then by p10."""
+    severity = SEVERITIES.index(status(summary).severity)
     days, damage = math.inf, 0.0
     if isinstance(summary, TemperatureSummary):
         damage = summary.damage
         days = -1.0 if damage >= 1 else summary.rul_days.p10 if summary.rul_days else days
     own_crack = isinstance(summary, ChargeTimeSummary) and summary.crack_initiation_time
-    return level, -2.0 if own_crack or summary.cracked else days, -damage, summary.channel
+    return severity, -2.0 if own_crack or summary.cracked else days, -damage, summary.channel
 
 
 def ranked(summaries: Iterable[Summary]) -> list[Summary]:

@@ -98,7 +98,7 @@ def _resettle(consumer: JournalConsumer, row: ChannelRow, settings: Settings) ->
     consumer.unsaved.add(row.id)
     consumer.save([row.id])
     new = _card(stored.channel)
-    if old and new and new.level != old.level:
+    if old and new and new.fleet_factor != old.fleet_factor:
         log.info("channel %r has a new level from its fleet, its damage rescaled", row.name)
     elif "board" in settings.files:
         log.info("channel %r has new settings or a new board, its damage kept", row.name)

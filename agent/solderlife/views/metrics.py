@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 from solderlife.core.series import DAY_S
 from solderlife.life.charge_time import STAGES
 from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
-from solderlife.monitoring.alarms import LEVELS
+from solderlife.monitoring.alarms import SEVERITIES
 from solderlife.monitoring.judging import status
 from solderlife.views.words import seconds_of
 
@@ -66,7 +66,7 @@ def health_metrics(health: Mapping[str, object]) -> bytes:
 
 
 def _samples(summary: Summary) -> Iterator[tuple[str, str, float | None]]:
-    yield "urgency", "", LEVELS[::-1].index(status(summary).level)
+    yield "urgency", "", SEVERITIES[::-1].index(status(summary).severity)
     yield "sensor_ok", "", summary.health == "ok"
     yield "samples_total", "", summary.samples
     yield "coverage_ratio", "", summary.coverage

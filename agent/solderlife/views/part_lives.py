@@ -61,11 +61,11 @@ def headline(lives: ChamberLives) -> str:
     if not count:
         return f"No part could be assessed, of {missing:,}."
     first = lives.parts[0]
-    level = [life.placed.ref for life in lives.parts[1:] if life.rank == 1]
+    tied = [life.placed.ref for life in lives.parts[1:] if life.rank == 1]
     return (
         f"{first.placed.ref} has the shortest life of {counted(count, 'part')}: "
         f"{cycles(first.cycles)} cycles."
-        + (f" Level with it: {refs(level)}." if level else "")
+        + (f" Level with it: {refs(tied)}." if tied else "")
         + (f" {counted(missing, 'more part')} could not be assessed." if missing else "")
     )
 
@@ -91,7 +91,7 @@ def reasons(lives: ChamberLives) -> list[tuple[str, str]]:
 
 def notes(lives: ChamberLives) -> list[str]:
     board, mounting = lives.board, lives.board.mounting
-    guess = {key: " (guessed)" * (key in board.assumed) for key in ("thickness_mm", "alloy")}
+    guess = {key: " (guessed)" if key in board.assumed else "" for key in ("thickness_mm", "alloy")}
     said = [
         f"Board: {mounting.thickness_mm:.3g} mm{guess['thickness_mm']}, soldered with "
         f"{mounting.alloy}{guess['alloy']}."

@@ -17,7 +17,7 @@ _BASES = {
 }
 
 
-class Row(NamedTuple):
+class PartRow(NamedTuple):
     """`place` has an equals sign where the models cannot tell the part from its neighbours."""
 
     place: str
@@ -29,7 +29,7 @@ class Row(NamedTuple):
     basis: str
 
 
-def rows(summary: TemperatureSummary) -> list[Row]:
+def rows(summary: TemperatureSummary) -> list[PartRow]:
     sharing = Counter(part.rank for part in summary.parts)
     seen = {each.part: each.state for each in summary.watched}
     return [_row(p, sharing[p.rank] > 1, seen.get(p.refs[0])) for p in summary.parts]
@@ -40,7 +40,7 @@ def refs_words(refs: list[str], most: int = _MOST_REFS) -> str:
     return f"{shown} +{len(refs) - most:,}" if len(refs) > most else shown
 
 
-def level_refs(summary: TemperatureSummary) -> list[str]:
+def tied_refs(summary: TemperatureSummary) -> list[str]:
     """The worst part, and all that cannot be told from it."""
     return [ref for part in summary.parts if part.rank == 1 for ref in part.refs]
 
@@ -53,7 +53,7 @@ def scope_words(summary: TemperatureSummary) -> str:
     return f"{assessed:,} of {assessed + missing:,} parts assessed"
 
 
-def _row(part: PartSummary, tied: bool, seen: str | None) -> Row:
+def _row(part: PartSummary, tied: bool, seen: str | None) -> PartRow:
     heat = [f"{part.offset_k:+g} K"] if part.offset_k else []
     if part.gain != 1:
         heat.append(f"gain {part.gain:g}")
@@ -65,7 +65,7 @@ def _row(part: PartSummary, tied: bool, seen: str | None) -> Row:
         left = span_words(days.p50)
         bounds = "" if bounds_words(days) == left else bounds_words(days)
         bounds = bounds.replace("years to over 100", "to over 100")
-    return Row(
+    return PartRow(
         f"={part.rank}" if tied else str(part.rank),
         refs_words(part.refs),
         ", ".join([name if len(name) <= 24 else f"{name[:23]}…", *heat]),

@@ -32,7 +32,7 @@ def channel_rows(summaries: Sequence[Summary], verdicts: Sequence[Verdict]) -> l
     for summary, said in zip(summaries, verdicts, strict=True):
         cells = [said.headline]
         if isinstance(summary, TemperatureSummary) and summary.samples and not summary.overruled:
-            cells = [parts.refs_words(parts.level_refs(summary), 2)] if boards else []
+            cells = [parts.refs_words(parts.tied_refs(summary), 2)] if boards else []
             cells += [percent(summary.damage), *_time_left(summary, said)]
         rows.append([summary.channel, said.label, *cells])
     return rows

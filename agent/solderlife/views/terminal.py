@@ -49,7 +49,7 @@ def _in_full(summaries: list[Summary], width: int) -> Iterator[Text]:
         yield text_of("No channel has data yet.")
     for place, summary in enumerate(summaries):
         said = verdict(summary)
-        label = text_of(said.full_label, COLOURS[said.level])
+        label = text_of(said.full_label, COLOURS[said.severity])
         yield Text.assemble("\n" if place else "", heading(summary), ": ", label, _as_of(summary))
         yield wrapped("  ", said.headline, width)
         if said.warning:
@@ -79,7 +79,7 @@ def _in_table(summaries: list[Summary], width: int) -> Iterator[Text]:
     yield text_of("".join(head), "bold")
     about: dict[tuple[str, str], list[str]] = {}
     for (name, label, *rest), summary, said in zip(rows, summaries, verdicts, strict=True):
-        yield Text.assemble(text_of(name), (label, COLOURS[said.level]), text_of("".join(rest)))
+        yield Text.assemble(text_of(name), (label, COLOURS[said.severity]), text_of("".join(rest)))
         remarks = [("bold red", said.warning)] if said.warning else []
         for remark in remarks + [("yellow", caveat) for caveat in said.caveats]:
             about.setdefault(remark, []).append(summary.channel)

@@ -11,7 +11,7 @@ from solderlife.monitoring.alarms import Reason
 from solderlife.monitoring.judging import status
 from solderlife.views.cracks import crack_headline, watch_caveats
 from solderlife.views.figures import Figure, date_words
-from solderlife.views.parts import level_refs, refs_words, scope_words
+from solderlife.views.parts import refs_words, scope_words, tied_refs
 from solderlife.views.stages import stage_figures, stage_headline
 from solderlife.views.words import (
     bounds_words,
@@ -47,7 +47,7 @@ _REASONS = {
 
 
 class Verdict(NamedTuple):
-    level: str
+    severity: str
     label: str
     reason: Reason | None
     #: An all-clear with the time that it holds for, so that it is not taken for a whole life.
@@ -60,7 +60,7 @@ class Verdict(NamedTuple):
 
 
 def verdict(summary: Summary) -> Verdict:
-    level, label, reason = status(summary)
+    severity, label, reason = status(summary)
     headline, figures, caveats = "No sample has been accepted yet.", list[Figure](), list[str]()
     full_label = f"{label} by your thresholds" if reason == "own_thresholds" else label
     if summary.samples and isinstance(summary, TemperatureSummary):
@@ -76,7 +76,7 @@ def verdict(summary: Summary) -> Verdict:
     warnings = [summary.joint.warning if summary.joint else None, _sensor_warning(summary)]
     warning = " ".join(filter(None, warnings)) or None
     caveats += _data_caveats(summary)
-    return Verdict(level, label, reason, full_label, headline, warning, figures, caveats)
+    return Verdict(severity, label, reason, full_label, headline, warning, figures, caveats)
 
 
 def title_of(summary: Summary) -> tuple[str, str]:
@@ -127,7 +127,7 @@ def _life_figures(summary: TemperatureSummary, overdue: bool) -> list[Figure]:
     if summary.initial_damage:
         used += f" ({percent(summary.initial_damage)} given)"
     note = "" if cycles is None else f"like {number(cycles)} cycles of −40/125 °C"
-    if others := level_refs(summary)[1:]:
+    if others := tied_refs(summary)[1:]:
         note = f"level with {refs_words(others)}"
     label, scope = "Life used", ""
     if summary.parts:

@@ -31,7 +31,7 @@ def test_the_flags_heat_every_part_and_python_gives_the_same(solderlife, files, 
     assert api.replay(log, board=written) == [flagged]
     monitor = api.Monitor(board=written).feed(TIMES[:300], CELSIUS[:300])
     resumed = api.Monitor(board=written).restore(monitor.save()).feed(TIMES[300:], CELSIUS[300:])
-    assert resumed.summary().plain()["parts"] == flagged["parts"]
+    assert resumed.summary()["parts"] == flagged["parts"]
     rows = (tmp_path / "rows.csv").read_text().splitlines()
     assert len(rows) == flagged["half_cycles"] + 1
     assert float(rows[-1].split(",")[6]) == pytest.approx(flagged["damage"], rel=0.05)

@@ -49,9 +49,9 @@ def test_no_verdict_contradicts_its_bounds(sound):
         replayed = typed(sound | drawn(rng))
         said, early = verdict(replayed), replayed.rul_days.p10
         labels.add(said.label)
-        if said.level in ("good", "unknown"):
+        if said.severity in ("good", "unknown"):
             assert replayed.failure_probability < 0.1001 and early > 180
-        elif said.level == "warning":
+        elif said.severity == "warning":
             assert early > 30 and (replayed.failure_probability > 0.0999 or early <= 180)
         else:
             assert early <= 30

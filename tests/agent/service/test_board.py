@@ -14,6 +14,7 @@ from support.assemblies import by_ref, write_board, write_kin
 from support.ordeal import drain, endure
 from support.service import ANY, Service, differences, native, state
 from support.temperatures import noisy_days, write_csv
+from support.views import typed
 
 TABLES = f"""[home_assistant]
 [alarms]
@@ -59,7 +60,9 @@ def test_run_agrees_with_replay_through_kills_and_keeps_the_damage_through_an_ed
     assert len(json.dumps(published)) < 4000
     assert re.search(r"of [RU]\d's life is left.* not assessed", alarm["message"])
     assert b"value_json.worst_part" in announced[0]
-    assert f'{{channel="unit",ref="{worst}"}} 1'.encode() in b"".join(channel_metrics([status]))
+    assert f'{{channel="unit",ref="{worst}"}} 1'.encode() in b"".join(
+        channel_metrics([typed(status)])
+    )
 
     board.unlink()
     shutil.rmtree(tmp_path / "models")

@@ -54,7 +54,10 @@ def calibrate_fleet(
         keys = {"model": write(out, card, model.onnx), "folder": str(out)}
         keys |= {"base_model": model.card.name}
         keys |= {
-            k: getattr(card, k) for k in ("calibrated", "level", "weibull_shape", "model_error")
+            "calibrated": card.calibrated,
+            "level": card.fleet_factor,
+            "weibull_shape": card.weibull_shape,
+            "model_error": card.model_error,
         }
     if not json:
         _print(result, choices)

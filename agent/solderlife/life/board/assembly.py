@@ -8,7 +8,7 @@ import msgspec
 
 from solderlife.core.errors import InputError
 from solderlife.life.board.heat import Heat
-from solderlife.life.board.layout import Layout
+from solderlife.life.board.layout import BoardLayout
 from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.parts.board import Board, PlacedPart, ref_order
 from solderlife.life.temperature.model.card import Card
@@ -46,7 +46,7 @@ def assemble(board: Board) -> Assembly:
         PartKind(tuple(p.ref for p in parts), _family(parts[0]), parts[0].footprint, *key)
         for key, parts in alike.items()
     )
-    return Assembly(board.name, tuple(kinds), not_assessed, Layout.of(board))
+    return Assembly(board.name, tuple(kinds), not_assessed, BoardLayout.of(board))
 
 
 def model_of(placed: PlacedPart, board: Board) -> Model:
@@ -83,7 +83,7 @@ class _Stored(_Versioned):
     name: str
     kinds: list[_StoredKind]
     not_assessed: dict[str, str]
-    layout: Layout | None
+    layout: BoardLayout | None
 
 
 def stored(assembly: Assembly) -> tuple[bytes, list[bytes]]:

@@ -1,4 +1,4 @@
-"""Which swings of the sensor wore a board, counted once for all its kinds of part."""
+"""The rainflow spectrum of a board: which swings of the sensor did the damage."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -7,11 +7,11 @@ import msgspec
 import numpy as np
 
 from solderlife.life.board.part_kinds import Assembly
-from solderlife.life.temperature.cycles.half_cycles import Cutter, HalfCycles
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.fatigue.chamber import FULL_RELAXATION
 from solderlife.life.temperature.fatigue.damage import Counted, Leg, Rainflow
-from solderlife.life.temperature.fatigue.ledger import Ledger
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
+from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.joint import JointState, SolderJoint
 from solderlife.life.temperature.model.creep import Creep
 
@@ -19,8 +19,8 @@ from solderlife.life.temperature.model.creep import Creep
 _CYCLES_PER_K = FULL_RELAXATION * 0.5 / 165
 
 
-class Causes(msgspec.Struct):
-    """A board's wear is its kinds' summed damage in chamber cycles, which outlasts any edit."""
+class BoardSpectrum(msgspec.Struct):
+    """The damage of all kinds of part is summed in chamber cycles, so it survives an edit."""
 
     #: None for a single joint, whose spectrum holds the cycles and damage of its own count.
     rainflow: Rainflow | None
@@ -30,9 +30,9 @@ class Causes(msgspec.Struct):
     def after(cls, joint: JointState, spectrum: Spectrum, assembly: Assembly) -> Self:
         """From a saved single joint. A board keeps its turning points, and counts anew."""
         if assembly.is_single_joint:
-            spectrum.scale(joint.level / assembly.kinds[0].model.card.level)
+            spectrum.scale(joint.fleet_factor / assembly.kinds[0].model.card.fleet_factor)
             return cls(None, spectrum)
-        stack = joint.ledger.rainflow.stack
+        stack = joint.sums.rainflow.stack
         legs = [Leg(leg.start_time, leg.end_time, leg.from_c, leg.to_c, 0, 0, 0) for leg in stack]
         return cls(Rainflow(legs), Spectrum(turns=spectrum.turns))
 
@@ -54,12 +54,12 @@ class Causes(msgspec.Struct):
             self.rainflow.counted += whole.rainflow.counted - thinned.rainflow.counted
 
     def whole(
-        self, cutter: Cutter, joints: Sequence[SolderJoint], open_creeps: Sequence[Creep]
+        self, counter: HalfCycleCounter, joints: Sequence[SolderJoint], open_creeps: Sequence[Creep]
     ) -> Spectrum:
         """With all that is not closed yet. On a board, each damage is a share of all the wear."""
         if self.rainflow is None:
-            return self.spectrum.plus(joints[0].unfinished(cutter))
-        rainflow, cycle = self.rainflow.fork(), cutter.begun()
+            return self.spectrum.plus(joints[0].unfinished(counter))
+        rainflow, cycle = self.rainflow.fork(), counter.begun()
         counted = [] if cycle is None else _paired(rainflow, cycle, joints, open_creeps)
         whole = self.spectrum.plus(counted + [(leg, 1) for leg in rainflow.stack])
         whole.scale(over=rainflow.damage or 1.0)
@@ -76,5 +76,5 @@ def _paired(
         net += damage * creep.net / creep.total
     cycle = sum(joint.cycle_damage for joint in joints) or 1.0
     inside = np.zeros(cycles.size, bool)
-    ledger = Ledger(rainflow=rainflow)
-    return ledger.enter(cycles, Creep(wear / cycle, net / cycle), inside, float, _CYCLES_PER_K)[1]
+    sums = DamageSums(rainflow=rainflow)
+    return sums.enter(cycles, Creep(wear / cycle, net / cycle), inside, float, _CYCLES_PER_K)[1]

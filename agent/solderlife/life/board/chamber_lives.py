@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solderlife.life.board.assembly import model_of
-from solderlife.life.board.ranking import Contender, ranks
+from solderlife.life.board.ranking import RankedPart, ranks
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Placement, ref_order
 from solderlife.life.parts.models import NoModelError
 from solderlife.life.temperature.fatigue.chamber import reference
@@ -51,7 +51,7 @@ def chamber_lives(board: Board) -> ChamberLives:
         else:
             lives.append(life._replace(placed=placed))
     lives.sort(key=lambda life: (life.cycles, ref_order(life.placed.ref)))
-    places = ranks([Contender(1 / each.cycles, _family(each), each.model_error) for each in lives])
+    places = ranks([RankedPart(1 / each.cycles, _family(each), each.model_error) for each in lives])
     ranked = [life._replace(rank=place) for life, place in zip(lives, places, strict=True)]
     return ChamberLives(board, ranked, [*uncovered, *board.not_assessed])
 

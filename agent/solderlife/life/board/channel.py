@@ -12,14 +12,14 @@ from solderlife.life.board.damage_state import DamageState
 from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.board.report import BoardReport, TemperatureDetails
 from solderlife.life.channel import NOTHING, Channel, Trace
-from solderlife.life.forecast.evidence import Evidence, Observation
-from solderlife.life.forecast.milestones import Moment
+from solderlife.life.forecast.evidence import CrackEvidence, Observation
+from solderlife.life.forecast.milestones import RecordEnd
 from solderlife.life.screen.flatline import Flatline
 from solderlife.life.summary import TemperatureSummary
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.creep import Creep, CreepSource
-from solderlife.life.temperature.wear import Watched
+from solderlife.life.temperature.wear import JointDamage
 
 GATES_K = (0.01, 50.0)
 #: Samples times kinds of part that are taken at a time, which bounds the memory of a batch.
@@ -106,11 +106,11 @@ class TemperatureChannel(Channel):
                 self.recorder(closed, Creep(total[worst], net[worst]), most)
         return Trace.joined(traces)
 
-    def watched(self) -> list[Watched]:
+    def joint_damages(self) -> list[JointDamage]:
         """Each joint as `summary` counts it."""
         state = self._settled().state
-        cutter = state.previewed()
-        return [Watched(g.label.refs, g.joint, g.joint.damage(cutter)) for g in state.groups]
+        counter = state.previewed()
+        return [JointDamage(g.label.refs, g.joint, g.joint.damage(counter)) for g in state.groups]
 
     def given(self, observations: Sequence[Observation]) -> Self:
         """To be read, not fed: this channel, with what was seen of its joints in its forecast."""
@@ -123,13 +123,13 @@ class TemperatureChannel(Channel):
         settled = self._settled()
         return BoardReport(settled.state, settled.coverage.pauses, settled._evidence())
 
-    def _evidence(self) -> dict[str | None, Evidence]:
+    def _evidence(self) -> dict[str | None, CrackEvidence]:
         first, last, state = self.coverage.first_time, self.coverage.last_time, self.state
         if not self._observations or first is None or last is None:
             return {}
-        cutter = state.previewed()
-        damage = max(joint.damage(cutter) - joint.initial_damage for joint in state.joints)
-        now = Moment(first, last, state.closed_damage, damage)
+        counter = state.previewed()
+        damage = max(joint.damage(counter) - joint.initial_damage for joint in state.joints)
+        now = RecordEnd(first, last, state.closed_damage, damage)
         return state.milestones.evidence(self._observations, now)
 
     def _screen(self, times: Floats, values: Floats, final: bool) -> tuple[Floats, Floats]:

@@ -11,21 +11,21 @@ from numpy.typing import NDArray
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.core.state import pack, unpack
-from solderlife.life.board.causes import Causes
+from solderlife.life.board.causes import BoardSpectrum
 from solderlife.life.board.groups import (
     Group,
-    Label,
-    Past,
-    carried_on,
+    GroupLabel,
+    SavedGroup,
     new_groups,
+    restored_groups,
     save_groups,
-    saved_pasts,
+    saved_groups,
 )
 from solderlife.life.board.heat import Heat, gained_integrals, outlined_integrals
 from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.channel import NOTHING
 from solderlife.life.forecast.milestones import Milestones
-from solderlife.life.temperature.cycles.half_cycles import Cut, Cutter, HalfCycles
+from solderlife.life.temperature.cycles.half_cycles import Cut, HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.fatigue.damage import Rainflow
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
 from solderlife.life.temperature.fatigue.swap import ModelChange, Totals
@@ -60,9 +60,9 @@ class DamageState:
 
     def clear(self) -> None:
         """Forget all half-cycles and their damage. The groups and the screening stay."""
-        self.path.cutter, self.milestones = Cutter(), Milestones()
+        self.path.counter, self.milestones = HalfCycleCounter(), Milestones()
         self.groups = [group._replace(joint=group.joint.anew()) for group in self.groups]
-        self.causes = Causes(None if self.assembly.is_single_joint else Rainflow())
+        self.causes = BoardSpectrum(None if self.assembly.is_single_joint else Rainflow())
         self._integrals = self._integrals_by_gain({})
         #: Each group's creep in the open half-cycle, once it has been asked for.
         self._open: list[Creep] | None = None
@@ -74,7 +74,7 @@ class DamageState:
     @property
     def closed_damage(self) -> float:
         """The most that any joint has recorded in closed half-cycles."""
-        return max(joint.state.ledger.rainflow.damage for joint in self.joints)
+        return max(joint.state.sums.rainflow.damage for joint in self.joints)
 
     @property
     def changes(self) -> list[ModelChange]:
@@ -90,7 +90,7 @@ class DamageState:
         closed, joints, self._open = cut.closed, self.joints, None
         gained = {1.0: closed.integrals}
         for gain, carried in self._integrals.items():
-            rows = gained_integrals(gain, cut, self.path.cutter, carried)
+            rows = gained_integrals(gain, cut, self.path.counter, carried)
             gained[gain], self._integrals[gain] = rows[:-1], rows[-1].tolist()
         closes_s = joints[0].usage.tick(times, observed_s, closed.end_time)
         for joint in joints:
@@ -112,20 +112,20 @@ class DamageState:
         self.causes.enter(closed, joints, creeps, counted)
         return closed, creeps, damages + [[joint.initial_damage] for joint in joints]
 
-    def previewed(self) -> Cutter:
-        """The sensor's cutter, once every joint has counted its own open half-cycle."""
-        cutter = self.path.cutter
-        if self._open is None and (cycle := cutter.begun()) is not None:
+    def previewed(self) -> HalfCycleCounter:
+        """The sensor's counter, once every joint has counted its own open half-cycle."""
+        counter = self.path.counter
+        if self._open is None and (cycle := counter.begun()) is not None:
             gained = {gain: np.array([row]) for gain, row in self._integrals.items()}
             steps = self._step(cycle, gained | {1.0: cycle.integrals}, None)
             for joint, (own, creep, outside, _) in zip(self.joints, steps, strict=True):
                 joint.preview(own, creep, outside)
             self._open = [creep for _, creep, _, _ in steps]
-        return cutter
+        return counter
 
     def worst_first(self) -> list[Group]:
-        cutter = self.previewed()
-        return sorted(self.groups, key=lambda g: (-g.joint.damage(cutter), -g.joint.cycle_damage))
+        counter = self.previewed()
+        return sorted(self.groups, key=lambda g: (-g.joint.damage(counter), -g.joint.cycle_damage))
 
     def spectrum(self) -> Spectrum:
         """With the open half-cycle and the rainflow residue."""
@@ -140,7 +140,7 @@ class DamageState:
         def totals(joint: SolderJoint) -> Totals:
             if for_any_model:
                 return joint.totals(self.previewed())
-            return Totals.of(joint.state.ledger)
+            return Totals.of(joint.state.sums)
 
         worst = (self.worst_first() if for_any_model else self.groups)[0].joint
         parts = {"path": pack((self.path, totals(worst)))} | worst.save() | self.milestones.save()
@@ -158,31 +158,33 @@ class DamageState:
 
     def _restore(self, parts: Mapping[str, bytes]) -> None:
         self.path, totals = unpack(parts, "path", tuple[TemperaturePath, Totals])
-        cutter, self._open, self.milestones = self.path.cutter, None, Milestones.restored(parts)
+        counter, self._open, self.milestones = self.path.counter, None, Milestones.restored(parts)
         if "board" in parts and not self.assembly.is_single_joint:
             if (version := unpack(parts, "board", _Versioned).format_version) != FORMAT_VERSION:
                 raise InputError(f"the saved board has format {version}; upgrade solderlife")
-            pasts, saved = saved_pasts(parts), unpack(parts, "board", _SavedBoard)
-            self.causes = unpack(parts, "board_causes", Causes)
+            saved_states, saved = saved_groups(parts), unpack(parts, "board", _SavedBoard)
+            self.causes = unpack(parts, "board_causes", BoardSpectrum)
         else:
-            pasts = [Past(Label((), None, Heat(), 1.0), parts, totals)]
-            joint, spectrum = pasts[0].state, unpack(parts, "spectrum", Spectrum)
+            saved_states = [SavedGroup(GroupLabel((), None, Heat(), 1.0), parts, totals)]
+            joint, spectrum = saved_states[0].state, unpack(parts, "spectrum", Spectrum)
             saved = _SavedBoard(FORMAT_VERSION, joint.model, {}, joint.changes)
-            self.causes = Causes.after(joint, spectrum, self.assembly)
+            self.causes = BoardSpectrum.after(joint, spectrum, self.assembly)
         self._integrals = self._integrals_by_gain(saved.integrals)
         self._board_changes = saved.changes
-        if cutter.last_time is None:
+        if counter.last_time is None:
             self.groups = new_groups(self.assembly, self._new_joint)
             return
 
-        def cutter_at(heat: Heat) -> Cutter:
-            return heat.cutter(cutter, self._integrals.get(heat.gain, cutter.integrals))
+        def counter_at(heat: Heat) -> HalfCycleCounter:
+            return heat.counter(counter, self._integrals.get(heat.gain, counter.integrals))
 
         residue = self.causes.rainflow.stack if self.causes.rainflow else []
-        self.groups, changed = carried_on(self.assembly, pasts, self._new_joint, cutter_at, residue)
+        self.groups, changed = restored_groups(
+            self.assembly, saved_states, self._new_joint, counter_at, residue
+        )
         if changed:
-            damage = self.worst_first()[0].joint.damage(cutter)
-            change = ModelChange(cutter.last_time, saved.name, self.assembly.name, damage)
+            damage = self.worst_first()[0].joint.damage(counter)
+            change = ModelChange(counter.last_time, saved.name, self.assembly.name, damage)
             self._board_changes = [*saved.changes, change][-CHANGES_KEPT:]
 
     def _new_joint(self, kind: PartKind, initial_share: float) -> SolderJoint:
@@ -191,7 +193,7 @@ class DamageState:
 
     def _integrals_by_gain(self, saved: Mapping[float, list[float]]) -> dict[float, list[float]]:
         gains = sorted({kind.heat.gain for kind in self.assembly.kinds} - {1.0})
-        return {g: saved.get(g) or outlined_integrals(g, self.path.cutter) for g in gains}
+        return {g: saved.get(g) or outlined_integrals(g, self.path.counter) for g in gains}
 
     def _step(
         self, cycles: HalfCycles, gained: Mapping[float, Floats], cut: Cut | None

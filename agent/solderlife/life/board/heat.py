@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.temperature.cycles.half_cycles import Cut, Cutter, HalfCycles
+from solderlife.life.temperature.cycles.half_cycles import Cut, HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.cycles.integrals import INTEGRALS, integrate, shifted
 from solderlife.life.temperature.fatigue.damage import Leg
 
@@ -38,8 +38,8 @@ class Heat(NamedTuple):
             from_c=from_c, to_c=to_c, start_c=start_c, end_c=end_c, integrals=integrals
         )
 
-    def cutter(self, sensor: Cutter, gained: list[float]) -> Cutter:
-        """The cutter as it would stand, had it been given the joint's temperatures."""
+    def counter(self, sensor: HalfCycleCounter, gained: list[float]) -> HalfCycleCounter:
+        """The counter as it would stand, had it been given the joint's temperatures."""
         if self == AS_SENSED or (cycle := sensor.open()) is None:
             return sensor
         own = self.half_cycles(cycle, np.array([gained]))
@@ -63,20 +63,22 @@ class Heat(NamedTuple):
 AS_SENSED = Heat()
 
 
-def gained_integrals(gain: float, cut: Cut, cutter: Cutter, carried: list[float]) -> Floats:
+def gained_integrals(
+    gain: float, cut: Cut, counter: HalfCycleCounter, carried: list[float]
+) -> Floats:
     """A row for each closed half-cycle, and one for the open.
 
     An offset converts the sensor's integrals exactly, but a gain changes the exponentials' widths.
     """
-    starts = np.append(cut.closed.start_time, cutter.start_time)
+    starts = np.append(cut.closed.start_time, counter.start_time)
     return integrate(cut.times, Heat(0.0, gain).at(cut.temperatures_c), cut.ends, starts, carried)
 
 
-def outlined_integrals(gain: float, cutter: Cutter) -> list[float]:
+def outlined_integrals(gain: float, counter: HalfCycleCounter) -> list[float]:
     """For a gain that is new within a half-cycle, whose path is known only by its corners."""
-    if cutter.last_time is None:
+    if counter.last_time is None:
         return [0.0] * INTEGRALS
-    times = np.array([cutter.start_time, cutter.turn_time, cutter.last_time])
-    path_c = Heat(0.0, gain).at(np.array([cutter.start_c, cutter.to_c, cutter.last_c]))
+    times = np.array([counter.start_time, counter.turn_time, counter.last_time])
+    path_c = Heat(0.0, gain).at(np.array([counter.start_c, counter.to_c, counter.last_c]))
     rows = integrate(times, path_c, np.empty(0, np.intp), times[:1], [0.0] * INTEGRALS)
     return [float(value) for value in rows[0]]

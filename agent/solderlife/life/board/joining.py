@@ -30,7 +30,7 @@ BLOCK = 65_536
 _COARSER = 8
 
 
-class Piece(NamedTuple):
+class NewSamples(NamedTuple):
     """Screened samples that all lie before the channel's first one, or within one gap."""
 
     times: Floats
@@ -41,7 +41,7 @@ class Joined(NamedTuple):
     channel: TemperatureChannel
     gaps: list[Span]
     #: How far the damage moves if the outline is made coarser still; 0 if it held every sample.
-    doubt: float
+    error: float
 
 
 class _Run(NamedTuple):
@@ -56,7 +56,7 @@ def join(
     channel: TemperatureChannel,
     outline: Trace,
     gaps: Sequence[Span],
-    pieces: Sequence[Piece],
+    pieces: Sequence[NewSamples],
     record: Callable[[Trace], None],
 ) -> Joined:
     """`gaps` are those whose place is known, in order like `pieces`. `channel` is left as it is.
@@ -82,13 +82,13 @@ def join(
 
     joined, now_gaps = _merged(channel, alone, old, gaps, pieces, corrected)
     joined.state.milestones = milestones
-    doubt = 0.0
+    error = 0.0
     if len(outline.times) < channel.coverage.samples:
         coarse = extremes(old.times, old.values, np.arange(0, len(old.times), _COARSER))
         old = _outlined(*coarse, channel.coverage, gaps)
         rough = _merged(channel, _played(channel, old)[0], old, gaps, pieces, lambda _: None)[0]
-        doubt = abs(rough.summary().damage - joined.summary().damage)
-    return Joined(joined, now_gaps, doubt)
+        error = abs(rough.summary().damage - joined.summary().damage)
+    return Joined(joined, now_gaps, error)
 
 
 def _outlined(times: Floats, values: Floats, coverage: Coverage, gaps: Sequence[Span]) -> _Run:
@@ -123,11 +123,11 @@ def _merged(
     alone: TemperatureChannel,
     old: _Run,
     gaps: Sequence[Span],
-    pieces: Sequence[Piece],
+    pieces: Sequence[NewSamples],
     record: Callable[[Trace], None],
 ) -> tuple[TemperatureChannel, list[Span]]:
-    twin, known = channel.blank(), set(gaps)
-    coverage, usage = twin.coverage, twin.state.joints[0].usage
+    joined, known = channel.blank(), set(gaps)
+    coverage, usage = joined.coverage, joined.state.joints[0].usage
     observed_s, done = old.observed_s.copy(), 0
     #: Observed days at each end of each stretch of the outline.
     stretches: list[tuple[float, float]] = []
@@ -136,7 +136,7 @@ def _merged(
         for part in (slice(done, min(done + 1, end)), slice(done + 1, end)):
             begun = usage.observed_days
             if len(old.times[part]):
-                record(twin.retrace(old.times[part], old.values[part], observed_s[part]))
+                record(joined.retrace(old.times[part], old.values[part], observed_s[part]))
         stretches.append((begun, usage.observed_days))
 
     for piece in pieces:
@@ -148,7 +148,7 @@ def _merged(
             own.last_time, own.pauses = start, Pauses(since=start, last_c=celsius, peak_c=celsius)
             known.remove((start, float(old.times[after])))
         for times, values in _blocks(piece):
-            record(twin.retrace(times, values, cover(own, times, values, channel, known)))
+            record(joined.retrace(times, values, cover(own, times, values, channel, known)))
         following = slice(after, after + 1)
         observed_s[following] = cover(
             own, old.times[following], old.values[following], channel, known
@@ -157,8 +157,8 @@ def _merged(
         done = after
     retrace_until(len(old.times))
     coverage.longest = sorted(known, key=lambda gap: gap[0] - gap[1])[:GAPS_KEPT]
-    _credit(twin, channel, alone, np.array(stretches))
-    return twin, sorted(known)
+    _add_lost_damage(joined, channel, alone, np.array(stretches))
+    return joined, sorted(known)
 
 
 def _first_steps(times: Floats) -> list[float]:
@@ -167,7 +167,7 @@ def _first_steps(times: Floats) -> list[float]:
     return list(steps[steps > 0].tolist()) if len(steps) > 3 else []
 
 
-def _blocks(piece: Piece) -> Iterator[tuple[Floats, Floats]]:
+def _blocks(piece: NewSamples) -> Iterator[tuple[Floats, Floats]]:
     for start in range(0, len(piece.times), BLOCK):
         part = slice(start, start + BLOCK)
         yield np.array(piece.times[part]), np.array(piece.values[part])
@@ -200,22 +200,22 @@ def _add_coverage(whole: Coverage, piece: Coverage, gap_start: float | None) -> 
     whole.gap_s = whole.gap_s + piece.gap_s if whole.gaps else 0.0
 
 
-def _credit(
-    twin: TemperatureChannel,
+def _add_lost_damage(
+    joined: TemperatureChannel,
     channel: TemperatureChannel,
     alone: TemperatureChannel,
     stretches: Floats,
 ) -> None:
-    """Add to `twin` what `channel` has and `alone` lacks."""
-    own, real, outlined = twin.state, channel.state, alone.state
+    """Add to `joined` what `channel` has and `alone` lacks."""
+    own, real, outlined = joined.state, channel.state, alone.state
     own.previewed()
     for joint, whole, thin in zip(own.joints, real.joints, outlined.joints, strict=True):
         totals, thin_totals = whole.totals(real.previewed()), thin.totals(outlined.previewed())
-        ledger = joint.state.ledger
+        sums = joint.state.sums
         joint.shift(totals, thin_totals)
         for count in ("half_cycles", "extrapolated", "extrapolated_sequential"):
-            lost = getattr(whole.state.ledger, count) - getattr(thin.state.ledger, count)
-            setattr(ledger, count, max(getattr(ledger, count) + lost, 0 * lost))
+            lost = getattr(whole.state.sums, count) - getattr(thin.state.sums, count)
+            setattr(sums, count, max(getattr(sums, count) + lost, 0 * lost))
         more = joint.usage.share_of(whole.usage, totals.damage, stretches)
         joint.usage.amend(more - joint.usage.share_of(thin.usage, thin_totals.damage, stretches))
         joint.state.changes = whole.state.changes

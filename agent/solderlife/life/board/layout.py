@@ -9,7 +9,7 @@ from solderlife.life.board.own_model import description_of
 from solderlife.life.parts.board import Board, PlacedPart, Placement, Point, Side
 
 
-class Spot(msgspec.Struct, frozen=True, array_like=True, gc=False):
+class PartPosition(msgspec.Struct, frozen=True, array_like=True, gc=False):
     """A part's body, in axes whose y points up, as seen from the top."""
 
     ref: str
@@ -21,16 +21,16 @@ class Spot(msgspec.Struct, frozen=True, array_like=True, gc=False):
     body_mm: Point | None
 
 
-class Layout(msgspec.Struct, frozen=True):
+class BoardLayout(msgspec.Struct, frozen=True):
     outline: tuple[tuple[Point, ...], ...] = ()
     #: Every fitted part that has a position, assessed or not.
-    spots: tuple[Spot, ...] = ()
+    spots: tuple[PartPosition, ...] = ()
 
     @classmethod
     def of(cls, board: Board) -> Self:
         up = -1 if board.y_down else 1
         spots = (
-            Spot(p.ref, p.x_mm, up * p.y_mm, p.rotation, p.side, _body_mm(p))
+            PartPosition(p.ref, p.x_mm, up * p.y_mm, p.rotation, p.side, _body_mm(p))
             for p in (*board.parts, *board.not_assessed)
             if p.x_mm is not None and p.y_mm is not None
         )

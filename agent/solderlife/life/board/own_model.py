@@ -1,4 +1,4 @@
-"""A part that is described and also names a model: the model gives its life, the rest draws it."""
+"""A part with both a `model` and dimensions. The dimensions are used only for the picture."""
 
 import math
 from collections.abc import Sequence

@@ -9,7 +9,7 @@ from solderlife.life.board.heat import AS_SENSED, Heat
 from solderlife.life.temperature.model.creep import CreepSource
 
 if TYPE_CHECKING:
-    from solderlife.life.board.layout import Layout
+    from solderlife.life.board.layout import BoardLayout
 
 
 class PartKind(NamedTuple):
@@ -33,7 +33,7 @@ class Assembly(NamedTuple):
     kinds: tuple[PartKind, ...]
     #: By reference: why a fitted part has no life.
     not_assessed: dict[str, str]
-    layout: "Layout | None"
+    layout: "BoardLayout | None"
 
     @classmethod
     def of_joint(cls, model: CreepSource) -> Self:

@@ -1,14 +1,14 @@
-"""Which parts the models can tell apart, and which are level."""
+"""Which parts the models can tell apart, and which are tied."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-#: Lives within this factor are always level: a network may be so far off its twin.
+#: Lives within this factor are always tied: a network may be so far off its twin.
 CLOSEST = 1.3
 
 
-class Contender(NamedTuple):
+class RankedPart(NamedTuple):
     #: The life used, or one over the life: any measure in proportion to the rate of damage.
     damage: float
     #: Parts of one family share their model's error.
@@ -16,12 +16,12 @@ class Contender(NamedTuple):
     model_error: float
 
 
-def ranks(worst_first: Sequence[Contender]) -> list[int]:
-    """Each one's place from 1. Those that are level with the first of a place share it."""
+def ranks(worst_first: Sequence[RankedPart]) -> list[int]:
+    """Each one's place from 1. Those that are tied with the first of a place share it."""
     places: list[int] = []
     leader = None
     for part in worst_first:
-        if leader is None or not level(leader, part):
+        if leader is None or not tied(leader, part):
             leader = part
             places.append(places[-1] + 1 if places else 1)
         else:
@@ -29,7 +29,7 @@ def ranks(worst_first: Sequence[Contender]) -> list[int]:
     return places
 
 
-def level(a: Contender, b: Contender) -> bool:
+def tied(a: RankedPart, b: RankedPart) -> bool:
     """Whether their lives differ by under one standard deviation of the error in that difference.
 
     Within a family the shared error cancels, and what is left is the more that one of them has.

@@ -9,8 +9,8 @@ from solderlife.core.series import iso_time
 from solderlife.life.board.damage_state import DamageState
 from solderlife.life.board.groups import Group
 from solderlife.life.board.part_kinds import Assembly
-from solderlife.life.board.ranking import Contender, ranks
-from solderlife.life.forecast.evidence import Evidence
+from solderlife.life.board.ranking import RankedPart, ranks
+from solderlife.life.forecast.evidence import CrackEvidence
 from solderlife.life.forecast.first_failure import FirstFailure
 from solderlife.life.forecast.remaining import Fan
 from solderlife.life.screen.pauses import Pauses
@@ -44,23 +44,23 @@ class BoardReport:
     """`groups` come worst first. A watched part stands apart from its like, with its own life."""
 
     def __init__(
-        self, state: DamageState, pauses: Pauses, evidence: Mapping[str | None, Evidence]
+        self, state: DamageState, pauses: Pauses, evidence: Mapping[str | None, CrackEvidence]
     ) -> None:
-        groups, cutter = state.worst_first(), state.previewed()
-        self._state, self._cutter, self._pauses = state, cutter, pauses
+        groups, counter = state.worst_first(), state.previewed()
+        self._state, self._cutter, self._pauses = state, counter, pauses
         self.groups = [one for group in groups for one in _apart(group, evidence)]
         members = [
-            joint.member(cutter, kind.error_source, len(label.refs) or 1, evidence.get(label.ref))
+            joint.member(counter, kind.error_source, len(label.refs) or 1, evidence.get(label.ref))
             for label, kind, joint in self.groups
         ]
         worst = groups[0].kind
-        cold = unseen_cold(worst.model, pauses, cutter.last_time, worst.heat.at)
-        self.forecast = FirstFailure(members, cutter.last_time, cold)
+        cold = unseen_cold(worst.model, pauses, counter.last_time, worst.heat.at)
+        self.forecast = FirstFailure(members, counter.last_time, cold)
 
     def summary(self, stream: Summary, gate_k: float, horizon_days: float) -> TemperatureSummary:
         """The worst part's figures. A doubt about any part that is tied with it counts too."""
         state, parts, worst = self._state, self._parts(), self.groups[0].joint
-        path, ledger, damage = state.path, worst.with_open(self._cutter), parts[0].damage
+        path, sums, damage = state.path, worst.with_open(self._cutter), parts[0].damage
         tied = [part for part in parts if part.rank == 1]
         summary = TemperatureSummary(
             **asdict(stream),
@@ -69,14 +69,14 @@ class BoardReport:
             min=path.min_c,
             max=path.max_c,
             pauses=self._pauses.count,
-            half_cycles=worst.state.ledger.half_cycles,
-            creep_strain=ledger.creep,
+            half_cycles=worst.state.sums.half_cycles,
+            creep_strain=sums.creep,
             damage=damage,
-            damage_sequential=worst.initial_damage + ledger.sequential,
+            damage_sequential=worst.initial_damage + sums.sequential,
             initial_damage=worst.initial_damage,
             equivalent_cycles=damage / worst.cycle_damage if worst.cycle_damage > 0 else None,
             rul=max(0.0, 1.0 - damage),
-            extrapolated=ledger.extrapolated,
+            extrapolated=sums.extrapolated,
             extrapolated_share=max(part.extrapolated_share for part in tied),
             gate=gate_k,
             model=parts[0].model,
@@ -110,7 +110,7 @@ class BoardReport:
 
     def _parts(self) -> list[PartSummary]:
         members = self.forecast.members
-        places = ranks([Contender(m.damage, m.family, m.model_error) for m in members])
+        places = ranks([RankedPart(m.damage, m.family, m.model_error) for m in members])
         return [
             PartSummary(
                 refs=list(label.refs),

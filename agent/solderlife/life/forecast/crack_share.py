@@ -37,7 +37,7 @@ class CrackShare(msgspec.Struct, frozen=True):
     def lives(self) -> Floats:
         """Equally likely lives, rising, as multiples of the damage at the crack.
 
-        The first is that of a joint that breaks unannounced.
+        The first is that of a joint that fails before any crack shows.
         """
         return np.append(1.0, 1 + (1 / self.median - 1) * np.exp(self.spread * _NODES))
 

@@ -30,7 +30,7 @@ class Observation(NamedTuple):
     share: CrackShare
 
 
-class Evidence(NamedTuple):
+class CrackEvidence(NamedTuple):
     """An observation, with the share of today's recorded damage that was done by its time."""
 
     state: State
@@ -49,7 +49,7 @@ class Member(NamedTuple):
     family: str
     parts: int
     #: Only of a single part.
-    evidence: Evidence | None = None
+    evidence: CrackEvidence | None = None
 
     @property
     def recorded(self) -> float:

@@ -14,7 +14,7 @@ from solderlife.life.forecast import remaining
 from solderlife.life.forecast.evidence import MOST_LOG, Member, watched_hazards
 from solderlife.life.forecast.remaining import Fan, Futures, Outlook, Percentiles, Survival
 from solderlife.life.forecast.scatter import deviates, scatter
-from solderlife.life.forecast.unseen import Cold
+from solderlife.life.forecast.unseen import UnseenCooling
 
 #: So many hazards are worked out at a time.
 _BLOCK = 512
@@ -27,7 +27,7 @@ class FirstFailure:
     """
 
     def __init__(
-        self, members: Sequence[Member], now: float | None, cold: Cold | None = None
+        self, members: Sequence[Member], now: float | None, cold: UnseenCooling | None = None
     ) -> None:
         self.members, self._now = members, now
         #: Of each member; none while the history is too short.

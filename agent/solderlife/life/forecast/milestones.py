@@ -13,13 +13,13 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.core.state import pack, unpack
-from solderlife.life.forecast.evidence import Evidence, Observation
+from solderlife.life.forecast.evidence import CrackEvidence, Observation
 
 #: So many reach back to a seventh of today's damage. Before that, wear is taken as steady.
 KEPT, _STEP = 200, math.log(1.01)
 
 
-class Moment(NamedTuple):
+class RecordEnd(NamedTuple):
     """Where a record stands. Damage is what was recorded, without and with the open half-cycle."""
 
     first_time: float
@@ -47,14 +47,16 @@ class Milestones(NamedTuple):
         return Milestones(rows, float(damages[-1]))
 
     def evidence(
-        self, observations: Iterable[Observation], now: Moment
-    ) -> dict[str | None, Evidence]:
+        self, observations: Iterable[Observation], now: RecordEnd
+    ) -> dict[str | None, CrackEvidence]:
         """By part. Of a time before the record began, the damage is not known."""
         points = (now.first_time, 0.0), self._scaled(now.closed), (now.last_time, now.damage)
         times, damages = np.vstack(points).T
         done = (damages / max(now.damage, 1e-300)).clip(0, 1)
         return {
-            seen.part: Evidence(seen.state, float(np.interp(seen.time, times, done)), seen.share)
+            seen.part: CrackEvidence(
+                seen.state, float(np.interp(seen.time, times, done)), seen.share
+            )
             for seen in observations
             if seen.time > now.first_time and now.damage > 0
         }

@@ -7,14 +7,14 @@ import msgspec
 import numpy as np
 
 from solderlife.core.series import DAY_S, YEAR_S, Floats, iso_time
-from solderlife.life.forecast.pace import Paces, paces, paces_like
-from solderlife.life.forecast.unseen import Cold, Unseen, unseen
+from solderlife.life.forecast.damage_rate import DamageRates, damage_rates, damage_rates_like
+from solderlife.life.forecast.unseen import UnseenCooling, UnseenDamage, unseen
 from solderlife.life.forecast.usage import Days, Usage
 from solderlife.life.forecast.wording import CENTURY_DAYS
 
 #: No forecast before this many observed days; a caveat before that many.
 LEAST_DAYS, SHORT_DAYS = 3, 28
-#: The first quarter of the record, up to this many days, holds settling creep and sets no pace.
+#: The first quarter of the record, up to this many days, holds settling creep and sets no rate.
 SETTLING_DAYS = 7
 FEW_HALF_CYCLES = 10
 #: `rul_days` stops here, so that a joint with no usage still has finite numbers.
@@ -29,7 +29,7 @@ _LOG_DAYS = np.log(DAYS)
 _COUNT = 32
 _NORMAL = np.array([NormalDist().inv_cdf((k + 0.5) / _COUNT) for k in range(_COUNT)])
 _NORMAL /= _NORMAL.std()
-#: Unseen cold is worth a caveat when it may add this share to the pace.
+#: Unseen cold is worth a caveat when it may add this share to the rate.
 _NOTABLE_COLD = 0.05
 #: Past this cumulative hazard, the chance that anything still works is too small to compute with.
 _SPENT = 150.0
@@ -73,22 +73,24 @@ class Fan(NamedTuple):
 class Futures(NamedTuple):
     """Weighted futures of one joint's damage."""
 
-    paces: Paces
+    damage_rates: DamageRates
     season: float
-    #: For each future of a pace, the damage by now, with what the gaps may have hidden.
+    #: For each future of a rate, the damage by now, with what the gaps may have hidden.
     start: Floats
-    unseen: Unseen
+    unseen: UnseenDamage
     weights: Floats
 
     def damage(self, days: Floats) -> Floats:
-        added = np.array([pace.project(days, self.season, _NORMAL) for _, pace in self.paces])
+        added = np.array(
+            [each.project(days, self.season, _NORMAL) for _, each in self.damage_rates]
+        )
         added *= self.unseen.active[:, None]
         added += self.start[:, None] + self.unseen.cold_per_day[:, None] * days
         return added.reshape(-1, len(days))
 
     def paths(self) -> Floats:
         """For each future, the damage now and after each of `DAYS`."""
-        return np.column_stack((np.tile(self.start, len(self.paces)), self.damage(DAYS)))
+        return np.column_stack((np.tile(self.start, len(self.damage_rates)), self.damage(DAYS)))
 
 
 class Survival(NamedTuple):
@@ -131,13 +133,13 @@ def outlook(
     usage: Usage, futures: Futures, survival: Survival, now: float, horizon_days: float
 ) -> Outlook:
     """Days count from `now`, the last sample."""
-    rate = sum(weight * pace.rate for weight, pace in futures.paces)
+    rate = sum(weight * each.rate for weight, each in futures.damage_rates)
     caveats = {
         "past_b10": survival.so_far >= _B10_HAZARD,
         "short_history": usage.observed_days < SHORT_DAYS,
         "few_half_cycles": usage.half_cycles < FEW_HALF_CYCLES,
-        "under_a_year": futures.paces[0][1].harmonic is None,
-        "usage_changed": len(futures.paces) > 1,
+        "under_a_year": futures.damage_rates[0][1].harmonic is None,
+        "usage_changed": len(futures.damage_rates) > 1,
         "unseen_cold": futures.unseen.most_cold_per_day > _NOTABLE_COLD * rate,
     }
     return Outlook(
@@ -174,7 +176,7 @@ def futures_of(
     damage: float,
     initial_damage: float,
     now: float | None,
-    cold: Cold | None = None,
+    cold: UnseenCooling | None = None,
     like: Futures | None = None,
 ) -> Futures | None:
     """With `like`, they are that other joint's futures, row by row, as this joint lives them."""
@@ -184,7 +186,7 @@ def futures_of(
     days = usage.days(damage - initial_damage)
     settled = observed - min(max(observed // 4, 1), SETTLING_DAYS)
     record = Days(days.damage[-settled:], days.season[-settled:]), usage.elapsed_days >= 364
-    found = paces_like(*record, like.paces) if like else paces(*record)
+    found = damage_rates_like(*record, like.damage_rates) if like else damage_rates(*record)
     hidden = unseen(usage, found[0][1].rate, cold)
     weights = np.repeat([weight / _COUNT for weight, _ in found], _COUNT)
     return Futures(found, now % YEAR_S / YEAR_S, damage + hidden.damage, hidden, weights)

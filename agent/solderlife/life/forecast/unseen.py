@@ -26,7 +26,7 @@ _IN_USE, _DEPTH = np.pad(
 )
 
 
-class Cold(NamedTuple):
+class UnseenCooling(NamedTuple):
     """Pauses in which the equipment may have cooled."""
 
     #: The damage that one of them would add, at each of `DEPTHS`.
@@ -38,7 +38,7 @@ class Cold(NamedTuple):
         return self._replace(damage=self.damage * factor)
 
 
-class Unseen(NamedTuple):
+class UnseenDamage(NamedTuple):
     """For each future."""
 
     #: The damage that was missed until now.
@@ -50,15 +50,15 @@ class Unseen(NamedTuple):
     most_cold_per_day: float = 0.0
 
 
-def unseen(usage: Usage, rate: float, cold: Cold | None) -> Unseen:
+def unseen(usage: Usage, rate: float, cold: UnseenCooling | None) -> UnseenDamage:
     """`rate` is the damage of an observed day."""
     gap_days = max(usage.elapsed_days - usage.observed_days, 0)
     # Other gaps longer than the record itself are more likely storage, or a clock that jumped.
     gap_days = min(gap_days, usage.routine_gap_days + usage.observed_days)
     missed, active = _IN_USE * (gap_days * rate), 1 - (1 - _IN_USE) * usage.routine_gap_share
     if cold is None:
-        return Unseen(missed, active, np.zeros(len(active)))
+        return UnseenDamage(missed, active, np.zeros(len(active)))
     each = np.interp(_DEPTH, DEPTHS, cold.damage, left=0.0)
     beyond_use = np.maximum(each * cold.per_day - _IN_USE * usage.routine_gap_share * rate, 0.0)
     most = float(cold.damage[-1]) * cold.per_day
-    return Unseen(np.maximum(missed, each * cold.so_far), active, beyond_use, most)
+    return UnseenDamage(np.maximum(missed, each * cold.so_far), active, beyond_use, most)

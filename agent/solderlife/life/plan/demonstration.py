@@ -16,8 +16,8 @@ from solderlife.core.errors import InputError
 from solderlife.life.forecast.first_failure import family_hazard
 from solderlife.life.forecast.scatter import scatter
 from solderlife.life.parts.fatigue import TRANSFER_ERROR
-from solderlife.life.plan.lifetimes import Load
-from solderlife.life.plan.profiles import Profile, response
+from solderlife.life.plan.lifetimes import PartLoad
+from solderlife.life.plan.profiles import ChamberProfile, response
 
 #: By default no more units than this, which is a usual lot for a board-level test.
 USUAL_UNITS = 32
@@ -70,14 +70,14 @@ class Goal(NamedTuple):
 
 
 class PartTest(NamedTuple):
-    load: Load
+    load: PartLoad
     equal_damage_cycles: float
     test_cycles: int
     cautious_cycles: int
 
 
 class Demonstration(NamedTuple):
-    profile: Profile
+    profile: ChamberProfile
     #: The most cycles first, so the first governs.
     parts: list[PartTest]
     #: Governs if the models are trusted about the parts that they give next to no risk.
@@ -108,7 +108,7 @@ class Demonstration(NamedTuple):
 
 
 def demonstration(
-    loads: Sequence[Load], goal: Goal, profile: Profile, gate_k: float
+    loads: Sequence[PartLoad], goal: Goal, profile: ChamberProfile, gate_k: float
 ) -> Demonstration:
     """The boards are not powered, so a part's `offset_k` and `gain` hold in service only."""
     responses = [response(load.model, profile, gate_k) for load in loads]
@@ -128,7 +128,7 @@ def demonstration(
     )
 
 
-def _part_test(load: Load, equal_cycles: float, goal: Goal) -> PartTest:
+def _part_test(load: PartLoad, equal_cycles: float, goal: Goal) -> PartTest:
     shape, error = load.member.weibull_shape, math.hypot(TRANSFER_ERROR, load.spread)
     lives = goal.lives(shape), goal.cautious_lives(shape, error)
     return PartTest(load, equal_cycles, *(_whole(equal_cycles * each) for each in lives))
@@ -144,7 +144,7 @@ def _at_risk(parts: list[PartTest], goal: Goal) -> list[PartTest]:
     return safest_first[int((risks < NEGLIGIBLE * (1 - goal.reliability)).sum()) :]
 
 
-def _chance_to_pass(loads: Sequence[Load], damages: list[float], units: int) -> float:
+def _chance_to_pass(loads: Sequence[PartLoad], damages: list[float], units: int) -> float:
     """All the units share each model's error."""
     hazard = 0.0
     for family in dict.fromkeys(load.member.family for load in loads):

@@ -19,8 +19,8 @@ _DRAWS = 2000
 _NORMAL = np.array([NormalDist().inv_cdf((k + 0.5) / _DRAWS) for k in range(_DRAWS)])
 
 
-class Load(NamedTuple):
-    """What the goal's years ask of one kind of part."""
+class PartLoad(NamedTuple):
+    """The damage of one kind of part within the goal's years."""
 
     refs: tuple[str, ...]
     model: CreepSource
@@ -46,7 +46,7 @@ class Lifetimes:
         age = min(usage.elapsed_days, 2 * usage.observed_days + usage.routine_gap_days)
         self.days = np.unique([*np.geomspace(1e-6, 1, 37) * age, *(age + DAYS), goal_days])
         self._goal = int(self.days.searchsorted(goal_days))
-        self.loads: list[Load] = []
+        self.loads: list[PartLoad] = []
         families: dict[str, list[tuple[Member, Floats]]] = {}
         for group, member, futures in zip(groups, forecast.members, forecast.futures, strict=True):
             paths = _from_new(futures, age, self.days)
@@ -88,24 +88,24 @@ class Lifetimes:
         member: Member,
         damages: Floats,
         as_logged: float,
-    ) -> Load:
+    ) -> PartLoad:
         logs = np.log(damages)
         mean = float(self.weights @ logs)
         spread = math.sqrt(self.weights @ (logs - mean) ** 2)
         as_one = damages * member.parts ** (1 / member.weibull_shape)
         hazard = scatter(member.weibull_shape, member.model_error).hazard(as_one)
         risk = float(self.weights @ -np.expm1(-hazard))
-        return Load(refs, model, member, damages, max(as_logged, math.exp(mean)), spread, risk)
+        return PartLoad(refs, model, member, damages, max(as_logged, math.exp(mean)), spread, risk)
 
 
 def _from_new(futures: Futures, age: float, days: Floats) -> Floats:
     """Each future's damage after these days. Within the log it is taken to grow evenly."""
-    so_far = np.outer(np.tile(futures.start, len(futures.paces)), days[days <= age] / age)
+    so_far = np.outer(np.tile(futures.start, len(futures.damage_rates)), days[days <= age] / age)
     return np.maximum(np.hstack((so_far, futures.damage(days[days > age] - age))), 1e-30)
 
 
 def _as_logged(member: Member, futures: Futures, days: float) -> float:
     """The damage if every day, seen or not, is like those that were seen."""
     seen = member.usage.observed_days
-    rate = sum(weight * pace.rate for weight, pace in futures.paces)
+    rate = sum(weight * each.rate for weight, each in futures.damage_rates)
     return member.damage * min(days / seen, 1) + rate * max(days - seen, 0)

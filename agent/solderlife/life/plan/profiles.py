@@ -8,17 +8,17 @@ from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.life.screen.values import HIGHEST_C, LOWEST_C
 from solderlife.life.temperature.cycles.features import STRESS_FREE_C
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.joint import SolderJoint
 from solderlife.life.temperature.model.creep import CreepSource
 
 LONGEST_STEP_MIN = 1e6
-#: So many cycles are worked through, and the second half of them sets the pace of all later ones.
+#: So many cycles are worked through, and the second half of them sets the rate of all later ones.
 #: Some parts take hundreds to settle.
 _CYCLES = 1000
 
 
-class Profile(NamedTuple):
+class ChamberProfile(NamedTuple):
     """A trapezoid of the board's own temperature."""
 
     low_c: float
@@ -62,10 +62,10 @@ class Profile(NamedTuple):
 
 #: A standard leaves the times to the tester. These ramp at 10 to 12 K/min, and dwell 10 minutes.
 USUAL = (
-    Profile(0, 100, 10, 10, 10, "J"),
-    Profile(-40, 85, 12, 10, 10, "N"),
-    Profile(-40, 125, 15, 10, 10, "G"),
-    Profile(-55, 125, 15, 10, 10, "B"),
+    ChamberProfile(0, 100, 10, 10, 10, "J"),
+    ChamberProfile(-40, 85, 12, 10, 10, "N"),
+    ChamberProfile(-40, 125, 15, 10, 10, "G"),
+    ChamberProfile(-55, 125, 15, 10, 10, "B"),
 )
 
 
@@ -82,7 +82,7 @@ def parse_cycle(text: str) -> tuple[float, ...]:
     return numbers
 
 
-class Response(NamedTuple):
+class ChamberDamage(NamedTuple):
     """A new joint in a chamber."""
 
     #: After no cycle, one, two and so on.
@@ -103,7 +103,7 @@ class Response(NamedTuple):
         return within + max(damage - float(self.damages[-1]), 0) / self.per_cycle
 
 
-def response(source: CreepSource, profile: Profile, gate_k: float) -> Response:
+def response(source: CreepSource, profile: ChamberProfile, gate_k: float) -> ChamberDamage:
     low_c, high_c = profile[:2]
     if high_c - low_c <= gate_k:
         raise InputError(f"the cycle does no damage: it must swing by more than {gate_k:g} K")
@@ -112,9 +112,9 @@ def response(source: CreepSource, profile: Profile, gate_k: float) -> Response:
     # A cycle that lies wholly below the joint's start would begin with a fall.
     start_c = STRESS_FREE_C if high_c > STRESS_FREE_C + gate_k else low_c
     times, path_c = np.append(0.0, steps_s.cumsum()), np.append(float(start_c), corners_c)
-    cut = Cutter().feed(times, path_c, gate_k)
+    cut = HalfCycleCounter().feed(times, path_c, gate_k)
     creep, _ = source.close(cut, [])
     joint = SolderJoint(source, gate_k, 0.0, spectrum=False)
     outside = joint.outside(cut.closed, closed=True)
     damages, _ = joint.enter(cut.closed, creep, outside)
-    return Response(np.append(0.0, damages[1 : 2 * _CYCLES : 2]), bool(outside[2:].any()))
+    return ChamberDamage(np.append(0.0, damages[1 : 2 * _CYCLES : 2]), bool(outside[2:].any()))

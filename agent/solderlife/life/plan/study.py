@@ -1,4 +1,4 @@
-"""A whole plan: the log as it is, its tests, and the log as it might be."""
+"""A whole plan: the life under the logged use, its tests, and the effect of design changes."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from solderlife.life.board.heat import PIVOT_C, Heat
 from solderlife.life.forecast.remaining import LEAST_DAYS
 from solderlife.life.plan.demonstration import Demonstration, Goal, demonstration
 from solderlife.life.plan.lifetimes import Lifetimes
-from solderlife.life.plan.profiles import USUAL, Profile
+from solderlife.life.plan.profiles import USUAL, ChamberProfile
 from solderlife.life.summary import TemperatureSummary
 
 Batches = Sequence[tuple[Floats, Floats]]
@@ -35,7 +35,7 @@ class Change(NamedTuple):
         return Heat(heat.offset_k + heat.gain * shift_k, heat.gain * self.gain)
 
 
-class Prospect(NamedTuple):
+class WhatIf(NamedTuple):
     change: Change
     #: At the goal's years.
     reliability: float
@@ -52,10 +52,12 @@ class Plan(NamedTuple):
     lifetimes: Lifetimes
     test: Demonstration
     usual_tests: list[Demonstration]
-    prospects: list[Prospect]
+    what_ifs: list[WhatIf]
 
 
-def study(played: TemperatureChannel, batches: Batches, goal: Goal, profile: Profile) -> Plan:
+def study(
+    played: TemperatureChannel, batches: Batches, goal: Goal, profile: ChamberProfile
+) -> Plan:
     """`played` has been fed `batches`."""
     summary, assembly = played.summary(), played.state.assembly
     repeated = summary.rul_days is None
@@ -75,11 +77,11 @@ def study(played: TemperatureChannel, batches: Batches, goal: Goal, profile: Pro
     test, *usual = (
         demonstration(as_logged.loads, goal, each, played.gate_k) for each in (profile, *USUAL)
     )
-    prospects = []
+    what_ifs = []
     for change in _changes(batches, summary.min or 0.0, summary.max or 0.0):
         found = lifetimes(change)
-        prospects.append(Prospect(change, found.reliability, found.days_at(goal.reliability)))
-    return Plan(goal, summary, repeated, as_logged, test, usual, prospects)
+        what_ifs.append(WhatIf(change, found.reliability, found.days_at(goal.reliability)))
+    return Plan(goal, summary, repeated, as_logged, test, usual, what_ifs)
 
 
 def _changes(batches: Batches, low_c: float, high_c: float) -> list[Change]:

@@ -1,6 +1,6 @@
 """From temperatures to the life of a joint.
 
-path (screened, and cut into cycles/) → joint (creep from model/, damage from fatigue/, forecast)
+path (screened, and cut into cycles/) → joint (creep from model/, damage from fatigue/)
 """
 
 #: Here, so that a command can name it without loading onnxruntime.

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from solderlife.core.series import Floats
 from solderlife.core.state import pack, unpack
 from solderlife.life import forecast
-from solderlife.life.forecast.evidence import Evidence, Member
-from solderlife.life.temperature.cycles.half_cycles import Cutter, HalfCycles
+from solderlife.life.forecast.evidence import CrackEvidence, Member
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.fatigue.chamber import reference
 from solderlife.life.temperature.fatigue.damage import Counted, Leg, power_law
-from solderlife.life.temperature.fatigue.ledger import Ledger
+from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.fatigue.swap import ModelChange, Totals, identity, reprice, warm_up
 from solderlife.life.temperature.model.creep import Creep, CreepSource, outside_training
 
@@ -28,16 +28,16 @@ class JointState(msgspec.Struct):
     model: str
     identity: tuple[str, float, float]
     memory: list[float] = []
-    ledger: Ledger = msgspec.field(default_factory=Ledger)
+    sums: DamageSums = msgspec.field(default_factory=DamageSums, name="ledger")
     changes: list[ModelChange] = []
     #: What a chamber cycle does under this model, by which other joints' past can be estimated.
     cycle_damage: float = 0.0
-    #: The card's level, by which its damage was divided.
-    level: float = 1.0
+    #: The card's `fleet_factor`, by which its damage was divided.
+    fleet_factor: float = msgspec.field(default=1.0, name="level")
 
 
 class SolderJoint:
-    """Follows the half-cycles of a cutter. The open one counts in all figures but `half_cycles`.
+    """Follows the half-cycles of a counter. The open one counts in all figures but `half_cycles`.
 
     Without `spectrum`, half-cycles are paired only where that changes the damage.
     """
@@ -53,7 +53,7 @@ class SolderJoint:
         self.usage = forecast.Usage()
         self._per_creep, self._exponent = model.card.damage(1.0), model.card.life_law.exponent
         self._paired = spectrum or self._exponent != 1
-        self._with_open: tuple[Ledger, list[Counted]] | None = None
+        self._with_open: tuple[DamageSums, list[Counted]] | None = None
 
     @property
     def outdated(self) -> bool:
@@ -66,9 +66,9 @@ class SolderJoint:
         """Whether a fleet's correction is all that parts its model from that of its state."""
         state, card = self.state, self.model.card
         network, *points = identity(card)
-        ratios = np.multiply(points, card.level / state.level) / state.identity[1:]
+        ratios = np.multiply(points, card.fleet_factor / state.fleet_factor) / state.identity[1:]
         same = network == state.identity[0] and np.allclose(ratios, 1, rtol=1e-6)
-        return bool(same and (card.correction or state.level != 1))
+        return bool(same and (card.correction or state.fleet_factor != 1))
 
     def unpaired_damage(self, creep: Creep) -> Floats:
         damage: Floats = self._per_creep * (creep.weight * creep.total) ** self._exponent
@@ -81,42 +81,47 @@ class SolderJoint:
         self, closed: HalfCycles, creep: Creep, outside: NDArray[np.bool_]
     ) -> tuple[Floats, list[Counted]]:
         """The recorded damage after each half-cycle, and the cycles that they closed."""
-        return self._enter(self.state.ledger, closed, creep, outside)
+        return self._enter(self.state.sums, closed, creep, outside)
 
     def remember(self, memory: list[float]) -> None:
         """Take the model's memory after a batch, which has also moved the open half-cycle."""
         self.state.memory, self._with_open = memory, None
 
     def preview(self, cycle: HalfCycles, creep: Creep, outside: NDArray[np.bool_]) -> None:
-        """Take the open half-cycle's creep from one who has worked it out with others."""
-        ledger = self.state.ledger.fork()
-        self._with_open = ledger, self._enter(ledger, cycle, creep, outside)[1]
+        """Take the creep of the open half-cycle, which the board works out for all its joints."""
+        sums = self.state.sums.fork()
+        self._with_open = sums, self._enter(sums, cycle, creep, outside)[1]
 
-    def with_open(self, cutter: Cutter) -> Ledger:
+    def with_open(self, counter: HalfCycleCounter) -> DamageSums:
         """The sums as if the open half-cycle closed now."""
-        return self._provisional(cutter)[0]
+        return self._provisional(counter)[0]
 
-    def damage(self, cutter: Cutter) -> float:
-        return self.initial_damage + self.with_open(cutter).rainflow.damage
+    def damage(self, counter: HalfCycleCounter) -> float:
+        return self.initial_damage + self.with_open(counter).rainflow.damage
 
-    def member(self, cutter: Cutter, family: str, parts: int, evidence: Evidence | None) -> Member:
+    def member(
+        self, counter: HalfCycleCounter, family: str, parts: int, evidence: CrackEvidence | None
+    ) -> Member:
         """So many like joints, as the forecast takes them."""
-        damages, card = (self.damage(cutter), self.initial_damage), self.model.card
+        damages, card = (self.damage(counter), self.initial_damage), self.model.card
         return Member(
             self.usage, *damages, card.weibull_shape, card.model_error, family, parts, evidence
         )
 
-    def unfinished(self, cutter: Cutter) -> list[Counted]:
+    def unfinished(self, counter: HalfCycleCounter) -> list[Counted]:
         """What `enter` has yet to report: the open half-cycle's cycles, and the residue."""
-        ledger, counted = self._provisional(cutter)
-        return counted + [(leg, 1) for leg in ledger.rainflow.stack]
+        sums, counted = self._provisional(counter)
+        return counted + [(leg, 1) for leg in sums.rainflow.stack]
 
-    def totals(self, cutter: Cutter) -> Totals:
+    def totals(self, counter: HalfCycleCounter) -> Totals:
         """They move with every sample, and let another model take over when this one is gone."""
-        return Totals.of(self.with_open(cutter))
+        return Totals.of(self.with_open(counter))
 
     def save(self) -> dict[str, bytes]:
-        self.state.cycle_damage, self.state.level = self.cycle_damage, self.model.card.level
+        self.state.cycle_damage, self.state.fleet_factor = (
+            self.cycle_damage,
+            self.model.card.fleet_factor,
+        )
         return {"joint": pack(self.state), **self.usage.save()}
 
     def restored(self, parts: Mapping[str, bytes]) -> Self:
@@ -135,39 +140,44 @@ class SolderJoint:
         return joint
 
     def shift(self, totals: Totals, less: Totals) -> None:
-        """Add the difference of these totals, as damage of a past whose days are booked."""
-        for ledger in (self.state.ledger, *(self._with_open or ())[:1]):
-            totals.impose(ledger, shown=less)
+        """Add the difference of these totals as damage that belongs to no recorded day."""
+        for sums in (self.state.sums, *(self._with_open or ())[:1]):
+            totals.impose(sums, shown=less)
         self.usage.shift(totals.damage - less.damage)
 
     def scale(self, factor: float) -> None:
         """Make a restored past that of a joint that wears so many times as fast."""
         self.usage.scale(factor)
-        self.state.ledger.extrapolated_sequential *= factor
+        self.state.sums.extrapolated_sequential *= factor
 
-    def take_over(self, cutter: Cutter, totals: Totals, outline: list[Leg] | None = None) -> None:
+    def take_over(
+        self, counter: HalfCycleCounter, totals: Totals, outline: list[Leg] | None = None
+    ) -> None:
         """Go on from these totals. `outline` is the past's residue, where the state lacks it."""
         state, card = self.state, self.model.card
         changed = outline is not None or not self.only_corrected
-        totals = self._relevelled(totals)
+        totals = self._corrected(totals)
         if outline is not None:
-            state.ledger.rainflow.settle()
+            state.sums.rainflow.settle()
         if outline is not None or state.identity[0] != card.sha256:
-            stack = outline or state.ledger.rainflow.stack
-            state.memory = warm_up(self.model, stack, cutter, self.gate_k)
-        reprice(state.ledger, card.damage)
-        totals.impose(state.ledger, shown=self.totals(cutter))
+            stack = outline or state.sums.rainflow.stack
+            state.memory = warm_up(self.model, stack, counter, self.gate_k)
+        reprice(state.sums, card.damage)
+        totals.impose(state.sums, shown=self.totals(counter))
         self._with_open = None
-        if changed and cutter.last_time is not None:
+        if changed and counter.last_time is not None:
             damage = self.initial_damage + totals.damage
-            state.changes.append(ModelChange(cutter.last_time, state.model, card.name, damage))
+            state.changes.append(ModelChange(counter.last_time, state.model, card.name, damage))
             del state.changes[:-CHANGES_KEPT]
         state.model, state.identity = card.name, identity(card)
 
-    def _relevelled(self, totals: Totals) -> Totals:
-        """A fleet's correction says how fast the joint has worn all along, so it holds back."""
+    def _corrected(self, totals: Totals) -> Totals:
+        """A fleet's correction says how fast the joint has always worn, so it scales the past."""
         state, initial = self.state, self.initial_damage
-        factor, state.level = state.level / self.model.card.level, self.model.card.level
+        factor, state.fleet_factor = (
+            state.fleet_factor / self.model.card.fleet_factor,
+            self.model.card.fleet_factor,
+        )
         if factor == 1:
             return totals
         self.scale(factor)
@@ -178,16 +188,16 @@ class SolderJoint:
         return Totals(totals.creep, factor * totals.damage, factor * totals.sequential)
 
     def _enter(
-        self, ledger: Ledger, cycles: HalfCycles, creep: Creep, outside: NDArray[np.bool_]
+        self, sums: DamageSums, cycles: HalfCycles, creep: Creep, outside: NDArray[np.bool_]
     ) -> tuple[Floats, list[Counted]]:
         scale, exponent = self._per_creep, self._exponent
         if not self._paired:
-            return ledger.enter_unpaired(creep, outside, scale), []
-        return ledger.enter(cycles, creep, outside, power_law(scale, exponent), self._creep_per_k)
+            return sums.enter_unpaired(creep, outside, scale), []
+        return sums.enter(cycles, creep, outside, power_law(scale, exponent), self._creep_per_k)
 
-    def _provisional(self, cutter: Cutter) -> tuple[Ledger, list[Counted]]:
-        """The ledger as if the open half-cycle closed now, and the cycles that this would close."""
-        if self._with_open is None and (cycle := cutter.begun()) is not None:
+    def _provisional(self, counter: HalfCycleCounter) -> tuple[DamageSums, list[Counted]]:
+        """The sums as if the open half-cycle closed now, and the cycles that this would close."""
+        if self._with_open is None and (cycle := counter.begun()) is not None:
             creep = self.model.peek(cycle, self.state.memory)
             self.preview(cycle, creep, self.outside(cycle, closed=False))
-        return self._with_open or (self.state.ledger, [])
+        return self._with_open or (self.state.sums, [])

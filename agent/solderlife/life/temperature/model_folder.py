@@ -12,7 +12,7 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.life.temperature import DEFAULT_MODEL
 from solderlife.life.temperature.cycles.features import CONDITIONS, FEATURES
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 from solderlife.life.temperature.model.card import FORMAT_VERSION, FORMAT_VERSIONS, Card
 from solderlife.life.temperature.model.network import Model
@@ -89,7 +89,7 @@ def _load(card_json: bytes, onnx: bytes) -> Model:
         raise InputError(f"{NETWORK} is damaged: it does not match the checksum in {CARD}")
     try:
         model = Model(card, onnx)
-        cycles = Cutter().feed(*chamber_cycles(2), gate_k=1.0).closed
+        cycles = HalfCycleCounter().feed(*chamber_cycles(2), gate_k=1.0).closed
         creep, memory = model.predict(cycles, [])
     except Exception as error:  # onnxruntime's errors share no base class
         raise InputError(f"{NETWORK} is not a creep network that runs: {error}") from None

@@ -5,14 +5,14 @@ import msgspec
 from solderlife.core.series import Floats
 from solderlife.life.screen import TemperatureScreen
 from solderlife.life.screen.flatline import Flatline
-from solderlife.life.temperature.cycles.half_cycles import Cut, Cutter
+from solderlife.life.temperature.cycles.half_cycles import Cut, HalfCycleCounter
 
 
 class TemperaturePath(msgspec.Struct):
     """The part of a channel's state that moves with every sample. It knows of no model."""
 
     screen: TemperatureScreen = msgspec.field(default_factory=TemperatureScreen)
-    cutter: Cutter = msgspec.field(default_factory=Cutter)
+    counter: HalfCycleCounter = msgspec.field(default_factory=HalfCycleCounter, name="cutter")
     min_c: float | None = None
     max_c: float | None = None
     flatline: Flatline = msgspec.field(default_factory=Flatline)
@@ -22,4 +22,4 @@ class TemperaturePath(msgspec.Struct):
         low, high = float(celsius.min()), float(celsius.max())
         self.min_c = low if self.min_c is None else min(self.min_c, low)
         self.max_c = high if self.max_c is None else max(self.max_c, high)
-        return self.cutter.feed(times, celsius, gate_k)
+        return self.counter.feed(times, celsius, gate_k)

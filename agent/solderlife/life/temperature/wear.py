@@ -27,7 +27,7 @@ class ModelId(msgspec.Struct, frozen=True):
     @classmethod
     def of_model(cls, model: CreepSource) -> "ModelId":
         card = model.card
-        cycles = 1 / max(reference(model).cycle_damage * card.level, 1e-12)
+        cycles = 1 / max(reference(model).cycle_damage * card.fleet_factor, 1e-12)
         return cls(card.name, card.sha256, card.life_law.of, card.life_law.exponent, cycles)
 
     def factor_to(self, other: "ModelId") -> float | None:
@@ -58,7 +58,7 @@ class Wear(msgspec.Struct, frozen=True):
         return max(self.damage - self.initial_damage, 0.0) * self.level
 
 
-class Watched(NamedTuple):
+class JointDamage(NamedTuple):
     """A joint that stands for these parts, and its damage now."""
 
     refs: tuple[str, ...]
@@ -75,5 +75,5 @@ class Watched(NamedTuple):
         )
         model = joint.model
         return Wear(
-            self.refs, self.damage, initial, share, model.card.level, ModelId.of_model(model)
+            self.refs, self.damage, initial, share, model.card.fleet_factor, ModelId.of_model(model)
         )

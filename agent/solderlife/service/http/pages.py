@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
-from solderlife.monitoring.alarms import LEVELS
+from solderlife.monitoring.alarms import SEVERITIES
 from solderlife.monitoring.history import AnyView
 from solderlife.service.http.stored import Snapshot
 from solderlife.views.html.markup import Content, Html, tag
@@ -27,7 +27,7 @@ def list_page(snapshot: Snapshot, health: Mapping[str, Any], query: Mapping[str,
     """`query` may narrow the list by `q` (part of a name) and `level`, and turn to a `page`."""
     text, level = query.get("q", "").strip(), query.get("level", "")
     named = [entry for entry in snapshot.entries if text.casefold() in entry.name.casefold()]
-    chosen = [entry for entry in named if level not in LEVELS or entry.level == level]
+    chosen = [entry for entry in named if level not in SEVERITIES or entry.severity == level]
     pages = max(-(-len(chosen) // ROWS_PER_PAGE), 1)
     wanted = query.get("page", "")[:9]
     page = min(max(int(wanted), 1), pages) if wanted.isdecimal() else 1
@@ -39,7 +39,7 @@ def list_page(snapshot: Snapshot, health: Mapping[str, Any], query: Mapping[str,
     return _live(
         counted(len(snapshot.entries), "channel"),
         health,
-        _filters(Counter(entry.level for entry in named), text, level),
+        _filters(Counter(entry.severity for entry in named), text, level),
         tag("section.panel.list", rows if shown else tag("p.empty", nothing)),
         _pager(page, pages, text, level) if pages > 1 else None,
     )
@@ -100,7 +100,7 @@ def _filters(counts: Counter[str], text: str, level: str) -> Html:
     return tag(
         "nav",
         chip("", counts.total()),
-        (chip(name, counts[name]) for name in LEVELS if counts[name]),
+        (chip(name, counts[name]) for name in SEVERITIES if counts[name]),
         tag("form", tag("input", type="search", name="q", value=text, **words), action="./"),
     )
 

@@ -9,7 +9,7 @@ from weakref import WeakSet
 import msgspec
 
 from solderlife.life.summary import Summary
-from solderlife.monitoring.alarms import LEVELS
+from solderlife.monitoring.alarms import SEVERITIES
 from solderlife.monitoring.history import AnyView
 from solderlife.monitoring.judging import Urgency, urgency
 from solderlife.monitoring.linking import WorstJoints
@@ -26,8 +26,8 @@ class Entry(NamedTuple):
     summary: Summary
 
     @property
-    def level(self) -> str:
-        return LEVELS[self.urgency[0]]
+    def severity(self) -> str:
+        return SEVERITIES[self.urgency[0]]
 
     @property
     def name(self) -> str:

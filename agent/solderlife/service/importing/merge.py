@@ -12,7 +12,7 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, standing
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.life.board.joining import Piece, Span, cover, join
+from solderlife.life.board.joining import NewSamples, Span, cover, join
 from solderlife.life.channel import Channel, Trace
 from solderlife.monitoring.history import History
 from solderlife.service.importing.spool import SampleSpool
@@ -63,30 +63,30 @@ class Merger:
             self.channel.finish()
             self.channel.forget_times()
             latest = None
-        doubt = None
+        error = None
         if latest is not None and any((times <= latest).any() for times, _ in log):
             with ExitStack() as stack:
-                doubt = self._join(self._screened(log, new_channel(), stack), latest)
-        if doubt is None:
+                error = self._join(self._screened(log, new_channel(), stack), latest)
+        if error is None:
             self.history.add(self._plot)
         self._continue(log, -math.inf if latest is None else latest)
         self.channel.trust_times()
         outcome.imported = outcome.before + outcome.in_gaps + outcome.after
         outcome.damage = self.channel.summary().damage
-        if doubt and outcome.damage > 0:
-            outcome.join_error = max(doubt / outcome.damage, LEAST_ERROR)
+        if error and outcome.damage > 0:
+            outcome.join_error = max(error / outcome.damage, LEAST_ERROR)
 
-    def _screened(self, log: SampleSpool, screen: Channel, stack: ExitStack) -> Piece:
+    def _screened(self, log: SampleSpool, screen: Channel, stack: ExitStack) -> NewSamples:
         """The whole log as `replay` would believe it."""
         accepted = SampleSpool(stack)
         for times, values in log:
             accepted.add_standing(*screen.feed(times, values)[:2])
         accepted.add_standing(*screen.finish()[:2])
         self.outcome.rejected = dict(screen.rejected.counts)
-        return Piece(*accepted.arrays())
+        return NewSamples(*accepted.arrays())
 
-    def _join(self, log: Piece, latest: float) -> float | None:
-        """Count what lies before the channel or in its gaps. Returns the doubt, if any did."""
+    def _join(self, log: NewSamples, latest: float) -> float | None:
+        """Count what lies before the channel or in its gaps. Returns the error, if any did."""
         channel, outcome = copy.copy(self.channel), self.outcome
         channel.restore(self.channel.save())
         plot = Trace.joined([self._plot, channel.finish()])
@@ -106,12 +106,12 @@ class Merger:
         if outcome.overlapping:
             outcome.unplaced_gaps = max(coverage.gaps - len(gaps), 0)
             outcome.disagreement_k = _disagreement_k(plot, log)
-        pieces = [Piece(log.times[p], log.values[p]) for p in parts if p.stop > p.start]
+        pieces = [NewSamples(log.times[p], log.values[p]) for p in parts if p.stop > p.start]
         if not pieces:
             return None
-        self.channel, gaps, doubt = join(channel, plot, gaps, pieces, self.history.add)
+        self.channel, gaps, error = join(channel, plot, gaps, pieces, self.history.add)
         self.gaps = set(gaps)
-        return doubt
+        return error
 
     def _continue(self, log: SampleSpool, latest: float) -> None:
         """Feed what is later than the channel's last sample, as if it had come from the sensor."""
@@ -140,7 +140,7 @@ def _empty_of(times: Floats, gaps: Iterable[Span]) -> list[Span]:
     return [gap for gap, part in inside if 0 < part.start == part.stop < len(times)]
 
 
-def _disagreement_k(plot: Trace, log: Piece) -> float | None:
+def _disagreement_k(plot: Trace, log: NewSamples) -> float | None:
     """At those of the channel's samples that have samples of the log close by on both sides."""
     within = _within(plot.times, log.times[0], log.times[-1])
     times, values = plot.times[within], plot.values[within]

@@ -57,7 +57,7 @@ def records_of(db: sqlite3.Connection, rows: Collection[ChannelRow]) -> list[Rec
                 last_time=summary.last_time,
                 coverage=summary.coverage,
                 board=summary.board,
-                parts=[each.wear() for each in channel.watched()],
+                parts=[each.wear() for each in channel.joint_damages()],
                 imported=bool(catalog.get(db, f"imports {row.id}", dict[str, object], {})),
             )
             records.append(record)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from solderlife.core.series import DAY_S
-from solderlife.life.board.layout import Layout
+from solderlife.life.board.layout import BoardLayout
 from solderlife.life.forecast import CAVEATS
 from solderlife.monitoring.history import TemperatureView
 from solderlife.views import parts
 from solderlife.views.cracks import crack_note
 from solderlife.views.html.axes import linear_axis, time_axis
-from solderlife.views.html.board_picture import Mark, board_picture, shade
+from solderlife.views.html.board_picture import PartMark, board_picture, shade
 from solderlife.views.html.chart import Chart
 from solderlife.views.html.markup import Content, Html, facts, panel, tag
 from solderlife.views.words import counted, is_dated, percent, record_span
@@ -20,20 +20,20 @@ _ALONE_STYLES = ("used", "pcmd", "good")
 
 
 def board_panels(view: TemperatureView) -> list[Html]:
-    layout = view.details.assembly.layout or Layout()
+    layout = view.details.assembly.layout or BoardLayout()
     picture, ranking = _picture_panel(view, layout), _ranking_panel(view)
     if len({spot.side for spot in layout.spots}) < 2:
         return [picture, ranking, _first_failure_panel(view, "full")]
     return [picture, tag("div.half.stack", ranking, _first_failure_panel(view, "half"))]
 
 
-def _picture_panel(view: TemperatureView, layout: Layout) -> Html:
+def _picture_panel(view: TemperatureView, layout: BoardLayout) -> Html:
     marks = {
-        ref: Mark(None, f"not assessed: {why}")
+        ref: PartMark(None, f"not assessed: {why}")
         for ref, why in view.details.assembly.not_assessed.items()
     }
     for part, row in zip(view.summary.parts, parts.rows(view.summary), strict=True):
-        mark = Mark(part.damage, f"{row.package}, {row.used} of life used")
+        mark = PartMark(part.damage, f"{row.package}, {row.used} of life used")
         marks |= dict.fromkeys(part.refs, mark)
     unplaced = len(marks) - len(layout.spots)
     note = f"Not drawn, for lack of a position: {counted(unplaced, 'part')}."
@@ -76,7 +76,7 @@ def _table(rows: list[Html]) -> Html:
     return tag("table.ranking", tag("thead", head), tag("tbody", rows))
 
 
-def _row(row: parts.Row, step: int, refs: list[str]) -> Html:
+def _row(row: parts.PartRow, step: int, refs: list[str]) -> Html:
     return tag(
         "tr",
         tag("td", row.place),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from solderlife.life.board.layout import Layout, Spot
+from solderlife.life.board.layout import BoardLayout, PartPosition
 from solderlife.life.parts.board import Point, Side, ref_order
 from solderlife.views.html.markup import Html, tag
 
@@ -19,7 +19,7 @@ _RING = 0.007
 _SIDES: dict[Side, str] = {"top": "Top", "bottom": "Bottom, seen from below"}
 
 
-class Mark(NamedTuple):
+class PartMark(NamedTuple):
     #: Any measure in proportion to the rate of damage; None for a part that was not assessed.
     damage: float | None
     #: Shown after the reference, under the pointer.
@@ -42,7 +42,9 @@ class _Frame(NamedTuple):
         return self.width - x if side == "bottom" else x, self.top - point[1]
 
 
-def board_picture(layout: Layout, marks: Mapping[str, Mark], words: Callable[[float], str]) -> Html:
+def board_picture(
+    layout: BoardLayout, marks: Mapping[str, PartMark], words: Callable[[float], str]
+) -> Html:
     """`marks` are by reference, and `words` writes a damage for the legend."""
     if not layout.spots:
         return tag("p.empty", "The board's file gives no positions, so there is no picture.")
@@ -68,7 +70,7 @@ def shade(damage: float, most: float) -> int:
     return max(SHADES - 1 - round(math.log(most / damage, SHADE_FACTOR)), 0)
 
 
-def _frame(layout: Layout) -> _Frame:
+def _frame(layout: BoardLayout) -> _Frame:
     points = [point for edge in layout.outline for point in edge]
     for spot in layout.spots:
         reach = max(spot.body_mm or (0,)) / 2
@@ -80,7 +82,7 @@ def _frame(layout: Layout) -> _Frame:
 
 
 def _side(
-    layout: Layout, side: Side, frame: _Frame, marks: Mapping[str, Mark], most: float
+    layout: BoardLayout, side: Side, frame: _Frame, marks: Mapping[str, PartMark], most: float
 ) -> Html:
     spots = [spot for spot in layout.spots if spot.side == side and spot.ref in marks]
     spots.sort(key=lambda spot: (marks[spot.ref].damage or 0.0, ref_order(spot.ref)))
@@ -105,7 +107,7 @@ def _side(
     return tag("div", tag("p.note", title), picture)
 
 
-def _part(spot: Spot, frame: _Frame, mark: Mark, most: float) -> Html:
+def _part(spot: PartPosition, frame: _Frame, mark: PartMark, most: float) -> Html:
     x, y = frame.place((spot.x_mm, spot.y_mm), spot.side)
     tip = tag("title", f"{spot.ref}: {mark.tip}")
     if mark.damage is None:
@@ -123,13 +125,13 @@ def _part(spot: Spot, frame: _Frame, mark: Mark, most: float) -> Html:
     )
 
 
-def _drawn_mm(spot: Spot, frame: _Frame) -> Point:
+def _drawn_mm(spot: PartPosition, frame: _Frame) -> Point:
     least = _SMALLEST * frame.size
     length, width = spot.body_mm or (3 * least, 3 * least)
     return max(length, least), max(width, least)
 
 
-def _names(worst_first: list[Spot], frame: _Frame) -> Iterator[Html]:
+def _names(worst_first: list[PartPosition], frame: _Frame) -> Iterator[Html]:
     """On a part that is large enough, else above it. One that would cover another is left out."""
     size = _TYPE * frame.size
     taken: list[tuple[float, float, float]] = []

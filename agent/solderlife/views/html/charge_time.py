@@ -42,7 +42,7 @@ def _pcmd_panel(view: ChargeTimeView) -> Html:
     stages = view.details.stages
     ends = [start for _, start in stages[1:]] + [chart.x.high]
     for (stage, start), end in zip(stages, ends, strict=True):
-        chart.band(start, end, STAGE_STATUS[stage].level, stage.replace("_", " "))
+        chart.band(start, end, STAGE_STATUS[stage].severity, stage.replace("_", " "))
     chart.line(times, pcmd, "pcmd", breaks=[(a + b) / 2 for a, b in view.details.gaps])
     marks = {"crack_propagation": "crack", "failure": "failure"}
     for row, (stage, start) in enumerate(pair for pair in stages if pair[0] in marks):

@@ -32,7 +32,7 @@ def _law(card: Card) -> list[tuple[str, str | None]]:
         ("Joint", card.description or None),
         ("Life law", str(card.life_law)),
         ("Derating", f"life × {card.life_factor:.3g}" if card.life_factor != 1 else None),
-        ("Corrected by a fleet", f"life × {card.level:.3g}" if card.correction else None),
+        ("Corrected by a fleet", f"life × {card.fleet_factor:.3g}" if card.correction else None),
         ("Scatter of joints", f"Weibull shape {card.weibull_shape:.3g}{origin}"),
         ("Model error", f"{card.model_error:.2g} in ln(life)"),
         ("Largest unknown", card.largest_unknown),

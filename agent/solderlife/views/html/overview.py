@@ -25,7 +25,7 @@ def _row(summary: Summary, address: str | None) -> Html:
         state: Content = tag("td.stage", f"{said.headline} {said.warning}", colspan=2)
     elif isinstance(summary, TemperatureSummary) and summary.samples and not summary.overruled:
         state = [
-            tag("td.used", _used(summary, said.level)),
+            tag("td.used", _used(summary, said.severity)),
             tag("td.left", _left(summary, said)),
         ]
     else:
@@ -33,7 +33,7 @@ def _row(summary: Summary, address: str | None) -> Html:
     return tag(
         "tr",
         tag("td.name", tag("a", name, href=address) if address else name),
-        tag("td.level", tag(f"span.badge.{said.level}", said.label)),
+        tag("td.level", tag(f"span.badge.{said.severity}", said.label)),
         state,
         tag(
             "td.last",
@@ -43,8 +43,8 @@ def _row(summary: Summary, address: str | None) -> Html:
     )
 
 
-def _used(summary: TemperatureSummary, level: str) -> Content:
-    filled = tag(f"i.{level}", style=f"width:{min(max(summary.damage, 0), 1):.1%}")
+def _used(summary: TemperatureSummary, severity: str) -> Content:
+    filled = tag(f"i.{severity}", style=f"width:{min(max(summary.damage, 0), 1):.1%}")
     worst = f" on {summary.worst_part}" if summary.worst_part else None
     missing = summary.not_assessed
     scope = tag("small", f"{missing:,} not assessed") if missing else None

@@ -87,11 +87,11 @@ def _verdict_card(summary: Summary) -> Html:
         for f in said.figures
     ]
     return tag(
-        f"section.verdict.{said.level}",
+        f"section.verdict.{said.severity}",
         tag(
             "header",
             heading(summary),
-            tag(f"span.badge.{said.level}", said.full_label),
+            tag(f"span.badge.{said.severity}", said.full_label),
             tag("span.note", f"as of {moment(last, dated)}{' UTC' if dated else ''}")
             if last
             else None,

@@ -4,8 +4,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from solderlife.life.board.chamber_lives import ChamberLives
-from solderlife.life.board.layout import Layout
-from solderlife.views.html.board_picture import Mark, board_picture
+from solderlife.life.board.layout import BoardLayout
+from solderlife.views.html.board_picture import PartMark, board_picture
 from solderlife.views.html.markup import facts, panel, table, tag
 from solderlife.views.html.page import document, masthead
 from solderlife.views.html.report import protect
@@ -14,13 +14,13 @@ from solderlife.views.part_lives import HEADINGS, cycles, headline, notes, part_
 
 def write_lives_report(path: Path, lives: ChamberLives) -> None:
     protect(path)
-    marks = {each.ref: Mark(None, each.reason) for each in lives.not_assessed} | {
-        life.placed.ref: Mark(
+    marks = {each.ref: PartMark(None, each.reason) for each in lives.not_assessed} | {
+        life.placed.ref: PartMark(
             1 / life.cycles, f"{part_words(life.placed)}, {cycles(life.cycles)} cycles"
         )
         for life in lives.parts
     }
-    picture = board_picture(Layout.of(lives.board), marks, lambda damage: cycles(1 / damage))
+    picture = board_picture(BoardLayout.of(lives.board), marks, lambda damage: cycles(1 / damage))
     panels = [panel("Cycles to failure", tag("p", headline(lives)), picture, width="full")]
     if lives.parts:
         listed = table(HEADINGS, rows(lives), stacks=True)

@@ -23,7 +23,7 @@ def document(plan: Plan) -> dict[str, Any]:
         "profiles": [_test(test) for test in plan.usual_tests],
         "what_if": [
             change._asdict() | {"expected_reliability": reliability, "life_years": days / 365.25}
-            for change, reliability, days in plan.prospects
+            for change, reliability, days in plan.what_ifs
         ],
         "caveats": caveats(plan),
         "channel": plan.summary,

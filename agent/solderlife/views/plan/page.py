@@ -40,7 +40,7 @@ def write_plan_report(path: Path, plan: Plan, notes: Sequence[str]) -> None:
 
 
 def _verdict(plan: Plan) -> Html:
-    level, label = words.LABELS[words.outcome(plan)]
+    severity, label = words.LABELS[words.outcome(plan)]
     figures = (
         tag("div", tag("dt", f.label), tag("dd", tag("b", f.value), tag("span", f.note)))
         for f in words.figures(plan)
@@ -48,8 +48,8 @@ def _verdict(plan: Plan) -> Html:
     goal = tag("span.note", f"the goal: {words.goal_words(plan)}")
     caveats = [tag("li", text) for text in words.caveats(plan)]
     return tag(
-        f"section.verdict.{level}",
-        tag("header", heading(plan.summary), tag(f"span.badge.{level}", label), goal),
+        f"section.verdict.{severity}",
+        tag("header", heading(plan.summary), tag(f"span.badge.{severity}", label), goal),
         tag("p.headline", words.headline(plan)),
         tag("dl.figures", figures),
         tag("ul.caveats", caveats) if caveats else None,

@@ -12,9 +12,9 @@ from solderlife.views.terminal import COLOURS, heading, text_of, wrapped
 def print_plan(plan: Plan) -> None:
     console = Console(highlight=False, soft_wrap=True)
     width = min(console.width, 100) if console.is_terminal else 100
-    level, label = words.LABELS[words.outcome(plan)]
+    severity, label = words.LABELS[words.outcome(plan)]
     name, goal = heading(plan.summary), words.goal_words(plan)
-    lines = [Text.assemble(name, ": ", (label, COLOURS[level]), f" (the goal: {goal})")]
+    lines = [Text.assemble(name, ": ", (label, COLOURS[severity]), f" (the goal: {goal})")]
     lines.append(wrapped("  ", words.headline(plan), width))
     figures = words.figures(plan)
     widest = max(len(figure.label) for figure in figures)

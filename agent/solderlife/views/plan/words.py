@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 from solderlife.core.series import DAY_S
 from solderlife.life.forecast import CAVEATS, span_words
 from solderlife.life.plan.demonstration import Demonstration, PartTest
-from solderlife.life.plan.profiles import Profile
-from solderlife.life.plan.study import Plan, Prospect
+from solderlife.life.plan.profiles import ChamberProfile
+from solderlife.life.plan.study import Plan, WhatIf
 from solderlife.monitoring.judging import doubt
 from solderlife.views.figures import Figure
 from solderlife.views.parts import refs_words, scope_words
@@ -16,7 +16,7 @@ from solderlife.views.words import chance, counted, duration, number
 
 Outcome = Literal["met", "not_shown", "missed", "uncertain"]
 
-#: The level, as a channel has one, and the label.
+#: The severity, as a channel has one, and the label.
 LABELS: dict[Outcome, tuple[str, str]] = {
     "met": ("good", "Goal met"),
     "not_shown": ("warning", "Goal not shown"),
@@ -45,7 +45,9 @@ def outcome(plan: Plan) -> Outcome:
 
 def goal_words(plan: Plan) -> str:
     goal = plan.goal
-    return f"{_stated(goal.reliability)} last {goal.years:g} year{'s' * (goal.years != 1)}"
+    return (
+        f"{_stated(goal.reliability)} last {goal.years:g} {'year' if goal.years == 1 else 'years'}"
+    )
 
 
 def headline(plan: Plan) -> str:
@@ -67,7 +69,7 @@ def headline(plan: Plan) -> str:
 def figures(plan: Plan) -> list[Figure]:
     goal, lifetimes, test = plan.goal, plan.lifetimes, plan.test
     cycles = test.governing.test_cycles
-    scope = scope_words(plan.summary) if _is_board(plan) else f"model {plan.summary.model}"
+    scope = scope_words(plan.summary) if plan.summary.parts else f"model {plan.summary.model}"
     of = f"of such {_unit(plan)}s; {scope}"
     found = [
         Figure("Expected to last the goal", _share(lifetimes.reliability), of),
@@ -77,7 +79,7 @@ def figures(plan: Plan) -> list[Figure]:
             "over the model's error and the use to come",
         ),
     ]
-    if _is_board(plan):
+    if plan.summary.parts:
         riskiest = max(lifetimes.loads, key=lambda load: load.risk)
         note = f"{_chance(riskiest.risk)} to fail within the goal"
         found.append(Figure("Most at risk", refs_words([*riskiest.refs], 1), note))
@@ -87,8 +89,8 @@ def figures(plan: Plan) -> list[Figure]:
 
 
 def sections(plan: Plan) -> list[Section]:
-    found = [_test(plan), _profiles(plan), _prospects(plan)]
-    return found + [_parts(plan)] * _is_board(plan)
+    found = [_test(plan), _profiles(plan), _what_ifs(plan)]
+    return [*found, _parts(plan)] if plan.summary.parts else found
 
 
 def caveats(plan: Plan) -> list[str]:
@@ -110,7 +112,7 @@ def caveats(plan: Plan) -> list[str]:
     return found
 
 
-def profile_words(profile: Profile) -> str:
+def profile_words(profile: ChamberProfile) -> str:
     dwells = "/".join(f"{each:g}" for each in dict.fromkeys(profile[3:5]))
     return f"{_span(profile)}, ramps of {profile.ramp_min:g} min, dwells of {dwells} min"
 
@@ -118,7 +120,9 @@ def profile_words(profile: Profile) -> str:
 def _test(plan: Plan) -> Section:
     goal, test, part, unit = plan.goal, plan.test, plan.test.governing, _unit(plan)
     shape, cautious = part.load.member.weibull_shape, test.cautious_cycles
-    whose = f"{_name(part)} (the part that needs the most cycles)" if _is_board(plan) else "a part"
+    whose = (
+        f"{_name(part)} (the part that needs the most cycles)" if plan.summary.parts else "a part"
+    )
     sentences = [
         f"{counted(goal.units, unit)} must pass {counted(part.test_cycles, 'cycle')} "
         f"({profile_words(test.profile)}) with no failure, for {_stated(goal.confidence)} "
@@ -144,32 +148,33 @@ def _test(plan: Plan) -> Section:
 
 
 def _profiles(plan: Plan) -> Section:
-    board = _is_board(plan)
-    rows = [
-        ["Cycle", "Cycles", "Time", "All pass", *["Governed by", "At risk", "Fails first"] * board]
-    ]
+    rows = [["Cycle", "Cycles", "Time", "All pass", "Governed by", "At risk", "Fails first"]]
     for test in plan.usual_tests:
         profile, cycles = test.profile, test.governing.test_cycles
         name = f"{profile.condition}: {_span(profile)}, {profile.minutes:g} min"
-        name += " (beyond the model)" * test.extrapolated
+        if test.extrapolated:
+            name += " (beyond the model)"
         row = [name, f"{cycles:,}", _time(test, cycles), _chance(test.chance_to_pass)]
         named = [_name(test.governing), f"{test.at_risk.test_cycles:,}", _name(test.weakest)]
-        rows.append(row + named * board)
+        rows.append(row + named)
     note = "Conditions of JESD22-A104, with dwells of 10 min."
-    note += ' "At risk" is the cycles that prove only the parts that may fail in service.' * board
+    if plan.summary.parts:
+        note += ' "At risk" is the cycles that prove only the parts that may fail in service.'
+    else:
+        rows = [row[:4] for row in rows]
     return Section("The same proof in other chambers", [note], rows)
 
 
-def _prospects(plan: Plan) -> Section:
+def _what_ifs(plan: Plan) -> Section:
     goal, now = plan.goal, plan.lifetimes.days_at(plan.goal.reliability)
     rows = [["Change", f"{_stated(goal.reliability)} last", "Life", "Last the goal"]]
     rows.append(["as logged", span_words(now), "", _share(plan.lifetimes.reliability)])
 
-    def row(each: Prospect) -> list[str]:
+    def row(each: WhatIf) -> list[str]:
         gain = f"{round(100 * (each.days / now - 1)):+d} %".replace("-", "−")
         return [each.change.name, span_words(each.days), gain, _share(each.reliability)]
 
-    return Section("What would help", [], rows + [row(each) for each in plan.prospects])
+    return Section("What would help", [], rows + [row(each) for each in plan.what_ifs])
 
 
 def _parts(plan: Plan) -> Section:
@@ -180,25 +185,21 @@ def _parts(plan: Plan) -> Section:
         [_name(p), _chance(p.load.risk), number(p.equal_damage_cycles, 3), f"{p.test_cycles:,}"]
         for p in shown
     ]
-    more = len(parts) - len(shown)
     note = ["The chance of a failure within the goal, and each kind's own cycles."]
-    note += [f"--json lists {counted(more, 'more kind')} of part."] * bool(more)
+    if more := len(parts) - len(shown):
+        note.append(f"--json lists {counted(more, 'more kind')} of part.")
     return Section("Parts", note, rows)
 
 
-def _is_board(plan: Plan) -> bool:
-    return bool(plan.summary.parts)
-
-
 def _unit(plan: Plan) -> str:
-    return "board" if _is_board(plan) else "part"
+    return "board" if plan.summary.parts else "part"
 
 
 def _name(part: PartTest) -> str:
     return refs_words([*part.load.refs], 1)
 
 
-def _span(profile: Profile) -> str:
+def _span(profile: ChamberProfile) -> str:
     return f"{profile.low_c:g}/{profile.high_c:g} °C".replace("-", "−")
 
 

@@ -7,7 +7,7 @@ import pytest
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
 from solderlife.inputs.boards.board_text import write_board_file
-from solderlife.life.board.layout import Layout
+from solderlife.life.board.layout import BoardLayout
 from solderlife.life.temperature.model_folder import find_model
 from support.designs import WITH_PADS
 
@@ -91,7 +91,7 @@ R2512 = '[[part]]\nref = "R1"\nx_mm = 1\ny_mm = 2\nfamily = "chip"\nbody_mm = [3
 def test_one_line_gives_a_described_part_a_model_and_nothing_is_lost(read, tmp_path):
     plain, board = read(R2512), read(R2512 + 'model = "r2512-sac305"')
     assert board.parts[0].part == find_model("r2512-sac305")
-    assert Layout.of(board) == Layout.of(plain)
+    assert BoardLayout.of(board) == BoardLayout.of(plain)
     write_board_file(tmp_path / "b.toml", board)
     assert read_board(tmp_path / "b.toml") == board
     written = (tmp_path / "b.toml").read_text()

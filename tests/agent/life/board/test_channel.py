@@ -8,6 +8,7 @@ from solderlife.core.state import pack
 from solderlife.inputs.boards import read_board
 from solderlife.life.board.assembly import assemble, rebuilt, stored
 from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.temperature.model_folder import load_model
 from solderlife.monitoring.kinds.kind import checksum
 from support.assemblies import board_channel, by_ref, write_board, write_kin
 from support.contract import check_contract
@@ -79,6 +80,23 @@ def test_a_board_of_one_part_is_that_part(board, kin, samples):
     whole = fed(board(options, Q1=kin[3]), slice(samples)).summary().plain()
     alone = fed(channel(kin[3], **options), slice(samples)).summary().plain()
     assert {key: whole[key] for key in alone} == alone
+
+
+def test_a_source_of_creep_that_is_no_network_sees_every_sample(kin):
+    model, seen = load_model(kin[3]), []
+
+    class Twin:
+        card, peek = model.card, staticmethod(model.peek)
+
+        def close(self, cut, memory):
+            seen.append(cut.times[-1])
+            return model.close(cut, memory)
+
+    stage = TemperatureChannel("board", Twin(), spikes=False)
+    for start in range(0, 300, 3):
+        fed(stage, slice(start, start + 3))
+    assert stage.summary() == fed(channel(kin[3], spikes=False), slice(300)).summary()
+    assert set(TIMES[20:300:3]) <= set(seen)
 
 
 def test_contract(board, mixed):

@@ -69,7 +69,7 @@ def test_ageing_during_the_baseline_is_told_from_temperature():
 def test_a_lost_capacitor_is_not_called_sound():
     channel = watch(np.append(healthy(1000), np.full(400, 3.0)))
     assert warned(channel, "too far for ageing")
-    assert status(typed(channel.summary().plain())).level == "warning"
+    assert status(typed(channel.summary().plain())).severity == "warning"
 
 
 def test_drift_is_the_same_for_any_batches():
@@ -114,7 +114,7 @@ def test_without_its_reference_a_joint_warns_and_still_sees_opens(twin):
     channel = watch(values, reference=twin)
     assert channel.stage == "strain_accumulation"
     assert warned(channel, "silent or broken")
-    assert status(typed(channel.summary().plain())).level == "warning"
+    assert status(typed(channel.summary().plain())).severity == "warning"
     values[2300:] = np.nan
     assert watch(values, reference=twin).stage == "failure"
 

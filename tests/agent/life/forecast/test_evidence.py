@@ -7,9 +7,9 @@ from msgspec.structs import astuple
 from solderlife.core.series import DAY_S
 from solderlife.life.forecast import FirstFailure, Member, Usage
 from solderlife.life.forecast.crack_share import CrackShare
-from solderlife.life.forecast.evidence import Evidence, Observation
-from solderlife.life.forecast.milestones import KEPT, Milestones, Moment
-from solderlife.life.forecast.pace import DRIFT_SPREAD
+from solderlife.life.forecast.damage_rate import DRIFT_SPREAD
+from solderlife.life.forecast.evidence import CrackEvidence, Observation
+from solderlife.life.forecast.milestones import KEPT, Milestones, RecordEnd
 
 DAYS, SHARE = 730, CrackShare(0.8, 0.6)
 TIMES = 1.7e9 + DAY_S * np.arange(DAYS + 1)
@@ -37,7 +37,7 @@ def test_a_watched_part_and_its_family_agree_with_drawn_boards(state, done):
         left = (lives[seen & (lives > 1)] - 1) * DAYS
         return np.quantile(left * random.lognormal(0, DRIFT_SPREAD, len(left)), [0.1, 0.5, 0.9])
 
-    members = [member(0.6, Evidence(state, done, SHARE)), member(0.3, parts=3)]
+    members = [member(0.6, CrackEvidence(state, done, SHARE)), member(0.3, parts=3)]
     forecast = FirstFailure(members, TIMES[-1])
     found = [forecast.rul_days(0), forecast.rul_days(1), forecast.outlook(365).rul_days]
     drawn = [own, others[:, 0], np.minimum(own, others.min(axis=1))]
@@ -49,7 +49,7 @@ def test_a_watched_part_and_its_family_agree_with_drawn_boards(state, done):
 def test_an_early_failure_shortens_its_own_family_s_lives_and_no_other():
     rest = [member(0.1), member(0.1, family="bga")]
     before = FirstFailure([member(0.2), *rest], TIMES[-1])
-    after = FirstFailure([member(0.2, Evidence("failed", 0.9, SHARE)), *rest], TIMES[-1])
+    after = FirstFailure([member(0.2, CrackEvidence("failed", 0.9, SHARE)), *rest], TIMES[-1])
     assert after.rul_days(1).p50 < before.rul_days(1).p50 / 3
     assert after.rul_days(2) == before.rul_days(2)
     assert after.outlook(365).failure_probability == 1
@@ -60,7 +60,7 @@ def test_an_early_failure_shortens_its_own_family_s_lives_and_no_other():
 @pytest.mark.filterwarnings("error")
 def test_extremes_stay_finite_and_in_order(shape, error, state):
     for damage, done in ((1e-12, 1.0), (0.5, 0.0), (1e4, 0.99)):
-        watched = member(damage, Evidence(state, done, SHARE), shape=shape, error=error)
+        watched = member(damage, CrackEvidence(state, done, SHARE), shape=shape, error=error)
         found = FirstFailure([watched], TIMES[-1]).rul_days(0)
         assert 0 <= found.p10 <= found.p50 <= found.p90 <= 1e9
 
@@ -74,7 +74,7 @@ def test_milestones_give_the_damage_at_a_time_within_a_per_cent(rescaled):
     milestones = Milestones.restored(milestones.save())
     milestones = milestones.after(damages[299], TIMES[300:], damages[300:])
     assert len(milestones.rows) <= KEPT
-    now = Moment(TIMES[0], TIMES[-1], damages[-1], damages[-1])
+    now = RecordEnd(TIMES[0], TIMES[-1], damages[-1], damages[-1])
     seen = [Observation(day, "cracked", TIMES[day], SHARE) for day in range(0, DAYS, 7)]
     found = milestones.evidence(seen, now)
     assert 0 not in found

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from solderlife.core.series import DAY_S
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.forecast import CAVEATS, FirstFailure, Member, Usage, span_words
-from solderlife.life.forecast.pace import DRIFT_SPREAD, block_variance
+from solderlife.life.forecast.damage_rate import DRIFT_SPREAD, block_variance
 from solderlife.life.forecast.scatter import scatter
 from solderlife.life.temperature.model_folder import load_model
 
@@ -30,7 +30,7 @@ def ask(daily, online=None, initial=0.0, shape=4.0, error=0.4, fan=False, horizo
     joint = Member(usage, initial + max(damage[-1], 0), initial, shape, error, "chip", 1)
     forecast = FirstFailure([joint], times[-1])
     if fan:
-        return forecast.fan(alone=0)._asdict()
+        return (curves := forecast.fan(alone=0)) and curves._asdict()
     return msgspec.to_builtins(forecast.outlook(horizon_days))
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy.integrate import simpson
 
 from solderlife.life.temperature.cycles.features import features
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.cycles.integrals import WIDTHS_K
 from solderlife.life.temperature.fatigue.damage import DEEPEST, Leg, Rainflow
-from solderlife.life.temperature.fatigue.ledger import Ledger
+from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.model.creep import Creep
 from support.contract import check_contract
 from support.temperatures import channel, noisy_days, stamps, summary
@@ -19,7 +19,7 @@ from support.temperatures import channel, noisy_days, stamps, summary
 
 def counted_ranges(values, gate_k=0.5):
     """Cycles by range, with the open half-cycle and the residue as halves."""
-    cutter, ledger, counts = Cutter(), Ledger(), Counter()
+    cutter, ledger, counts = HalfCycleCounter(), DamageSums(), Counter()
     closed = cutter.feed(stamps(len(values)), np.array(values, float), gate_k).closed
     for cycles in (closed, cutter.open()):
         creep = Creep(np.ones(cycles.size), np.zeros(cycles.size))
@@ -81,7 +81,7 @@ def turning_points(values, gate_k):
 @pytest.mark.parametrize("gate_k", [0.5, 1.0, 5.0])
 def test_the_cutter_finds_what_a_plain_loop_finds(gate_k):
     times, values = noisy_days(1, step_s=2, noise_k=0.15)
-    closed = Cutter().feed(times, values, gate_k).closed
+    closed = HalfCycleCounter().feed(times, values, gate_k).closed
     assert closed.to_c.tolist() == turning_points(values.tolist(), gate_k)
     np.testing.assert_allclose(np.interp(closed.end_time, times, values), closed.end_c, atol=1e-6)
     np.testing.assert_allclose(np.abs(closed.to_c - closed.end_c), gate_k)
@@ -93,7 +93,7 @@ def test_a_flicker_of_exactly_the_gate_is_no_cycle():
 
 def test_integrals_match_quadrature():
     times, values = np.array([0, 50, 400, 900, 1000.0]), np.array([20, 60, 60, 75, 30.0])
-    closed = Cutter().feed(times, values, 1.0).closed
+    closed = HalfCycleCounter().feed(times, values, 1.0).closed
     fine = np.linspace(0, closed.end_time[0], 200_001)
     path = np.interp(fine, times, values)
     exponentials = [np.exp(sign * path / width) for width in WIDTHS_K for sign in (1, -1)]
@@ -104,8 +104,10 @@ def test_integrals_match_quadrature():
 def test_features_do_not_depend_on_how_densely_a_path_is_sampled():
     times, values = noisy_days(2, step_s=3600)
     dense = np.arange(times[0], times[-1] + 1, 2.0)
-    sparse_rows = features(Cutter().feed(times, values, 1.0).closed)
-    dense_rows = features(Cutter().feed(dense, np.interp(dense, times, values), 1.0).closed)
+    sparse_rows = features(HalfCycleCounter().feed(times, values, 1.0).closed)
+    dense_rows = features(
+        HalfCycleCounter().feed(dense, np.interp(dense, times, values), 1.0).closed
+    )
     np.testing.assert_allclose(dense_rows, sparse_rows, atol=1e-4)
 
 

@@ -6,13 +6,13 @@ import onnxruntime
 import pytest
 
 from solderlife.life.temperature.cycles.features import features
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.model.network import LOG_CREEP, Model, predict_together
 from solderlife.life.temperature.model_folder import load_model, shipped_models
 from support.assemblies import write_kin
 from support.temperatures import noisy_days
 
-CYCLES = Cutter().feed(*noisy_days(40, noise_k=0.6), 1.0).closed
+CYCLES = HalfCycleCounter().feed(*noisy_days(40, noise_k=0.6), 1.0).closed
 
 
 def check(models):

@@ -67,7 +67,7 @@ def test_the_loss_of_a_log_is_counted_and_can_be_accepted(trial, kept):
     restore(trial.database, *trial.folder.glob("*.damaged-*Z"))
     start(trial.database)
     before, after = (
-        sum(one["samples"] + sum(one["rejected"].values()) for one in shown[:-1])
+        sum(one.samples + sum(one.rejected.values()) for one in shown[:-1])
         for shown in (trial.figures, figures(trial.database))
     )
     assert before > after and f"with {before - after:,} samples" in str(caught.value)

@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
+from solderlife.life.charge_time import ChargeTimeChannel
+from solderlife.life.forecast.remaining import Percentiles
 from solderlife.life.screen import Tally, Timeline
 from solderlife.monitoring.config.schema import Alarms
 from solderlife.monitoring.kinds import KINDS
 from solderlife.service.tracking import arrivals
 from solderlife.service.tracking.arrivals import Arrivals
 from solderlife.service.tracking.repeats import Repeats
+from support import temperatures
 
 NOON = "2026-03-01T12:00:00Z"
 T = 1_700_000_000.0
@@ -187,17 +191,21 @@ def test_alarms_rise_at_the_threshold_and_clear_only_well_above_it():
         KINDS["temperature"].first_alarm,
         [],
     )
+    new = temperatures.channel().summary()
     for p10 in (None, 101, 100, 119, None, 121, 110, 10, 11.9, 12.1):
-        summary = {"rul": 0.9, "rul_days": p10 and {"p10": p10}, "failure_probability": None}
+        summary = replace(new, rul=0.9, rul_days=p10 and Percentiles(p10, 900, 900))
         alarm = [alarm, *changes(alarm, summary, limits, NOON)][-1]
         levels.append(alarm.level[0])
     assert "".join(levels) == "oowwwooccw"
-    [worn] = changes(alarm, summary | {"rul": 0.2, "rul_days": {"p10": 500}}, limits, NOON)
+    [worn] = changes(
+        alarm, replace(new, rul=0.2, rul_days=Percentiles(500, 900, 900)), limits, NOON
+    )
     assert (worn.level, worn.reasons) == ("critical", ("critical_rul", "warning_rul"))
 
 
 def test_no_stage_is_skipped_when_one_batch_passes_several():
     changes = KINDS["charge-time"].alarm_changes
-    alarms = changes(KINDS["charge-time"].first_alarm, {"stage": "failure"}, Alarms(), NOON)
+    failed = replace(ChargeTimeChannel("rc").summary(), stage="failure")
+    alarms = changes(KINDS["charge-time"].first_alarm, failed, Alarms(), NOON)
     assert [alarm.level for alarm in alarms] == ["ok", "warning", "critical"]
-    assert changes(alarms[-1], {"stage": "failure"}, Alarms(), NOON) == []
+    assert changes(alarms[-1], failed, Alarms(), NOON) == []

@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from msgspec.structs import astuple
 
 from solderlife.core.errors import InputError
 from solderlife.life.charge_time import read_calibration
@@ -48,7 +49,7 @@ def test_a_table_of_times_alone_gives_the_share_of_life_before_a_crack(tmp_path)
     np.savetxt(tmp_path / "t.csv", np.c_[t_m, t_n], delimiter=",", header="t_m,t_n", comments="")
     from_specimens(read_specimens(tmp_path / "t.csv")[0], "h").save(tmp_path / "stages.json")
     share = read_calibration(tmp_path / "stages.json").law.crack_share()
-    assert share == (pytest.approx(0.8, abs=0.01), pytest.approx(0.5, rel=0.1), "fitted")
+    assert astuple(share) == (pytest.approx(0.8, abs=0.01), pytest.approx(0.5, rel=0.1), "fitted")
     assert LAWS["FM1"].crack_share().source == "assumed"
 
 

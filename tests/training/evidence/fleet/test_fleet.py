@@ -49,7 +49,9 @@ def test_a_large_fleet_gives_the_maximum_likelihood_fit():
     damages, failed = np.minimum(lives, 0.5), lives < 0.5
     card, _ = calibrate_model(load_model(), joints(damages, failed), Choices())
     fit = fit_weibull(damages, failed)
-    assert (card.level, card.weibull_shape) == pytest.approx((fit.scale, fit.shape), rel=0.02)
+    assert (card.fleet_factor, card.weibull_shape) == pytest.approx(
+        (fit.scale, fit.shape), rel=0.02
+    )
     assert card.basis == "fleet" and card.model_error == pytest.approx(0.15, abs=0.01)
 
 
@@ -57,7 +59,7 @@ def test_used_boards_count_only_from_where_they_entered():
     lives = 0.5 * np.random.default_rng(1).weibull(4, 3000)
     lives = lives[lives > 0.5]
     card, _ = calibrate_model(load_model(), joints(lives, lives > 0, initial=0.5), Choices(4.0))
-    assert card.level == pytest.approx(0.5, rel=0.03)
+    assert card.fleet_factor == pytest.approx(0.5, rel=0.03)
 
 
 @pytest.mark.parametrize("damage", [0.1, 0.9])
@@ -66,7 +68,7 @@ def test_survivors_alone_give_a_bound_and_narrow_nothing(damage):
     card, result = calibrate_model(load_model(), joints([damage] * 50, [0] * 50), Choices(4.0, 0.9))
     least = damage * (50 / math.log(10)) ** 0.25
     assert result.findings[0].least_level == pytest.approx(least)
-    assert card.level == pytest.approx(max(least, 1), rel=0.005)
+    assert card.fleet_factor == pytest.approx(max(least, 1), rel=0.005)
     assert (card.model_error, card.basis) == (base.model_error, base.basis)
 
 
@@ -243,7 +245,7 @@ def test_a_corrected_model_is_corrected_afresh(tmp_path):
     printed_by(calibrate.command, "s.json", "--out", "once", cwd=tmp_path)
     printed_by(calibrate.command, "s.json", "--model", "./once", "--out", "twice", cwd=tmp_path)
     once, twice = (load_model(tmp_path / name).card for name in ("once", "twice"))
-    assert replace(twice, name="once") == once and once.level < 0.7
+    assert replace(twice, name="once") == once and once.fleet_factor < 0.7
 
 
 def test_failures_that_are_defects_set_no_shape():

@@ -58,7 +58,7 @@ def test_a_channel_on_the_twin_gives_the_creep_of_the_twin_alone():
     for part in np.array_split(np.arange(len(times)), 5):
         channel.feed(times[part], values[part])
     alone = Twin(JOINT).advance(times, values)
-    summary, law = channel.summary().plain(), channel.model.card.life_law
+    summary, law = channel.summary().plain(), channel.card.life_law
     assert summary["creep_strain"] == pytest.approx(alone.creep[-1], rel=2e-3)
     assert summary["damage"] == pytest.approx(alone.work_mpa[-1] / law.coefficient, rel=2e-3)
 

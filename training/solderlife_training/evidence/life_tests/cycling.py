@@ -9,8 +9,8 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import YEAR_S, Floats
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.life.plan.profiles import Profile
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.plan.profiles import ChamberProfile
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.model.network import Model
 
 #: A test is replayed for at most this many cycles, samples and seconds, then continued at its rate.
@@ -38,7 +38,7 @@ class Cycling:
         cold_dwell_min: float | None = None,
     ) -> "Cycling":
         """A trapezoid. The cold dwell is as long as the hot one unless it is given."""
-        steps_min = Profile.of(low_c, high_c, ramp_min, dwell_min, cold_dwell_min).steps_min
+        steps_min = ChamberProfile.of(low_c, high_c, ramp_min, dwell_min, cold_dwell_min).steps_min
         ends_s = 60.0 * np.cumsum([0, *steps_min])
         corners_c = np.array([high_c, high_c, low_c, low_c], float)
         return cls(ends_s[:-1], corners_c, float(ends_s[-1]), 1.0)
@@ -76,7 +76,7 @@ class Cycling:
 
 def _rises(times: Floats, values_c: Floats) -> Floats:
     """When the temperature had risen from each low by half the log's range."""
-    closed = Cutter().feed(times, values_c, gate_k=float(np.ptp(values_c)) / 2).closed
+    closed = HalfCycleCounter().feed(times, values_c, gate_k=float(np.ptp(values_c)) / 2).closed
     rises = closed.end_time[closed.to_c < closed.from_c]
     if len(rises) < 2:
         raise InputError(

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
-from solderlife.life.temperature.cycles.half_cycles import Cutter, HalfCycles
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.cycles.integrals import INTEGRALS
 
 #: From the next points of a path to the accumulated creep, net creep, work and shear stress.
@@ -79,9 +79,12 @@ def label(
     """Cut a path as the agent would, and give each half-cycle the creep that fell within it."""
     stops = []
     if glimpses:
-        count = GLIMPSES * Cutter().feed(times, path_c, gate_k).closed.size + glimpses.random()
+        count = (
+            GLIMPSES * HalfCycleCounter().feed(times, path_c, gate_k).closed.size
+            + glimpses.random()
+        )
         stops = glimpses.integers(1, len(times), int(count)).tolist()
-    cutter, rows = Cutter(), []
+    cutter, rows = HalfCycleCounter(), []
     since = np.zeros(3)
     for start, stop in pairwise(np.unique([0, *stops, len(times)])):
         cut = cutter.feed(times[start:stop], path_c[start:stop], gate_k)

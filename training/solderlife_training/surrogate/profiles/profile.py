@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator, default_rng
 
 from solderlife.core.series import Floats
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife_training.surrogate.profiles import scenes
 from solderlife_training.surrogate.profiles.signals import log_uniform, wander
 
@@ -56,7 +56,7 @@ def generate(key: ProfileKey) -> Profile:
         seconds, clean_c = scene(recipe, chance, samples, level_c)
         sampled = scene in (scenes.weather, scenes.process)
         seen_c = _within_limits(_sensed(recipe, chance, clean_c) if sampled else clean_c)
-        ends = Cutter().feed(seconds, seen_c, gate_k).closed.end_time
+        ends = HalfCycleCounter().feed(seconds, seen_c, gate_k).closed.end_time
         kept = seconds <= (ends[half_cycles] if len(ends) > half_cycles else np.inf)
         pause_s = log_uniform(recipe, 60, 1e5)
         times = np.append(times, seconds[kept] + (times[-1] + pause_s if kinds else 0))

@@ -54,7 +54,7 @@ class Cut(NamedTuple):
     ends: Indices
 
 
-class Cutter(msgspec.Struct):
+class HalfCycleCounter(msgspec.Struct):
     """A half-cycle ends when the temperature has come back from its extreme by more than the gate.
 
     The dwell so belongs to the swing that led to it, and neither a plateau nor noise on it can

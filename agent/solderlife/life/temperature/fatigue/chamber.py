@@ -7,8 +7,8 @@ import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.features import STRESS_FREE_C
-from solderlife.life.temperature.cycles.half_cycles import Cutter
-from solderlife.life.temperature.fatigue.ledger import Ledger
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
+from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.model.creep import CreepSource
 
 #: In the twin, swings between 10 and 60 °C with dwells of half a year creep 1.5 to 2 times as much
@@ -33,7 +33,7 @@ def chamber_cycles(
     return np.append(0.0, np.cumsum(steps_s)), np.append(STRESS_FREE_C, corners_c)
 
 
-class Reference(NamedTuple):
+class ChamberResponse(NamedTuple):
     """What a joint's response to −40/125 °C cycles says of it."""
 
     cycle_damage: float
@@ -42,11 +42,11 @@ class Reference(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def reference(source: CreepSource) -> Reference:
+def reference(source: CreepSource) -> ChamberResponse:
     """From the sixth to the tenth cycle."""
-    cut = Cutter().feed(*chamber_cycles(11), gate_k=1.0)
+    cut = HalfCycleCounter().feed(*chamber_cycles(11), gate_k=1.0)
     creep, _ = source.close(cut, [])
     inside = np.zeros(cut.closed.size, bool)
-    damages, _ = Ledger().enter(cut.closed, creep, inside, source.card.damage)
+    damages, _ = DamageSums().enter(cut.closed, creep, inside, source.card.damage)
     per_k = (creep.weight * creep.total)[11:21].mean() / np.ptp(cut.temperatures_c)
-    return Reference(float(damages[20] - damages[10]) / 5, FULL_RELAXATION * float(per_k))
+    return ChamberResponse(float(damages[20] - damages[10]) / 5, FULL_RELAXATION * float(per_k))

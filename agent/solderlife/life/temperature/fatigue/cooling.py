@@ -1,4 +1,4 @@
-"""What it costs a joint if the equipment cooled down while nobody was looking."""
+"""The damage that is missed if the equipment cooled down during a pause in the readings."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.forecast.unseen import Cold
+from solderlife.life.forecast.unseen import UnseenCooling
 from solderlife.life.screen.pauses import Pauses
-from solderlife.life.temperature.cycles.half_cycles import Cutter
+from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
-from solderlife.life.temperature.fatigue.ledger import Ledger
+from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.model.creep import CreepSource
 
 #: Assumed, for each of the forecast's depths. Equipment that is off cools to a warm room, a cool
@@ -24,7 +24,7 @@ def unseen_cold(
     pauses: Pauses,
     now: float | None,
     at_joint: Callable[[Floats], Floats] = np.asarray,
-) -> Cold | None:
+) -> UnseenCooling | None:
     """None without a pause. `at_joint` turns the sensor's °C into the joint's."""
     if not pauses.count or now is None:
         return None
@@ -34,7 +34,7 @@ def unseen_cold(
     high_c, *whole_c = map(round, at_joint(np.array([peak_c, end_c, *lows_c])).tolist())
     seen, *deeper = (_daily_damage(source, high_c, low_c) for low_c in whole_c)
     each: Floats = np.maximum.accumulate(np.maximum(np.array(deeper) - seen, 0.0))
-    return Cold(each, pauses.count, pauses.per_day(now))
+    return UnseenCooling(each, pauses.count, pauses.per_day(now))
 
 
 @lru_cache(maxsize=1024)
@@ -42,8 +42,10 @@ def _daily_damage(source: CreepSource, high_c: int, low_c: int) -> float:
     """Of one swing a day between these temperatures, once the joint has settled."""
     if high_c - low_c <= 1:
         return 0.0
-    cut = Cutter().feed(*chamber_cycles(_DAYS, low_c, high_c, _RAMP_S, _DWELL_S), gate_k=1.0)
+    cut = HalfCycleCounter().feed(
+        *chamber_cycles(_DAYS, low_c, high_c, _RAMP_S, _DWELL_S), gate_k=1.0
+    )
     creep, _ = source.close(cut, [])
     inside = np.zeros(cut.closed.size, bool)
-    damages, _ = Ledger().enter(cut.closed, creep, inside, source.card.damage)
+    damages, _ = DamageSums().enter(cut.closed, creep, inside, source.card.damage)
     return float(damages[-1] - damages[-5]) / 2

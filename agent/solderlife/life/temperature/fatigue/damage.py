@@ -71,7 +71,7 @@ class Rainflow(msgspec.Struct):
 
         No swing gathers more creep from its inner pairs than `creep_per_k` times the span of the
         joint's temperatures, which is all the strain that there is to relax. Without that limit,
-        a slight bias in the net creep collects in the largest swing, and damage gathers pace.
+        a slight bias in the net creep collects in the largest swing, and damage grows ever faster.
         """
         stack, counted, damages, closed = self.stack, self.counted, [], []
         # Beside the stack: each leg's range, and the damage of the legs up to it. The two ranges

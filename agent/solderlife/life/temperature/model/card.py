@@ -112,7 +112,7 @@ class Card(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     evidence: list[dict[str, Any]] = []
 
     @property
-    def level(self) -> float:
+    def fleet_factor(self) -> float:
         """Life is multiplied by this too. Unlike `life_factor`, it holds for a channel's past."""
         return self.correction.level if self.correction else 1.0
 
@@ -137,4 +137,4 @@ class Card(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 
     def damage(self, creep: float) -> float:
         """The share of life that one half-cycle consumes, after derating and correction."""
-        return self.life_law.damage(creep) / (self.life_factor * self.level)
+        return self.life_law.damage(creep) / (self.life_factor * self.fleet_factor)

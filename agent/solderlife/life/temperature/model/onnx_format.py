@@ -20,15 +20,15 @@ _ATTRIBUTE, _BODY = 5 << 3 | BYTES, 6 << 3 | BYTES
 _DATA_TYPE, _NAME, _RAW_DATA = 2 << 3, 8 << 3 | BYTES, 9 << 3 | BYTES
 
 
-class Graph(NamedTuple):
+class OnnxGraph(NamedTuple):
     operators: list[str]
     #: The constants that are stored as raw single floats, flattened.
     constants: dict[str, Singles]
     #: The graphs inside its nodes.
-    bodies: list["Graph"]
+    bodies: list["OnnxGraph"]
 
 
-def read_graph(model: bytes) -> Graph:
+def read_graph(model: bytes) -> OnnxGraph:
     """Of a file that onnxruntime has accepted."""
     return _graph(dict(fields(memoryview(model)))[_GRAPH])
 
@@ -81,8 +81,8 @@ def _port(name: str, axes: int) -> bytes:
     return field(1, name) + field(2, field(1, tensor))
 
 
-def _graph(message: memoryview) -> Graph:
-    found = Graph([], {}, [])
+def _graph(message: memoryview) -> OnnxGraph:
+    found = OnnxGraph([], {}, [])
     for tag, entry in fields(message):
         parts = dict(fields(entry)) if tag in (_NODE, _TENSOR) else {}
         if tag == _NODE:

@@ -110,7 +110,7 @@ class _SideBySide:
     The state is carried halved, which spares a node and rounds nothing.
     """
 
-    def __init__(self, file: onnx_format.Graph, with_stress: bool) -> None:
+    def __init__(self, file: onnx_format.OnnxGraph, with_stress: bool) -> None:
         (step,) = file.bodies
         if step.operators != _STEP.split() or not _AROUND.issuperset(file.operators):
             raise ValueError("it is another kind of network")

@@ -1,4 +1,4 @@
-"""What the recorded days say about the damage of days to come, and how surely."""
+"""The damage per day to come and its uncertainty, estimated from the recorded days."""
 
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ _FEW_BLOCKS = 1.4
 _LEAST_RATE = 1e-18
 
 
-class Pace(NamedTuple):
+class DamageRate(NamedTuple):
     """Damage per day as a yearly mean, with one harmonic for the seasons once they are known."""
 
     rate: float
@@ -58,10 +58,10 @@ class Pace(NamedTuple):
         return np.maximum.accumulate(added, axis=1)
 
 
-Paces = list[tuple[float, Pace]]
+DamageRates = list[tuple[float, DamageRate]]
 
 
-def paces(days: Days, whole_year: bool) -> Paces:
+def damage_rates(days: Days, whole_year: bool) -> DamageRates:
     """The ways that usage may go on, each with its probability.
 
     The first is the whole record. After a change, the second is the days since.
@@ -77,12 +77,12 @@ def paces(days: Days, whole_year: bool) -> Paces:
     return [(1 - lasting, whole), (lasting, recent)]
 
 
-def paces_like(days: Days, whole_year: bool, other: Paces) -> Paces:
-    """For another joint's `paces` of the same days: this joint's, over the same stretches."""
-    since = [pace.days for _, pace in other[1:]]
+def damage_rates_like(days: Days, whole_year: bool, other: DamageRates) -> DamageRates:
+    """This joint's rates, over the same stretches of days as another joint's."""
+    since = [each.days for _, each in other[1:]]
     recent = [_fit(Days(days.damage[-n:], days.season[-n:]), n >= YEAR_DAYS)[0] for n in since]
     own = [_fit(days, whole_year)[0], *recent]
-    return [(weight, pace) for (weight, _), pace in zip(other, own, strict=True)]
+    return [(weight, each) for (weight, _), each in zip(other, own, strict=True)]
 
 
 def block_variance(residuals: Floats) -> float:
@@ -100,8 +100,8 @@ def block_variance(residuals: Floats) -> float:
     return float(blocks @ blocks) / (length * (count - length))
 
 
-def _fit(days: Days, whole_year: bool) -> tuple[Pace, Floats]:
-    """The pace of these days, and the damage that it expects of each."""
+def _fit(days: Days, whole_year: bool) -> tuple[DamageRate, Floats]:
+    """The rate of these days, and the damage that it expects of each."""
     count = len(days.damage)
     turn = np.exp(2j * np.pi * days.season)
     month = (days.season * 12).astype(np.intp)
@@ -119,7 +119,7 @@ def _fit(days: Days, whole_year: bool) -> tuple[Pace, Floats]:
         expected = np.full(count, rate)
     # One day with all the damage gives `count`; more can only come of sums that cancel.
     variance = min(_FEW_BLOCKS * block_variance((days.damage - expected) / rate), count)
-    return Pace(rate, variance, count, harmonic, complex(turn.sum()) / count), expected
+    return DamageRate(rate, variance, count, harmonic, complex(turn.sum()) / count), expected
 
 
 def _days_since_change(damage: Floats, rate: float, seasonal: Floats | None) -> int:

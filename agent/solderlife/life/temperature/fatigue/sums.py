@@ -13,7 +13,7 @@ from solderlife.life.temperature.fatigue.damage import Counted, Law, Leg, Rainfl
 from solderlife.life.temperature.model.creep import Creep
 
 
-class Ledger(msgspec.Struct):
+class DamageSums(msgspec.Struct):
     """Sums over the half-cycles entered so far, added one by one so that batching cannot matter."""
 
     half_cycles: int = 0
