@@ -1,8 +1,8 @@
 """MicroPython for a Raspberry Pi Pico W (RP2040): times a joint and its reference, and sends both.
 
 No hardware has run this: it is tested against simulated pins only. The circuit and the channels
-are in docs/charge-time-circuit.md. Fill in the settings, install umqtt.simple, and copy this file
-to the board as main.py.
+are in docs/charge-time-circuit.md. Fill in the settings, install a current umqtt.simple, and copy
+this file to the board as main.py.
 """
 
 import json
@@ -19,6 +19,8 @@ BROKER, USER, PASSWORD = "solderlife.local", None, None
 TOPIC = "plant/r15/charge"
 INTERVAL_S = 60
 JOINT_PIN, REFERENCE_PIN, SENSE_PIN = 2, 3, 4
+#: The longest wait for the broker, and the time between settings of the clock.
+TIMEOUT_S, SET_CLOCK_EVERY_S = 10, 3600
 
 #: Counts of 16 ns until a timeout (2 ms), and cycles of 8 ns for each discharge (1 ms).
 LIMIT = 125_000
@@ -64,28 +66,49 @@ def measure(state):
     return LIMIT - left if 0 <= left <= LIMIT else "timeout"
 
 
-def send(joint, reference):
-    """Until the network fails."""
+class Clock:
+    """Unix time. The board's crystal drifts by seconds a day, so NTP sets it again every hour."""
+
+    def __init__(self):
+        self._set_at = None
+
+    def now(self):
+        if self._set_at is None or time.time() - self._set_at >= SET_CLOCK_EVERY_S:
+            try:
+                ntptime.settime()
+                self._set_at = time.time()
+            except OSError:  # a clock that was set once is good enough until NTP answers again
+                if self._set_at is None:
+                    raise
+        return time.time() + EPOCH_S
+
+
+def send(clock, joint, reference):
+    """Send readings until the network fails or the broker stops answering."""
     wifi = network.WLAN(network.STA_IF)
     wifi.active(True)
     if not wifi.isconnected():
         wifi.connect(WIFI, WIFI_PASSWORD)
         time.sleep(15)
-    ntptime.settime()
     client = MQTTClient(TOPIC.replace("/", "-"), BROKER, user=USER, password=PASSWORD)
-    client.connect()
-    while True:
-        now = time.time() + EPOCH_S
-        reading = {"time": now, "reference": measure(reference), "joint": measure(joint)}
-        client.publish(TOPIC, json.dumps(reading), qos=1)
-        time.sleep(INTERVAL_S)
+    try:
+        client.connect(timeout=TIMEOUT_S)
+        while True:
+            now = clock.now()
+            reading = {"time": now, "reference": measure(reference), "joint": measure(joint)}
+            client.sock.settimeout(TIMEOUT_S)  # umqtt.simple removes it after each answer
+            client.publish(TOPIC, json.dumps(reading), qos=1)
+            time.sleep(INTERVAL_S)
+    finally:
+        if client.sock:
+            client.sock.close()
 
 
 def main():
-    timers = timer(0, JOINT_PIN), timer(1, REFERENCE_PIN)
+    clock, timers = Clock(), (timer(0, JOINT_PIN), timer(1, REFERENCE_PIN))
     while True:
         try:
-            send(*timers)
+            send(clock, *timers)
         except Exception as error:  # no network, clock or broker: those readings are not taken
             print("trying again:", repr(error))
             time.sleep(10)

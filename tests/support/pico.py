@@ -3,6 +3,7 @@
 import math
 import time
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from types import FunctionType, SimpleNamespace
 
@@ -84,24 +85,30 @@ class StateMachine:
 
 
 class Pico:
-    """The modules that the sender imports. `failures` is how many messages the network loses."""
+    """The modules that the sender imports. `failures` is how many messages get no answer.
+
+    `now` is the true time. The board's clock gains `drift` seconds a second until NTP sets it.
+    """
 
     def __init__(self, epoch_year=1970):
         self.circuit, self.sent, self.registers = Circuit(), [], defaultdict(int)
-        self.now, self.failures = 1_767_225_600, 0
+        self.now, self.failures, self.sent_before_failing = 1_767_225_600, 0, 0
+        self.drift, self.ahead_s, self.ntp_answers = 0.0, 0.0, lambda: True
+        self.timeout_s, self.open_sockets = None, 0
         epoch_s = 946_684_800 * (epoch_year == 2000)
         wifi = SimpleNamespace(active=lambda on: None, isconnected=lambda: True)
-        client = SimpleNamespace(connect=lambda: None, publish=self._publish)
+        sock = SimpleNamespace(settimeout=partial(setattr, self, "timeout_s"), close=self._close)
+        client = SimpleNamespace(connect=self._connect, publish=self._publish, sock=sock)
         pin = type("Pin", (), {"IN": 0, "__new__": lambda _, number, mode, pull: number})
         self._modules = {
             "time": SimpleNamespace(
-                time=lambda: self.now - epoch_s,
+                time=lambda: round(self.now + self.ahead_s) - epoch_s,
                 gmtime=lambda seconds: time.gmtime(seconds + epoch_s),
                 sleep=self._sleep,
             ),
             "machine": SimpleNamespace(Pin=pin, mem32=self.registers),
             "network": SimpleNamespace(STA_IF=0, WLAN=lambda _: wifi),
-            "ntptime": SimpleNamespace(settime=lambda: None),
+            "ntptime": SimpleNamespace(settime=self._set_clock),
             "umqtt.simple": SimpleNamespace(MQTTClient=lambda *_, **__: client),
             "rp2": SimpleNamespace(
                 PIO=SimpleNamespace(IN_LOW=0),
@@ -131,12 +138,27 @@ class Pico:
             raise Unplugged
         self.circuit.ohms[2] = RESISTOR_OHM + DRIVER_OHM + ohms
 
+    def _set_clock(self):
+        if not self.ntp_answers():
+            raise OSError("timed out")
+        self.ahead_s = 0.0
+
+    def _connect(self, timeout=None):
+        self.timeout_s, self.open_sockets = timeout, self.open_sockets + 1
+
+    def _close(self):
+        self.open_sockets -= 1
+
     def _publish(self, topic, payload, qos):
-        if self.failures:
+        """As in umqtt.simple, reading an answer makes the socket block without a limit."""
+        if self.failures and len(self.sent) >= self.sent_before_failing:
             self.failures -= 1
-            raise OSError("the connection was reset")
+            if self.timeout_s is None:
+                raise Unplugged  # it would wait for ever
+            raise OSError("timed out")
+        self.timeout_s = None
         self.sent.append((topic, payload, qos))
 
     def _sleep(self, seconds):
-        self.now += seconds
+        self.now, self.ahead_s = self.now + seconds, self.ahead_s + self.drift * seconds
         self._next()

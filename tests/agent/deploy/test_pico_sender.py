@@ -48,6 +48,26 @@ def test_the_documented_channels_read_its_messages_after_a_lost_connection(epoch
     assert not math.isfinite(opened) and value == pytest.approx(counts(0), abs=1)
 
 
+def test_an_answer_that_never_comes_costs_one_reading_and_no_socket():
+    pico = Pico()
+    pico.failures, pico.sent_before_failing = 1, 2
+    assert len(pico.run([0] * 5)) == 4 and pico.open_sockets == 0
+
+
+def test_the_clock_is_set_every_hour_and_readings_go_on_while_ntp_is_away():
+    pico = Pico()
+    pico.drift, pico.ntp_answers = 0.01, lambda: not 3000 < pico.now - START < 4000
+    stamps = np.array([json.loads(payload)["time"] for _, payload, _ in pico.run([0] * 130)])
+    ahead_s = stamps - (START + 60 * np.arange(130))
+    assert ahead_s.min() == 0 and 36 < ahead_s.max() <= 40
+
+
+def test_nothing_is_sent_before_the_clock_was_set():
+    pico = Pico()
+    pico.ntp_answers = lambda: False
+    assert pico.run([0] * 3) == []
+
+
 @pytest.mark.parametrize(
     ("ohms", "stage"), [(0.01, "strain_accumulation"), (1, "crack_propagation")]
 )
