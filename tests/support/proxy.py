@@ -52,7 +52,7 @@ class Proxy(socketserver.ThreadingTCPServer):
     daemon_threads = True
 
     def __init__(self, broker, intercept=lambda _: None, bytes_per_s=None, **stated):
-        super().__init__((HOST, 0), _Relay)
+        super().__init__((HOST, 0), Relay)
         self.broker, self.port = broker, self.server_address[1]
         self.intercept, self.bytes_per_s, self.stated = intercept, bytes_per_s, stated
         self.connections = self.most_in_flight = 0
@@ -68,7 +68,7 @@ class Proxy(socketserver.ThreadingTCPServer):
         self.server_close()
 
 
-class _Relay(socketserver.BaseRequestHandler):
+class Relay(socketserver.BaseRequestHandler):
     def handle(self):
         proxy, client = self.server, self.request
         proxy.connections += 1
@@ -83,13 +83,13 @@ class _Relay(socketserver.BaseRequestHandler):
                         return self._release(everything=True)
                     buffers[sock] += b"" if proxy.frozen else data
                 for whole, body in _cut(buffers[self.broker]):
-                    self._from_broker(whole, body)
+                    self.from_broker(whole, body)
                 for whole, _ in _cut(buffers[client]):
-                    if (last := self._from_client(whole)) is not None:
+                    if (last := self.from_client(whole)) is not None:
                         return client.sendall(last)
                 self._release()
 
-    def _from_client(self, whole):
+    def from_client(self, whole):
         proxy = self.server
         if (last := proxy.intercept(whole)) is not None:
             return self.request.sendall(last) if isinstance(last, Answer) else last
@@ -100,7 +100,7 @@ class _Relay(socketserver.BaseRequestHandler):
                 return disconnect(0x93, "too many in flight")
         self.broker.sendall(whole)
 
-    def _from_broker(self, whole, body):
+    def from_broker(self, whole, body):
         proxy, kind, due = self.server, whole[0] >> 4, time.monotonic()
         if kind == PacketTypes.CONNACK and proxy.stated:
             properties = Properties(kind)

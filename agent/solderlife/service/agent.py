@@ -36,6 +36,8 @@ from solderlife.service.worker import Worker
 log = logging.getLogger("solderlife")
 
 IDLE_S, CHORES_S = 0.1, 0.5
+#: Behind a small window, reading goes first for this long after each slice of other work.
+DEFER_WORK_S = 0.05
 #: While nothing can be stored, the agent leaves the broker once it holds this much.
 MOST_UNSTORED = 50_000
 STUCK_S = 180.0
@@ -95,9 +97,10 @@ class Agent:
         waiting = self._waiting = IdleClock(self._committed_wait_s)
         self._intake = Intake(self._db, router, self._clock, waiting, throttle)
         self._intake.locked_until = opened.locked_until
+        self._pacer = Pacer(config.commit_seconds, time.monotonic())
         self._session = BrokerSession(
             config, client_id, self._filters, obsolete,
-            self._intake, self._outbox, waiting, throttle,
+            self._intake, self._outbox, waiting, self._pacer, throttle,
         )  # fmt: skip
         self.publisher = StatePublisher(
             self._db,
@@ -112,9 +115,8 @@ class Agent:
             Worker(consumer, self.publisher, storage) for consumer in self._consumers.values()
         ]
         self._turned = time.monotonic()
-        self._pacer = Pacer(config.commit_seconds, self._turned)
         self._busy, self._filters_stored = True, not obsolete
-        self._chores_at = self._watchdog_at = 0.0
+        self._chores_at = self._watchdog_at = self._worked = 0.0
         self._verify_at = self._turned + VERIFY_S
         self._commits = self._data_version = 0
         if config.home_assistant:
@@ -131,15 +133,19 @@ class Agent:
         now = self._turned = time.monotonic()
         quiet_s = now - session.heard
         acks = len(intake.acks)
+        self._pacer.window.observe(now, acks)
         pending = intake.messages or acks or self._tick_wanted()
         if pending and self._pacer.due(now, quiet_s, intake.messages, acks, intake.size):
             self._commit()
         if now >= self._chores_at:
             self._chores(now)
         self._busy = False
+        if self._pacer.window_was_full and quiet_s < IDLE_S and now - self._worked < DEFER_WORK_S:
+            return
         for worker in self._workers:
             worker.quiet = quiet_s >= PAUSED_S
             self._busy |= worker.run(WORKLOADS[worker.consumer.kind].slice_s)
+        self._worked = time.monotonic() if self._busy else 0.0
 
     def finish(self) -> None:
         """Store and save everything, so that the next start has nothing to replay."""
@@ -158,9 +164,8 @@ class Agent:
         """Safe to call from any thread."""
         session, turning = self._session, time.monotonic() - self._turned < STUCK_S
         unpublished = len(self._outbox.refused_results())
-        served = session.online and not (session.refused or unpublished)
         return {
-            "ok": turning and served and self._storage.ok,
+            "ok": turning and session.online and self._is_ok(),
             "broker_faults": session.faults(),
             "refused_messages": unpublished,
             "connected": session.online,
@@ -169,9 +174,14 @@ class Agent:
             "queued_samples": sum(consumer.unread for consumer in self._consumers.values()),
             "messages_total": self._intake.messages_total,
             "redelivered_total": self._intake.redelivered_total,
+            "dropped_messages": self._intake.overflow.dropped,
             "unrouted_total": self._intake.unrouted.total(),
             "commits_total": self._commits,
         }
+
+    def _is_ok(self) -> bool:
+        refused = self._session.refused or self._outbox.refused_results()
+        return self._storage.ok and not (refused or self._intake.overflow.fault())
 
     def _tick_wanted(self) -> bool:
         """Held samples need a commit that tells how long the agent has waited since."""
@@ -185,7 +195,7 @@ class Agent:
             return False
         acks, self._intake.acks = self._intake.acks, []
         self._session.acknowledge(acks)
-        self._pacer.committed(time.monotonic(), len(acks))
+        self._pacer.committed(time.monotonic())
         return True
 
     def _write_journal(self) -> None:
@@ -217,7 +227,7 @@ class Agent:
             if KINDS[kind].slow and consumer.unread > LONG_QUEUE:
                 self._throttle.warn("queue", "%s readings come faster than they are analysed", kind)
         for topic, payload in self._intake.births.requests() if self._intake.births else ():
-            self._outbox.request(topic, payload)
+            self._outbox.request(topic, payload, most_qos=0)  # as Sparkplug requires
         self._publish_health()
         if now >= self._watchdog_at:
             self._watchdog_at = now + watchdog_interval_s()
@@ -254,11 +264,12 @@ class Agent:
     def _publish_health(self) -> None:
         unpublished = len(self._outbox.refused_results())
         health = {
-            "ok": self._storage.ok and not (self._session.refused or unpublished),
+            "ok": self._is_ok(),
             "storage": "ok" if self._storage.ok else "failing",
             "channels": len(self.publisher.shown),
             "refused_topics": list(self._session.refused),
             "refused_messages": unpublished,
+            "dropped_messages": self._intake.overflow.dropped,
             "rejected": self._intake.unrouted,
         }
         self._outbox.put(f"{self._config.mqtt.prefix}/health", msgspec.json.encode(health))

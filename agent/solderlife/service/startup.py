@@ -10,7 +10,7 @@ from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Channel
 from solderlife.life.temperature.model.card import Card
 from solderlife.monitoring.config.schema import Config
-from solderlife.monitoring.config.topics import with_births
+from solderlife.monitoring.config.topics import with_whole_nodes
 from solderlife.monitoring.kinds import KINDS, Settings
 from solderlife.service.clock import ArrivalClock
 from solderlife.service.intake.routes import ChannelSlot, Router
@@ -50,7 +50,7 @@ def start(config: Config, router: Router) -> Opened:
 def _prepare(db: sqlite3.Connection, config: Config, router: Router) -> Opened:
     router.adopt(catalog.channels(db))
     clock = ArrivalClock(journal.last_moment(db).clock)
-    filters = [each for channel in config.channels for each in with_births(channel.topic)]
+    filters = [each for channel in config.channels for each in with_whole_nodes(channel.topic)]
     if config.home_assistant:
         filters.append(discovery.birth_topic(config.home_assistant))
     filters = reduced(filters)

@@ -8,6 +8,7 @@ import pytest
 
 from solderlife.monitoring.config import load_config
 from solderlife.service.agent import CHORES_S
+from support.broker import Broker, wait_for
 from support.service import Service, differences, mission, replayed, state
 from support.sparkplug import DATA, T, birth, data, metric, node_birth, node_death, psp
 
@@ -51,6 +52,37 @@ def test_a_node_that_was_born_before_the_agent_is_asked_once(tmp_path, broker, r
         asked = [psp.NCmd.decode(each).metrics[0].name for each in client.payloads(command)]
         assert asked == ["Node Control/Rebirth"] * (rebirth == "true")
         service.stop()
+
+
+@pytest.mark.broker
+def test_aliases_that_were_swapped_during_an_outage_are_not_believed(tmp_path):
+    """Mosquitto's defaults: a birth at QoS 0 is not kept for an absent agent, and data are."""
+    command = "spBv1.0/plant/NCMD/edge"
+
+    def births(at, temperature_alias):
+        temperature = metric("Board/Temp", 41.0, at, temperature_alias)
+        humidity = metric("Humidity", 80.0, at, 3 - temperature_alias)
+        for topic, payload in node_birth(0), birth(temperature, humidity):
+            client.paho.publish(topic, payload)
+
+    with (
+        Broker(tmp_path, durable=False) as broker,
+        Service(tmp_path, broker.port, CHANNEL) as service,
+        broker.client("out/#", command) as client,
+    ):
+        service.start()
+        births(0, temperature_alias=1)
+        client.send(*data(metric(None, 42.0, 10, alias=1)))
+        state(client, samples=2)
+        service.stop()
+        births(20, temperature_alias=2)
+        client.send(*data(metric(None, 44.0, 30, alias=1)))
+        service.start()
+        [request] = wait_for(lambda: [m for m in client.messages if m.topic == command])
+        births(40, temperature_alias=2)
+        client.send(*data(metric(None, 43.0, 50, alias=2)))
+        found = state(client, samples=4, rejected={"unknown_alias": 1})
+    assert (found["max"], request.qos, request.retain) == (43, 0, False)
 
 
 @contextmanager

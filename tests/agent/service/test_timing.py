@@ -1,10 +1,9 @@
-"""The clock of arrival and the pace of commits, on simulated time."""
+"""The clock of arrival, on simulated time."""
 
 import pytest
 
 from solderlife.core.series import DAY_S, YEAR_S
 from solderlife.service.clock import RELEASED, ArrivalClock
-from solderlife.service.intake.pacing import WINDOW, Pacer
 
 NOW = RELEASED + YEAR_S
 
@@ -53,41 +52,3 @@ def test_a_brief_or_absurd_jump_ahead_leaves_no_trace(ahead_s, lasts_s):
 
 def test_a_first_start_with_an_unset_clock_gives_no_stamp_in_1970():
     assert Host(30.0).clock.now() == RELEASED
-
-
-def simulate(arrivals, seconds, window=WINDOW, step_s=0.05):
-    """Commit times and the messages left over, with a broker that honours `window`."""
-    pacer, commits, queued, acks, heard = Pacer(30, 0.0), [], 0, 0, 0.0
-    for tick in range(round(seconds / step_s)):
-        now = tick * step_s
-        queued += arrivals(tick)
-        if taken := min(queued, window - acks, WINDOW // 2):
-            queued, acks, heard = queued - taken, acks + taken, now
-        if acks and pacer.due(now, now - heard, acks, acks, acks):
-            pacer.committed(now, acks)
-            commits.append(now)
-            acks = 0
-    return commits, queued + acks
-
-
-@pytest.mark.parametrize("every, each", [(20, 10), (2, 1)])
-def test_ten_channels_at_1_hz_commit_on_the_timer(every, each):
-    commits, _ = simulate(lambda tick: each * (tick % every == 0), 3600)
-    assert 115 <= len(commits) <= 122
-
-
-@pytest.mark.parametrize("every, each", [(20, 1), (100, 10), (4, 10)])
-def test_no_steady_feed_commits_much_more_than_timer_allowance_and_window(every, each):
-    commits, _ = simulate(lambda tick: each * (tick % every == 0), 3600)
-    assert len(commits) <= max(120, 72_000 / every * each / 500) + 30 + 60
-
-
-@pytest.mark.parametrize("backlog", [1, 300, 10_250])
-def test_a_lone_message_or_the_end_of_a_backlog_is_committed_within_two_seconds(backlog):
-    commits, left = simulate(lambda tick: {0: 1, 100: backlog}.get(tick, 0), 10)
-    assert left == 0
-    assert commits[-1] < 5 + backlog / 10_000 + 2
-
-
-def test_a_broker_with_a_small_window_is_drained_without_the_timer():
-    assert simulate(lambda tick: 4000 * (tick == 0), 15, window=20)[1] == 0

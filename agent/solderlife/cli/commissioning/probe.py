@@ -12,7 +12,7 @@ from solderlife.service.mqtt import answers, explanations
 from solderlife.service.mqtt.answers import Limits, Reason
 from solderlife.service.mqtt.connection import ANSWER_S, FAILURES, Connection
 from solderlife.service.mqtt.negotiation import establish
-from solderlife.service.mqtt.requests import OVERHEAD_BYTES, ConnectRequest
+from solderlife.service.mqtt.requests import OVERHEAD_BYTES, ConnectRequest, Publication
 
 
 class BrokerError(SolderlifeError):
@@ -75,10 +75,10 @@ class ProbeConnection:
         self._await(lambda: not self._connection.unanswered)
         return {name: self._connection.subscribed[name] for name in names}
 
-    def send(self, topic: str, payload: bytes) -> None:
-        """Publish at QoS 1 if the broker allows it, first waiting until it takes more."""
+    def send(self, topic: str, payload: bytes, qos: int = 1) -> None:
+        """Publish at this QoS if the broker allows it, first waiting until it takes more."""
         self._await_answers(lambda: self._connection.has_room)
-        self._connection.publish(topic, payload)
+        self._connection.publish(Publication(topic, payload, most_qos=qos))
         self._connection.flush()
         self._take_answers()
 

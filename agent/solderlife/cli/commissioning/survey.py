@@ -145,7 +145,7 @@ def listen(mqtt: Mqtt, topic_filter: str, seconds: float, rebirth: bool = False)
                 asked.add(topic)
                 probe.subscribe([f"{STORED_BIRTHS}{topic.replace('/NCMD/', '/+/', 1)}/#"])
                 if rebirth:
-                    probe.send(topic, rebirth_request(time.time()))
+                    probe.send(topic, rebirth_request(time.time()), qos=0)
     return survey
 
 

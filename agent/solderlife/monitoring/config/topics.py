@@ -92,6 +92,16 @@ def with_births(topic_filter: str) -> list[str]:
     return [topic_filter, *(f"{SPARKPLUG}/{group}/{kind}/{end}" for kind, end in kinds)]
 
 
+def with_whole_nodes(topic_filter: str) -> list[str]:
+    """As `with_births`, and all else from the same nodes, which share one sequence of numbers."""
+    filters = with_births(topic_filter)
+    if len(filters) == 1:
+        return filters
+    _, group, _, node, *_ = topic_filter.replace("#", "+").split("/")
+    kinds = ("NDATA", node), *((f"D{kind}", f"{node}/+") for kind in ("BIRTH", "DATA", "DEATH"))
+    return [*filters, *(f"{SPARKPLUG}/{group}/{kind}/{end}" for kind, end in kinds)]
+
+
 def fill(template: str, parts: list[str]) -> str:
     """The name that a template such as `drive-{1}` takes for these wildcard values."""
     return safe_name(PLACEHOLDER.sub(lambda found: parts[int(found[1]) - 1], template))

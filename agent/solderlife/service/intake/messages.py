@@ -19,6 +19,7 @@ from solderlife.life.screen.timeline import UNSET_CLOCK_BEFORE
 from solderlife.monitoring.config.topics import SPARKPLUG
 from solderlife.monitoring.kinds import KINDS
 from solderlife.service.clock import ArrivalClock
+from solderlife.service.intake.overflow import OverflowCounter
 from solderlife.service.intake.pacing import IdleClock
 from solderlife.service.intake.routes import ChannelSlot, NoSlotError, Route, Router
 from solderlife.service.notices import Throttle
@@ -56,6 +57,7 @@ class Intake:
         self._db, self._router, self._clock = db, router, clock
         self._idle, self._throttle = idle, throttle
         self.acks: list[int] = []
+        self.overflow = OverflowCounter(throttle)
         #: Messages since the last commit; in all; and those among them that had been stored.
         self.messages = self.messages_total = self.redelivered_total = 0
         self.unrouted = Counter(catalog.get(db, "rejected", dict[str, int], {}))
@@ -80,8 +82,15 @@ class Intake:
     def size(self) -> int:
         return len(self._entries) // len(_COLUMNS)
 
-    def forget_receipts(self) -> bool:
-        """For a new session, whose packet ids are its own. Returns whether there were any."""
+    def connected(self, session_present: bool) -> bool:
+        """Start on a new connection. Returns whether the broker has lost a session in use."""
+        self._idle.connected(session_present)
+        self.overflow.connected()
+        if self.births:
+            self.births.connected(session_present)
+        if session_present:
+            return False
+        # A new session has packet ids of its own.
         old, self._crcs = self._crcs, array("I", bytes(4 * _PACKET_IDS))
         return old != self._crcs
 
@@ -90,6 +99,7 @@ class Intake:
         self.messages_total += 1
         if packet_id:
             self.acks.append(packet_id)
+            self.overflow.take(packet_id, bool(flags & DUP))
         try:
             self._take(flags, packet_id, topic.decode(), payload)
         except Exception as error:  # whatever a message holds, the next one must be read
@@ -164,7 +174,10 @@ class Intake:
                 return
             # Ids come round again, so each receipt erases the one half a round away.
             crcs[packet_id], crcs[packet_id - _PACKET_IDS // 2] = crc, 0
-        if not self.births or (messages := self.births.read(topic, payload)) is None:
+        if (
+            not self.births
+            or (messages := self.births.read(topic, payload, bool(packet_id))) is None
+        ):
             self._decode(routes, topic, payload)
         else:
             for data_topic, metrics in messages:

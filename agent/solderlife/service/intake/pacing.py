@@ -1,18 +1,19 @@
 """When to commit: seldom enough for an SD card, and soon enough for the broker and for people."""
 
-#: The broker may have this many messages unacknowledged (MQTT 5's Receive Maximum).
+import math
+from typing import Literal
+
+from solderlife.service.intake.window import PAUSES_S, SETTLED_S, BrokerWindow
+
+#: The agent allows the broker this many unacknowledged messages (MQTT 5's Receive Maximum).
 WINDOW = 1000
 MOST_ENTRIES = 8000
-#: The socket has settled after this long; a little over the length of a clump of arrivals.
-SETTLED_S = 0.35
-#: Traffic has paused after this long, which a feed of 1 Hz never does.
-PAUSED_S = 1.2
+PAUSED_S = PAUSES_S[0]
 FEW_MESSAGES = 5
 #: Commits ahead of the timer draw on this allowance, which regains one each minute.
 ALLOWANCE, REGAIN_S = 30.0, 60.0
-#: A broker's own window is at least this large, and is full again this soon after an ack.
-LEAST_WINDOW, REFILL_S = 10, 0.8
-PROBE_EVERY = 256
+
+_Cause = Literal["batch", "window", "timer", "drained", "early"]
 
 
 class IdleClock:
@@ -38,43 +39,44 @@ class IdleClock:
 
 
 class Pacer:
-    """Times are monotonic seconds."""
+    """Decides when to commit. Times are monotonic seconds."""
 
     def __init__(self, commit_seconds: float, now: float) -> None:
         self._commit_s = commit_seconds
         self._committed = now - commit_seconds
         self._pending_since: float | None = None
         self._allowance = ALLOWANCE
-        self._last_acks = self._refills = 0
-        self._refilled = self._draining = False
-        self._cause = ""
+        self._draining = False
+        #: Whether the last commit was for a full window, so that more messages are likely waiting.
+        self.window_was_full = False
+        self._cause: _Cause | None = None
+        self.window = BrokerWindow(now)
+
+    def connected(self, now: float, handshake_s: float) -> None:
+        """The broker may have other limits on a new connection."""
+        self.window = BrokerWindow(now, handshake_s)
 
     def due(self, now: float, quiet_s: float, messages: int, acks: int, entries: int) -> bool:
         """Ask whenever something is pending; `quiet_s` is the time since the last message."""
         if self._pending_since is None:
             self._pending_since = now
-        self._refilled |= now - self._committed < REFILL_S and acks == self._last_acks
         self._cause = self._why(now, now - self._pending_since, quiet_s, messages, acks, entries)
-        return bool(self._cause)
+        return self._cause is not None
 
-    def committed(self, now: float, acks: int) -> None:
+    def committed(self, now: float) -> None:
         regained = (now - self._committed) / REGAIN_S - (self._cause == "early")
         self._allowance = min(self._allowance + regained, ALLOWANCE)
-        self._refills = self._refills + 1 if self._cause == "refill" else 0
-        self._draining = self._cause in ("window", "refill")
-        self._committed, self._pending_since, self._last_acks = now, None, acks
-        self._refilled, self._cause = False, ""
+        self._draining, self.window_was_full = self._cause == "batch", self._cause == "window"
+        self._committed, self._pending_since, self._cause = now, None, None
+        self.window.acknowledged(now)
 
     def _why(
         self, now: float, age_s: float, quiet_s: float, messages: int, acks: int, entries: int
-    ) -> str:
+    ) -> _Cause | None:
         if acks >= WINDOW // 2 or entries >= MOST_ENTRIES:
+            return "batch"
+        if self.window.is_full(now):
             return "window"
-        # A broker with a smaller window of its own sends just as many again, and then stalls.
-        # Steady traffic can look like that by chance, so now and then the stall must be proved.
-        stalled = quiet_s >= PAUSED_S or self._refills % PROBE_EVERY > 0
-        if self._refilled and acks == self._last_acks >= LEAST_WINDOW and stalled:
-            return "refill"
         if age_s >= self._commit_s:
             return "timer"
         rested = now - self._committed >= self._commit_s
@@ -82,6 +84,10 @@ class Pacer:
             return "timer"
         if self._draining and quiet_s >= SETTLED_S:
             return "drained"
-        pause_s = SETTLED_S if messages <= FEW_MESSAGES else PAUSED_S
+        # Behind a small window, a few messages are usually just the rest of a poll.
+        lone = messages <= FEW_MESSAGES and self.window.size == math.inf
+        pause_s = SETTLED_S if lone else self.window.pause_s
         allowance = self._allowance + (now - self._committed) / REGAIN_S
-        return "early" if quiet_s >= pause_s and allowance >= 1 else ""
+        # A window that may be full cannot wait for the allowance, and so may overdraw it.
+        early = (quiet_s >= pause_s and allowance >= 1) or self.window.may_be_full(now)
+        return "early" if early else None

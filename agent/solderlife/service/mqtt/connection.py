@@ -14,7 +14,7 @@ from solderlife.monitoring.config.schema import Mqtt
 from solderlife.service.mqtt import answers, requests, transport
 from solderlife.service.mqtt.answers import Limits, Reason, ReasonError
 from solderlife.service.mqtt.packets import OnMessage, PacketReader, variable_integer
-from solderlife.service.mqtt.requests import OVERHEAD_BYTES, ConnectRequest
+from solderlife.service.mqtt.requests import OVERHEAD_BYTES, ConnectRequest, Publication
 
 #: What ends a connection. `TimeoutError` and `ConnectionError` come without a reason.
 FAILURES = (ReasonError, OSError)
@@ -70,13 +70,15 @@ class Connection:
         most = min(self.limits.in_flight, MOST_IN_FLIGHT)
         return len(self.in_flight) < most and len(self._unsent) < 4 * CHUNK_BYTES
 
-    def publish(self, topic: str, payload: bytes, qos: int = 1, retain: bool = False) -> None:
-        """At QoS 1 an answer comes to `published`.
+    def publish(self, publication: Publication) -> None:
+        """If it is to be confirmed, an answer comes to `published`.
 
-        If the broker allows only QoS 0, a ping follows, whose answer shows that it has read on.
+        At QoS 0 a ping follows, whose answer shows that the broker has read past the message.
         """
-        packet_id = self._next_id() if qos else 0
-        sent_id, retain = packet_id if self.limits.qos else 0, bool(retain and self.limits.retain)
+        topic, payload, confirmed, retain, most_qos = publication
+        packet_id = self._next_id() if confirmed else 0
+        sent_id = packet_id if most_qos and self.limits.qos else 0
+        retain = bool(retain and self.limits.retain)
         packet = requests.publish(self.request.version, sent_id, topic, payload, retain)
         if len(packet) > self.limits.packet_bytes:
             self.published.append((topic, self._too_large(len(packet))))
@@ -95,7 +97,7 @@ class Connection:
         self._ask(filters, requests.unsubscribe, self.unsubscribed)
 
     def acknowledge(self, packet_ids: Iterable[int]) -> None:
-        self._unsent += requests.pubacks(packet_ids)
+        self._unsent += requests.acknowledgements(packet_ids, self._reader.at_qos_2)
 
     def wait(self, timeout_s: float) -> bool:
         """Send what can be sent, and say whether there is something to `read`."""
@@ -211,7 +213,7 @@ class Connection:
     def _on_answer(self, kind: int, body: bytes) -> None:
         packet_id = int.from_bytes(body[:2])
         if kind == PacketTypes.DISCONNECT:
-            raise ReasonError(answers.reason(kind, body))
+            raise ReasonError(answers.reason(body))
         if kind == PacketTypes.CONNACK and not self.accepted:
             session_present, self.limits = answers.connack(body, self.limits)
             self.accepted = True
@@ -220,12 +222,15 @@ class Connection:
             raise ConnectionError
         elif kind == PacketTypes.PINGRESP and self._pings:
             self._answered(self._pings.popleft(), Reason())
+        elif kind == PacketTypes.PUBREL:
+            self._reader.at_qos_2.discard(packet_id)
+            self._unsent += requests.pubcomp(packet_id)
         elif kind == PacketTypes.PUBACK:
-            self._answered(packet_id, answers.reason(kind, body[2:]))
+            self._answered(packet_id, answers.reason(body[2:]))
         elif kind in (PacketTypes.SUBACK, PacketTypes.UNSUBACK) and packet_id in self.unanswered:
             names = self.unanswered.pop(packet_id)
             length, at = variable_integer(body, 2) if self.request.version == 5 else (0, 2)
-            said = answers.reasons(kind, body[2 : at + length], body[at + length :])
+            said = answers.reasons(body[2 : at + length], body[at + length :])
             # MQTT 3.1.1 has no codes in an UNSUBACK. A subscription without one is not granted.
             granting = kind == PacketTypes.SUBACK
             said += [Reason(answers.UNSPECIFIED if granting else 0)] * len(names)

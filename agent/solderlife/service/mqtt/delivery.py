@@ -45,7 +45,7 @@ class Delivery:
         for _ in range(PUBLISHES_PER_TURN):
             if not self.can_send(connection):
                 break
-            connection.publish(*outbox.pop())
+            connection.publish(outbox.pop())
 
     def take_answers(self, connection: Connection) -> None:
         while connection.published:

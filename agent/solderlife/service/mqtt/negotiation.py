@@ -7,6 +7,13 @@ from solderlife.service.mqtt.connection import FAILURES, Connection
 from solderlife.service.mqtt.packets import OnMessage
 from solderlife.service.mqtt.requests import ConnectRequest
 
+#: Any other refusal may be of the will: brokers differ in the code that they give for that.
+_NOT_ABOUT_THE_WILL = (
+    *(answers.UNSUPPORTED_PROTOCOL, answers.BAD_CLIENT_ID),
+    *(answers.BAD_LOGIN, answers.BAD_LOGIN_METHOD, answers.BANNED),
+    *(answers.UNAVAILABLE, answers.BUSY, answers.TOO_OFTEN, answers.USE_ANOTHER, answers.MOVED),
+)
+
 
 def fallback(request: ConnectRequest, failure: BaseException) -> ConnectRequest | None:
     """A request that asks for less, or None if asking for less cannot help.
@@ -22,7 +29,7 @@ def fallback(request: ConnectRequest, failure: BaseException) -> ConnectRequest 
             return request._replace(will=will._replace(qos=0))
         if will and will.retain and code == answers.NO_RETAIN:
             return request._replace(will=will._replace(retain=False))
-        if will and code in (answers.NOT_AUTHORISED, answers.BAD_TOPIC, answers.TOO_LARGE):
+        if will and code not in _NOT_ABOUT_THE_WILL:
             return request._replace(will=None)
     elif is_hang_up(failure):
         # That is how old brokers refuse MQTT 5, and how MQTT 3.1.1 refuses a will.
@@ -32,6 +39,8 @@ def fallback(request: ConnectRequest, failure: BaseException) -> ConnectRequest 
             return request._replace(will=will._replace(qos=0))
         if will and will.retain:
             return request._replace(will=will._replace(qos=1, retain=False))
+        if will:
+            return request._replace(will=None)
     return None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solderlife.service.mqtt.answers import Reason
+from solderlife.service.mqtt.requests import Publication
 
 #: Alarms that are replaced before they are sent still go out, up to this many.
 MOST_REPLACED = 256
@@ -28,7 +29,8 @@ class Outbox:
         self._latest: dict[str, tuple[Payload, int]] = {}
         self._due: dict[str, None] = {}
         self._replaced: deque[tuple[str, bytes]] = deque(maxlen=MOST_REPLACED)
-        self._requests: set[str] = set()
+        #: The highest QoS for each topic that is a request to a device.
+        self._requests: dict[str, int] = {}
         #: The topics that the broker has accepted on this connection, and on any.
         self._accepted: set[str] = set()
         self._ever_accepted: set[str] = set()
@@ -45,9 +47,9 @@ class Outbox:
             self._latest[topic] = payload, qos
             self._make_due(topic)
 
-    def request(self, topic: str, payload: bytes = b"") -> None:
+    def request(self, topic: str, payload: bytes = b"", most_qos: int = 1) -> None:
         """A message to a device: not retained, and sent even if it is the same as the last."""
-        self._requests.add(topic)
+        self._requests[topic] = most_qos
         self._latest[topic] = payload, 0
         self._make_due(topic)
 
@@ -66,15 +68,16 @@ class Outbox:
         if costly:
             self._due[max(costly, key=lambda topic: self.refused[topic].untried)] = None
 
-    def pop(self) -> tuple[str, bytes, int, bool]:
-        """Topic, payload, QoS, retain. Only QoS 1 is answered, so a topic starts out with that."""
+    def pop(self) -> Publication:
+        """The next to send. Each topic is confirmed until the broker has accepted it once."""
         if self._replaced:
-            return *self._replaced.popleft(), 1, True
+            return Publication(*self._replaced.popleft(), retain=True)
         topic = next(iter(self._due))
         del self._due[topic]
         payload, qos = self._latest[topic]
         content = payload if isinstance(payload, bytes) else payload()
-        return topic, content, qos if topic in self._accepted else 1, topic not in self._requests
+        confirmed, retain = bool(qos) or topic not in self._accepted, topic not in self._requests
+        return Publication(topic, content, confirmed, retain, self._requests.get(topic, 1))
 
     def accept(self, topic: str) -> bool:
         """Returns whether the topic had been refused."""

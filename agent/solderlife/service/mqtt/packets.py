@@ -7,7 +7,7 @@ from solderlife.inputs.payloads.formats import MAX_BYTES
 #: A longer packet is skipped, not held. The margin is for the longest topic, and properties.
 LARGEST_PACKET = MAX_BYTES + (1 << 17)
 # The first byte of a packet (MQTT 5, section 3.3.1).
-_PUBLISH, QOS = 3, 6
+_PUBLISH, _QOS, _QOS_2 = 3, 6, 4
 
 #: Takes the first byte, the packet id (0 for QoS 0), the topic, and the payload unless skipped.
 OnMessage = Callable[[int, int, bytes, bytes | None], None]
@@ -23,6 +23,8 @@ class PacketReader:
         self._has_properties = version == 5
         self._rest = b""
         self._to_skip = 0
+        #: Ids of messages at QoS 2. Only a subscription that the broker has altered brings those.
+        self.at_qos_2: set[int] = set()
 
     def feed(self, chunk: bytes) -> None:
         data, start = self._rest + chunk, self._to_skip
@@ -44,8 +46,10 @@ class PacketReader:
     def _message(self, data: bytes, first: int, body: int, end: int) -> None:
         at = body + 2 + (data[body] << 8 | data[body + 1])
         topic, packet_id = data[body + 2 : at], 0
-        if first & QOS:
+        if first & _QOS:
             packet_id, at = data[at] << 8 | data[at + 1], at + 2
+            if first & _QOS_2:
+                self.at_qos_2.add(packet_id)
         if self._has_properties:
             length, at = variable_integer(data, at)
             at += length

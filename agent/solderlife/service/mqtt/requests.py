@@ -1,7 +1,7 @@
 """The packets that a client sends. Section numbers are those of MQTT 5; 3.1.1 lacks properties."""
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 PINGREQ, DISCONNECT = b"\xc0\0", b"\xe0\0"
@@ -11,6 +11,8 @@ MAX_PACKET_BYTES = 32 << 20
 #: The most that a packet adds to its topics and payload: type, length, id, properties.
 OVERHEAD_BYTES = 10
 
+# Packets of four bytes, which end with a packet id.
+_PUBACK, _PUBREC, _PUBCOMP = 0x4002_0000, 0x5002_0000, 0x7002_0000
 # Properties, section 2.2.2.2.
 _SESSION_EXPIRY, _RECEIVE_MAXIMUM, _MAXIMUM_PACKET_SIZE = 0x11, 0x21, 0x27
 # Options of a subscription, section 3.8.3.1.
@@ -22,6 +24,15 @@ class Will(NamedTuple):
     payload: bytes
     qos: int = 1
     retain: bool = True
+
+
+class Publication(NamedTuple):
+    topic: str
+    payload: bytes
+    #: Whether the broker is to confirm it. That takes QoS 1, or a ping after QoS 0.
+    confirmed: bool = True
+    retain: bool = False
+    most_qos: int = 1
 
 
 class ConnectRequest(NamedTuple):
@@ -66,8 +77,14 @@ def publish(version: int, packet_id: int, topic: str, payload: bytes, retain: bo
     return _packet(first | retain, _text(topic), number, _properties(version), payload)
 
 
-def pubacks(packet_ids: Iterable[int]) -> bytes:
-    return b"".join([(0x4002_0000 | packet_id).to_bytes(4) for packet_id in packet_ids])
+def acknowledgements(packet_ids: Iterable[int], at_qos_2: Container[int] = ()) -> bytes:
+    """A PUBACK for each message, or a PUBREC for one that came at QoS 2."""
+    packets = [(_PUBREC if each in at_qos_2 else _PUBACK) | each for each in packet_ids]
+    return struct.pack(f">{len(packets)}I", *packets)
+
+
+def pubcomp(packet_id: int) -> bytes:
+    return (_PUBCOMP | packet_id).to_bytes(4)
 
 
 def subscribe(version: int, packet_id: int, filters: Sequence[str], *, live_only: bool) -> bytes:

@@ -9,7 +9,7 @@ from itertools import islice
 from solderlife.core.errors import InputError
 from solderlife.monitoring.config.schema import Config
 from solderlife.service.intake.messages import Intake
-from solderlife.service.intake.pacing import MOST_ENTRIES, WINDOW, IdleClock
+from solderlife.service.intake.pacing import MOST_ENTRIES, WINDOW, IdleClock, Pacer
 from solderlife.service.mqtt import answers, explanations, old_sessions, victron
 from solderlife.service.mqtt.answers import ReasonError
 from solderlife.service.mqtt.connection import FAILURES, Connection
@@ -45,11 +45,12 @@ class BrokerSession:
         intake: Intake,
         outbox: Outbox,
         idle: IdleClock,
+        pacer: Pacer,
         throttle: Throttle,
     ) -> None:
         self._mqtt, self._database, self._filters = config.mqtt, config.database, filters
         self._intake, self._outbox = intake, outbox
-        self._idle, self._throttle = idle, throttle
+        self._idle, self._pacer, self._throttle = idle, pacer, throttle
         #: Filters of an earlier config that the broker may still hold.
         self.obsolete = obsolete
         #: The filters that the broker has refused, each with its reason in words.
@@ -91,6 +92,7 @@ class BrokerSession:
         tried = (topic for topic, refusal in refusals.items() if not refusal.untried)
         topics = sorted(tried, key=lambda topic: not topic.endswith("/alarm"))
         found = [*([] if self.online else [self._why_offline]), *self.refused.copy().values()]
+        found += filter(None, [self._intake.overflow.fault()])
         found += (refusal_message(topic, refusals[topic]) for topic in islice(topics, MOST_FAULTS))
         return found[:MOST_FAULTS]
 
@@ -165,8 +167,9 @@ class BrokerSession:
     def _on_accepted(self, session_present: bool) -> None:
         assert self._connection is not None
         self._session_present = session_present
-        self._idle.connected(session_present)
-        if not session_present and self._intake.forget_receipts():
+        now = time.monotonic()
+        self._pacer.connected(now, handshake_s=now - self._opened)
+        if self._intake.connected(session_present):
             self._throttle.warn("session", "the broker has lost our session and what it had queued")
         self._connection.subscribe(self._filters, live_only=True)
         self._connection.unsubscribe(self.obsolete)

@@ -229,9 +229,10 @@ def test_a_refused_connection_is_given_in_the_broker_s_words(site):
     assert site.health(words) and words in site.doctor("broker")
 
 
-def test_a_will_that_is_not_allowed_and_a_short_session(site):
+@pytest.mark.parametrize("code", [b"\x87", b"\x83"], ids=["not authorised", "no standard reason"])
+def test_a_will_that_is_not_allowed_and_a_short_session(site, code):
     def intercept(whole):
-        return b"\x20\3\0\x87\0" if whole[0] == 0x10 and b"offline" in whole else None
+        return b"\x20\3\0" + code + b"\0" if whole[0] == 0x10 and b"offline" in whole else None
 
     site = site(front=lambda broker: Proxy(broker, intercept, SessionExpiryInterval=7200))
     site.service.start()

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from paho.mqtt.client import CallbackAPIVersion, Client, MQTTv5, MQTTv311, PacketTypes, Properties
+from paho.mqtt.properties import VariableByteIntegers
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from solderlife.service.mqtt import answers, requests
@@ -79,6 +80,8 @@ def test_requests_are_those_of_paho(protocol, topic, size):
     client.subscribe([(topic, live), ("#", live)])
     client.unsubscribe([topic, "#"])
     client._send_puback(size + 1)
+    client._send_pubrec(7)
+    client._send_pubcomp(7)
     client.username_pw_set(topic, "pw")
     client.will_set(topic, b"offline", 1, True)
     client._connect_properties = asked = Properties(PacketTypes.CONNECT)
@@ -95,7 +98,9 @@ def test_requests_are_those_of_paho(protocol, topic, size):
         requests.publish(version, 0, topic, bytes(size), False),
         requests.subscribe(version, 3, [topic, "#"], live_only=True),
         requests.unsubscribe(version, 4, [topic, "#"]),
-        requests.pubacks([size + 1]),
+        requests.acknowledgements([size + 1]),
+        requests.acknowledgements([7], at_qos_2={7}),
+        requests.pubcomp(7),
         requests.connect(request, 60, topic, b"pw"),
     ]
     assert len(packets[0]) <= requests.OVERHEAD_BYTES + len(topic.encode()) + size
@@ -103,5 +108,28 @@ def test_requests_are_those_of_paho(protocol, topic, size):
 
 @given(st.integers(0, 255), st.binary(max_size=30))
 def test_any_reason_can_be_put_in_printable_words(code, properties):
-    said = str(answers.reason(PacketTypes.PUBACK, bytes([code, len(properties)]) + properties))
+    said = str(answers.reason(bytes([code, len(properties)]) + properties))
     assert f"0x{code:02X}" in said and said.isprintable()
+
+
+@pytest.mark.parametrize(
+    ("first", "packet_bytes"),
+    [
+        (b"\x27\xff\xff\xff\xff", 2**32 - 1),
+        (b"\x27\x10\0\0\0", 2**28),
+        (b"\x27\0\0\0\0", answers.Limits().packet_bytes),
+        (b"\x26\0\1\xff\0\2\x21\0" * 20 + b"\x27\0\0\1\0", 256),
+        (b"\x1f\0\3\xef\xbb\xbf\x27\0\0\0\1\x27\0\0\1\0", 256),
+    ],
+    ids=["4 GiB", "256 MiB", "zero", "user properties that are no text", "repeated"],
+)
+def test_no_property_of_a_connack_hides_the_later_ones(first, packet_bytes):
+    later = Properties(PacketTypes.CONNACK)
+    later.ReceiveMaximum, later.MaximumQoS, later.RetainAvailable = 7, 0, 0
+    later.AssignedClientIdentifier, later.TopicAliasMaximum = "id", 10
+    later.ServerKeepAlive, later.SessionExpiryInterval = 9, 7200
+    later.WildcardSubscriptionAvailable = later.SharedSubscriptionAvailable = 0
+    properties = first + later.pack()[1:]
+    body = b"\1\0" + VariableByteIntegers.encode(len(properties)) + properties
+    expected = answers.Limits(7, 0, False, packet_bytes, False, 9, 7200)
+    assert answers.connack(body, answers.Limits()) == (True, expected)

@@ -2,5 +2,6 @@
 
 from solderlife.inputs.payloads.sparkplug.births import Births, EdgeNode
 from solderlife.inputs.payloads.sparkplug.protobuf import rebirth_request
+from solderlife.inputs.payloads.sparkplug.sequence import SequenceCheck
 
-__all__ = ["Births", "EdgeNode", "rebirth_request"]
+__all__ = ["Births", "EdgeNode", "SequenceCheck", "rebirth_request"]

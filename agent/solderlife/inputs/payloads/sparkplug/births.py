@@ -71,10 +71,12 @@ class Births:
         #: For each node whose births are lacking or unsure: its NCMD topic, and a DATA topic.
         self.unsure: dict[str, str] = {}
 
-    def read(self, topic: str, payload: bytes | None) -> list[tuple[str, Metrics]] | None:
+    def read(
+        self, topic: str, payload: bytes | None, queued: bool = False
+    ) -> list[tuple[str, Metrics]] | None:
         """Readings under the DATA topics that they belong to; None if this is no Sparkplug B.
 
-        `payload` is None where it was too large to be held.
+        `payload` is None where it was too large to be held. `queued` says that it came at QoS 1.
         """
         levels = topic.split("/")
         if levels[0] != SPARKPLUG or len(levels) < 4 or levels[2] not in _KINDS:
@@ -86,16 +88,19 @@ class Births:
         if kind == "CMD":  # what a host asks for is no reading
             return []
         data_topic = _topic(key, device)
-        metrics, fault = [], None
+        metrics: list[Metric] = []
+        seq = fault = None
         try:
             if payload is None or len(payload) > MAX_BYTES:
                 raise Rejected("too_large", f"the limit is {MAX_BYTES} bytes")
-            metrics = protobuf.metrics_of(payload)
+            metrics, seq = protobuf.read_payload(payload)
         except Rejected as refusal:
             fault = refusal
         if (node := self._node(key)) is None:
             fault = Rejected("too_large", f"more than {MOST_NODES} Sparkplug nodes")
             return [(data_topic, Metrics([], fault))]
+        if self._may_have_missed_birth(key, levels[2], seq, queued):
+            self._distrust(key, node)
         found = [] if kind == "DATA" else list(self._end(key, node, device, kind, metrics))
         if fault or not self._wanted(data_topic):
             return (
@@ -111,6 +116,16 @@ class Births:
         """What decoders are to be given for any message: the same, unless it is Sparkplug B."""
         found = self.read(topic, payload)
         return [(topic, payload)] if found is None else found
+
+    def _may_have_missed_birth(self, key: str, kind: str, seq: int | None, queued: bool) -> bool:
+        """Only a subscriber that gets all of a node's messages can tell; see `StoredBirths`."""
+        return False
+
+    def _distrust(self, key: str, node: EdgeNode) -> None:
+        """Forget the aliases until the next birth. Metrics that come by name still count."""
+        for device in node.devices.values():
+            if device.aliases:
+                device.aliases, self.changed[key] = {}, node
 
     def _node(self, key: str) -> EdgeNode | None:
         if key not in self._nodes and len(self._nodes) < MOST_NODES:
@@ -149,7 +164,7 @@ class Births:
             return Metrics([], Rejected("too_large", f"more than {MOST_REMEMBERED} metrics in all"))
         node.devices[name], self._size = device, self._size + device.size
         self._birth_seen.add(_topic(key, name))
-        self.unsure.pop(_topic(key, "", "NCMD"), None)
+        self.unsure.pop(command_topic(key), None)
         readings = [each for path, m in named if path and (each := _reading(path, m, device))]
         if self._hold:
             device.held = [each for each in readings if each.time_ms]
@@ -165,7 +180,7 @@ class Births:
             device.aliases, self.changed[key] = {}, node  # a birth was missed
             named, unknown = list(_named(metrics, {})), True
         if unknown or topic not in self._birth_seen:
-            self.unsure[_topic(key, "", "NCMD")] = topic
+            self.unsure[command_topic(key)] = topic
         readings = [each for path, m in named if path and (each := _reading(path, m, device))]
         if device.held:
             live = not all(metric.historical for metric in metrics)
@@ -177,6 +192,11 @@ class Births:
                 readings, self.changed[key] = due + readings, node
         fault = "it gives metrics by alias, and the birth that names them was not heard"
         return _records(readings, Rejected("unknown_alias", fault) if unknown else None)
+
+
+def command_topic(key: str) -> str:
+    """Where the node `group/node` takes a request for its births."""
+    return _topic(key, "", "NCMD")
 
 
 def _topic(key: str, device: str, kind: str = "") -> str:

@@ -14,6 +14,7 @@ MAX_NAME_LENGTH = 512
 
 # The tags of the fields that are read.
 _SENT_AT, _METRIC, _UUID, _BODY = 1 << 3, 2 << 3 | BYTES, 4 << 3 | BYTES, 5 << 3 | BYTES
+_SEQ = 3 << 3
 _NAME, _ALIAS, _TIME, _DATATYPE = 1 << 3 | BYTES, 2 << 3, 3 << 3, 4 << 3
 _HISTORICAL, _NULL, _PROPERTIES, _TEMPLATE = 5 << 3, 7 << 3, 9 << 3 | BYTES, 18 << 3 | BYTES
 _INT, _LONG, _FLOAT, _DOUBLE = 10 << 3, 11 << 3, 12 << 3 | FIXED_32, 13 << 3 | FIXED_64
@@ -43,9 +44,11 @@ class Metric(NamedTuple):
     members: "list[Metric]"
 
 
-def metrics_of(payload: bytes) -> list[Metric]:
+def read_payload(payload: bytes) -> tuple[list[Metric], int | None]:
+    """The metrics of a message, and its sequence number if it has one."""
     try:
         found = dict(fields(payload))
+        seq = found.get(_SEQ)
         if found.get(_UUID) == b"SPBV1.0_COMPRESSED":  # Eclipse Tahu's extension
             unpacker = zlib.decompressobj(32 + zlib.MAX_WBITS)
             payload = unpacker.decompress(found.get(_BODY, b""), MAX_BYTES)
@@ -54,7 +57,8 @@ def metrics_of(payload: bytes) -> list[Metric]:
                     "too_large", f"it is cut short, or unpacks to over {MAX_BYTES} bytes"
                 )
             found = dict(fields(payload))
-        return _metrics(payload, found.get(_SENT_AT, 0), False, 0, iter(range(MAX_CONTAINERS)))
+        budget = iter(range(MAX_CONTAINERS))
+        return _metrics(payload, found.get(_SENT_AT, 0), False, 0, budget), found.get(_SEQ, seq)
     except (IndexError, ValueError, zlib.error):
         raise Rejected("malformed", "not a Sparkplug B payload") from None
 
