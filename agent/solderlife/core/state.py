@@ -13,6 +13,12 @@ STATE_VERSION = 1
 T = TypeVar("T")
 
 
+class Versioned(msgspec.Struct):
+    """To read a document's version before the rest, which a later release may have changed."""
+
+    format_version: int
+
+
 def pack(state: object) -> bytes:
     """One part of a saved state, with the format version in front."""
     return msgspec.msgpack.encode((STATE_VERSION, state))

@@ -7,6 +7,7 @@ from pathlib import Path
 import msgspec
 
 from solderlife.core.errors import InputError
+from solderlife.core.state import Versioned
 from solderlife.life.board.heat import Heat
 from solderlife.life.board.layout import BoardLayout
 from solderlife.life.board.part_kinds import Assembly, PartKind
@@ -75,11 +76,7 @@ class _StoredKind(msgspec.Struct):
     heat: Heat
 
 
-class _Versioned(msgspec.Struct):
-    format_version: int
-
-
-class _Stored(_Versioned):
+class _Stored(Versioned):
     name: str
     kinds: list[_StoredKind]
     not_assessed: dict[str, str]
@@ -102,7 +99,7 @@ def stored(assembly: Assembly) -> tuple[bytes, list[bytes]]:
 def rebuilt(file: bytes, network: Callable[[str], bytes]) -> Assembly:
     """What `stored` was given, whichever networks this release ships."""
     try:
-        version = msgspec.json.decode(file, type=_Versioned).format_version
+        version = msgspec.json.decode(file, type=Versioned).format_version
         if version != FORMAT_VERSION:
             raise InputError(f"a stored board has format {version}; upgrade solderlife")
         whole = msgspec.json.decode(file, type=_Stored)

@@ -4,13 +4,12 @@ import copy
 from collections.abc import Mapping, Sequence
 from typing import Self
 
-import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.core.state import pack, unpack
+from solderlife.core.state import Versioned, pack, unpack
 from solderlife.life.board.causes import BoardSpectrum
 from solderlife.life.board.groups import (
     Group,
@@ -37,11 +36,7 @@ from solderlife.life.temperature.path import TemperaturePath
 FORMAT_VERSION = 1
 
 
-class _Versioned(msgspec.Struct):
-    format_version: int
-
-
-class _SavedBoard(_Versioned):
+class _SavedBoard(Versioned):
     name: str
     #: For each gain but 1, the integrals of the open half-cycle.
     integrals: dict[float, list[float]]
@@ -160,7 +155,7 @@ class DamageState:
         self.path, totals = unpack(parts, "path", tuple[TemperaturePath, Totals])
         counter, self._open, self.milestones = self.path.counter, None, Milestones.restored(parts)
         if "board" in parts and not self.assembly.is_single_joint:
-            if (version := unpack(parts, "board", _Versioned).format_version) != FORMAT_VERSION:
+            if (version := unpack(parts, "board", Versioned).format_version) != FORMAT_VERSION:
                 raise InputError(f"the saved board has format {version}; upgrade solderlife")
             saved_states, saved = saved_groups(parts), unpack(parts, "board", _SavedBoard)
             self.causes = unpack(parts, "board_causes", BoardSpectrum)

@@ -14,6 +14,7 @@ from solderlife.core.state import pack, unpack
 from solderlife.life.board.heat import Heat
 from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
+from solderlife.life.temperature.fatigue.chamber import reference
 from solderlife.life.temperature.fatigue.damage import Leg
 from solderlife.life.temperature.fatigue.swap import Totals, identity
 from solderlife.life.temperature.joint import JointState, SolderJoint
@@ -61,7 +62,7 @@ MakeJoint = Callable[[PartKind, float], SolderJoint]
 
 
 def new_groups(assembly: Assembly, make: MakeJoint) -> list[Group]:
-    rates = [make(kind, 0.0).cycle_damage * kind.heat.gain for kind in assembly.kinds]
+    rates = [reference(kind.model).cycle_damage * kind.heat.gain for kind in assembly.kinds]
     shares = [rate / max(rates) if max(rates) > 0 else 1.0 for rate in rates]
     return [
         Group(GroupLabel(kind.refs, kind.family, kind.heat, share), kind, make(kind, share))
@@ -115,7 +116,7 @@ def restored_groups(
             ).append(ref)
         for (place, estimate), refs in refs_by_saved_state.items():
             saved = saved_states[place]
-            factor = _factor(make(kind, 0.0), kind, saved) if estimate else 1.0
+            factor = _factor(kind, saved) if estimate else 1.0
             share, estimated = factor * saved.label.initial_share, estimate or saved.label.estimated
             label = GroupLabel(tuple(refs), kind.family, kind.heat, share, estimated)
             joint = make(kind, share).restored(saved.parts)
@@ -150,7 +151,7 @@ def _substitute(
     return best, not fitness(best)[0]
 
 
-def _factor(joint: SolderJoint, kind: PartKind, saved: SavedGroup) -> float:
+def _factor(kind: PartKind, saved: SavedGroup) -> float:
     """How many times as fast as the saved group this kind wears in a chamber cycle."""
     theirs = saved.state.cycle_damage * saved.label.heat.gain
-    return joint.cycle_damage * kind.heat.gain / theirs if theirs > 0 else 1.0
+    return reference(kind.model).cycle_damage * kind.heat.gain / theirs if theirs > 0 else 1.0

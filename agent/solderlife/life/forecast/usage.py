@@ -111,11 +111,6 @@ class Usage:
         own.observed_s, own.routine_gaps_s = led.observed_s, led.routine_gaps_s
         self._season = other._season
 
-    def book(self, closes_s: Floats, damage: Floats) -> None:
-        """The second half of `feed`, with what `tick` gave."""
-        if len(damage):
-            self._book_days(closes_s, damage)
-
     def scale(self, factor: float) -> None:
         """Make this the record of a joint that wears so many times as fast."""
         self._clock.close_damage *= factor
@@ -184,7 +179,10 @@ class Usage:
         season = (noon % YEAR_S / YEAR_S * (_TURN - 1)).astype("<u2")
         self._season = np.concatenate((self._season, season))[-KEPT_DAYS:]
 
-    def _book_days(self, closes_s: Floats, damage: Floats) -> None:
+    def book(self, closes_s: Floats, damage: Floats) -> None:
+        """The second half of `feed`, with what `tick` gave."""
+        if not len(damage):
+            return
         state = self._clock
         if not state.half_cycles:
             state.close_damage = state.booked_damage = float(damage[0])

@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from solderlife.core.errors import InputError
+from solderlife.core.state import Versioned
 from solderlife.life.temperature import DEFAULT_MODEL
 from solderlife.life.temperature.cycles.features import CONDITIONS, FEATURES
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
@@ -20,10 +21,6 @@ from solderlife.life.temperature.model.network import Model
 CARD, NETWORK = "card.json", "model.onnx"
 #: A shipped card has a few kB and a shipped network under 200 kB.
 LARGEST_BYTES = {CARD: 4 << 20, NETWORK: 16 << 20}
-
-
-class _Versioned(msgspec.Struct):
-    format_version: int
 
 
 def shipped_folder() -> Path:
@@ -105,7 +102,7 @@ def _load(card_json: bytes, onnx: bytes) -> Model:
 
 def _parse(card_json: bytes) -> Card:
     try:
-        version = msgspec.json.decode(card_json, type=_Versioned).format_version
+        version = msgspec.json.decode(card_json, type=Versioned).format_version
         card = msgspec.json.decode(card_json, type=Card) if version in FORMAT_VERSIONS else None
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(f"{CARD} is damaged: {error}") from None

@@ -25,7 +25,7 @@ def test_pairing_neither_makes_nor_loses_creep(legs):
     stack, level = Rainflow(), 0.0
     for i, (range_k, creep, share) in enumerate(legs):
         turn = level + (-1) ** i * range_k
-        stack.push(Leg(i, i + 1, level, turn, creep, share * creep, creep), float)
+        stack.extend([Leg(i, i + 1, level, turn, creep, share * creep, creep)], float)
         level = turn
     assert stack.damage == pytest.approx(sum(creep for _, creep, _ in legs), abs=1e-15)
 
@@ -116,10 +116,12 @@ def test_state_does_not_grow():
 def test_a_bias_in_the_net_creep_does_not_make_damage_gather_pace():
     """Equal days inside one wide swing, whose creep is all said to go one way."""
     stack, law, totals = Rainflow(), LifeLaw().damage, []
-    stack.push(Leg(0, 1, 0, 40, 1e-3, 1e-3, law(1e-3)), law, creep_per_k=1e-4)
+    stack.extend([Leg(0, 1, 0, 40, 1e-3, 1e-3, law(1e-3))], law, creep_per_k=1e-4)
     for day in range(3650):
         for from_c, to_c in ((40, 30), (30, 40)):
-            stack.push(Leg(day, day, from_c, to_c, 1e-5, 1e-5, law(1e-5)), law, creep_per_k=1e-4)
+            stack.extend(
+                [Leg(day, day, from_c, to_c, 1e-5, 1e-5, law(1e-5))], law, creep_per_k=1e-4
+            )
         totals.append(stack.damage)
     assert stack.stack[0].creep == pytest.approx(40 * 1e-4)
     assert totals[-1] - totals[-366] == pytest.approx(365 * 2 * law(1e-5))

@@ -115,6 +115,6 @@ def test_a_swing_that_keeps_shrinking_does_not_grow_the_stack():
     stack = Rainflow()
     for i in range(1000):
         size = (-1) ** i * (1000 - i)
-        stack.push(Leg(i, i + 1, size, np.sign(size) - size, 1e-3, 0, 1e-3), float)
+        stack.extend([Leg(i, i + 1, size, np.sign(size) - size, 1e-3, 0, 1e-3)], float)
     assert len(stack.stack) == DEEPEST
     assert stack.damage == pytest.approx(1.0)

@@ -60,12 +60,8 @@ class Rainflow(msgspec.Struct):
     def damage(self) -> float:
         return self.counted + self._running_sums()[-1]
 
-    def push(self, leg: Leg, law: Law, creep_per_k: float = math.inf) -> list[Counted]:
-        """Add the next leg, and return the cycles that it closes."""
-        return self.extend([leg], law, creep_per_k)[1]
-
     def extend(
-        self, legs: Iterable[Leg], law: Law, creep_per_k: float
+        self, legs: Iterable[Leg], law: Law, creep_per_k: float = math.inf
     ) -> tuple[list[float], list[Counted]]:
         """The damage after each of these legs, and the cycles that they close.
 

@@ -93,7 +93,10 @@ def _session(onnx: bytes) -> onnxruntime.InferenceSession:
 
 class _AsWritten:
     def __init__(self, session: onnxruntime.InferenceSession, with_stress: bool) -> None:
-        self._session, self._outputs = session, OUTPUTS + [STRESS_OUTPUT] * with_stress
+        self._session, self._outputs = (
+            session,
+            [*OUTPUTS, STRESS_OUTPUT] if with_stress else OUTPUTS,
+        )
 
     def run(self, rows: Singles, biases: Singles, states: Singles) -> Steps:
         results = [
