@@ -94,7 +94,7 @@ class Pico:
         self.circuit, self.sent, self.registers = Circuit(), [], defaultdict(int)
         self.now, self.failures, self.sent_before_failing = 1_767_225_600, 0, 0
         self.drift, self.ahead_s, self.ntp_answers = 0.0, 0.0, lambda: True
-        self.timeout_s, self.open_sockets = None, 0
+        self.timeout_s, self.open_sockets, self.sleep_factor = None, 0, 1
         epoch_s = 946_684_800 * (epoch_year == 2000)
         wifi = SimpleNamespace(active=lambda on: None, isconnected=lambda: True)
         sock = SimpleNamespace(settimeout=partial(setattr, self, "timeout_s"), close=self._close)
@@ -160,5 +160,6 @@ class Pico:
         self.sent.append((topic, payload, qos))
 
     def _sleep(self, seconds):
+        seconds *= self.sleep_factor
         self.now, self.ahead_s = self.now + seconds, self.ahead_s + self.drift * seconds
         self._next()

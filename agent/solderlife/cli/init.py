@@ -8,6 +8,7 @@ import typer
 
 from solderlife.cli.broker_options import broker_from_flags, with_broker_flags
 from solderlife.cli.life_options import BoardFile
+from solderlife.core.whole_file import write_whole
 from solderlife.inputs.board_flags import board_of
 
 
@@ -56,7 +57,7 @@ def command(
     if to_stdout:
         print(text, end="")
         return
-    config.write_text(text, encoding="utf-8")
+    write_whole(config, text.encode())
 
     sure = [entry for entry in channels if entry.sure]
     for entry in sure:

@@ -13,6 +13,7 @@ import msgspec
 import typer
 
 from solderlife.core.errors import InputError, SolderlifeError
+from solderlife.core.version import __version__
 from solderlife.views.words import visible
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -67,7 +68,5 @@ def dispatch(program: str, package: str, commands: Sequence[str], summary: str) 
 
 def _version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(version("solderlife"))
+        print(__version__)
         raise typer.Exit

@@ -8,6 +8,7 @@ from shutil import copyfileobj
 from tempfile import TemporaryFile
 
 from solderlife.core.series import Floats, iso_time
+from solderlife.core.whole_file import whole_text_file
 from solderlife.life.board.channel import Recorder
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.model.creep import Creep
@@ -47,5 +48,5 @@ def half_cycle_file(path: Path | None) -> Iterator[Callable[[str], Recorder | No
 
         yield recorder_for
         draft.seek(0)
-        with path.open("w", encoding="utf-8", newline="") as file:
+        with whole_text_file(path) as file:
             copyfileobj(draft, file)

@@ -56,10 +56,11 @@ def test_an_answer_that_never_comes_costs_one_reading_and_no_socket():
 
 def test_the_clock_is_set_every_hour_and_readings_go_on_while_ntp_is_away():
     pico = Pico()
+    pico.sleep_factor = 10
     pico.drift, pico.ntp_answers = 0.01, lambda: not 3000 < pico.now - START < 4000
-    stamps = np.array([json.loads(payload)["time"] for _, payload, _ in pico.run([0] * 130)])
-    ahead_s = stamps - (START + 60 * np.arange(130))
-    assert ahead_s.min() == 0 and 36 < ahead_s.max() <= 40
+    stamps = np.array([json.loads(payload)["time"] for _, payload, _ in pico.run([0] * 15)])
+    ahead_s = stamps - (START + 600 * np.arange(15))
+    assert ahead_s.min() == 0 and ahead_s.max() == 36
 
 
 def test_nothing_is_sent_before_the_clock_was_set():

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from solderlife.core.whole_file import write_together, write_whole
 from solderlife_training.cli import options as shared
 
 Count = Annotated[int, typer.Option(min=0, max=5000, help="3D runs of this family, in all.")]
@@ -48,7 +49,7 @@ def command(
         if len(found := read_runs(runs, family)) < 2:
             raise InputError(f"{runs} holds too few runs of a {family}; add some with --{family}")
         fitted = fit_map(found)
-        (out / f"{family}.json").write_bytes(msgspec.json.encode(fitted) + b"\n")
+        write_whole(out / f"{family}.json", msgspec.json.encode(fitted) + b"\n")
         errors = (f"{each.error:6.2f}" for each in fitted.regressions[:4])
         print(f"{family:10}{len(found):5} runs", *errors)
     if steps:
@@ -59,7 +60,7 @@ def command(
             lives = dataset(runs, work, profiles, scheduler, workers, progress)
         with shared.progress_of("Training") as progress:
             conditioning, onnx = fit_network(lives, load_model(), steps, progress)
-        (out / models.NETWORK).write_bytes(onnx)
-        (out / models.CONDITIONING).write_bytes(msgspec.json.encode(conditioning) + b"\n")
+        text = msgspec.json.encode(conditioning) + b"\n"
+        write_together({out / models.CONDITIONING: text, out / models.NETWORK: onnx})
         print(f"The network's own error in ln damage is {conditioning.error}.")
     print(f"Wrote {out}.")

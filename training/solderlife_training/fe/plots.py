@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import whole_file
 from solderlife_training.fe.elements import GAUSS_POINTS
 from solderlife_training.fe.full import FullModel, State
 from solderlife_training.fe.mesh import BRICK, Indices, Mesh, build_mesh
@@ -48,9 +49,10 @@ def plot_joint(
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, figure in figures.items():
-            figure.savefig(Path(folder, name), dpi=110)
+            with whole_file(Path(folder, name)) as draft:
+                figure.savefig(draft, dpi=110)
     except OSError as error:
-        raise InputError(f"Cannot write plots to {folder}: {error.strerror}.") from None
+        raise InputError(f"Cannot write plots to {folder}: {error.strerror or error}.") from None
     return [Path(folder, name) for name in figures]
 
 

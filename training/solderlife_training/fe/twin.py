@@ -12,6 +12,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
+from solderlife.core.whole_file import whole_file
 from solderlife.life.parts.fatigue import UNCERTAIN_PPM, WHOLE_JOINT, Fatigue, fatigue
 from solderlife.life.parts.materials import BoardPlate, Materials
 from solderlife_training.fe.full import FullModel
@@ -72,9 +73,8 @@ def reduction_of(joint: Joint) -> Reduction:
     del contents["system"]
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(f".{os.getpid()}.npz")
-        np.savez(draft, **contents)
-        draft.replace(path)
+        with whole_file(path) as draft:
+            np.savez(draft, **contents)
     return reduction
 
 

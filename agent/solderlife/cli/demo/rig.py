@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solderlife.core.errors import SolderlifeError
+from solderlife.core.whole_file import write_whole
 from solderlife.monitoring.config import Config, load_config
 
 HOST = "127.0.0.1"
@@ -81,8 +82,8 @@ def running_rig() -> Iterator[Rig]:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solderlife-demo-")))
         port = _free_port()
         for name, text in (("broker.toml", _BROKER), ("agent.toml", _AGENT)):
-            (folder / name).write_text(text.format(host=HOST, port=port))
-        (folder / "board.toml").write_bytes(Path(__file__).with_name("board.toml").read_bytes())
+            write_whole(folder / name, text.format(host=HOST, port=port).encode())
+        write_whole(folder / "board.toml", Path(__file__).with_name("board.toml").read_bytes())
         broker = Broker(port=port, listen=HOST, config_path=str(folder / "broker.toml"))
         try:
             stack.callback(broker.stop)

@@ -8,6 +8,7 @@ from pathlib import Path
 import msgspec
 
 from solderlife.core.errors import InputError
+from solderlife.core.whole_file import write_together
 from solderlife.inputs.boards.board_file import FORMAT_VERSION
 from solderlife.inputs.boards.description import HEIGHT, Description
 from solderlife.life.board.own_model import description_of
@@ -42,11 +43,12 @@ def write_board_file(path: Path, board: Board) -> Path | None:
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: the name of a board file must end in .toml")
     contents, kept = board_text(board, path.parent).encode(), None
+    files = {path: contents}
     if path.is_file() and path.read_bytes() not in (b"", contents):
         names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
         kept = next(name for name in names if not name.exists())
-        kept.write_bytes(path.read_bytes())
-    path.write_bytes(contents)
+        files[kept] = path.read_bytes()
+    write_together(files)
     return kept
 
 

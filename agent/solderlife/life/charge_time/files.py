@@ -8,6 +8,7 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import write_whole
 from solderlife.life.charge_time.features.ceemd import MODES
 from solderlife.life.charge_time.features.periods import LAGS, PERIOD, TIME_FEATURES, WINDOW_PERIODS
 from solderlife.life.charge_time.health.baseline import Baseline
@@ -75,7 +76,7 @@ def read_calibration(path: Path, mode: str | None = None) -> Forecaster:
 def _write(path: Path, name: str, content: object) -> None:
     document = {"format": name, "format_version": FORMAT_VERSIONS[name], "content": content}
     text = msgspec.json.encode(document, enc_hook=np.ndarray.tolist)
-    Path(path).write_bytes(msgspec.json.format(text) + b"\n")
+    write_whole(path, msgspec.json.format(text) + b"\n")
 
 
 def _read(path: Path, name: str, kind: type[T]) -> T:

@@ -11,6 +11,7 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.state import Versioned
+from solderlife.core.whole_file import write_together
 from solderlife.life.temperature import DEFAULT_MODEL
 from solderlife.life.temperature.cycles.features import CONDITIONS, FEATURES
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
@@ -62,10 +63,7 @@ def write_model(folder: Path, card: Card, onnx: bytes) -> None:
     text = msgspec.json.format(msgspec.json.encode(card), indent=1) + b"\n"
     _load(text, onnx)
     folder.mkdir(parents=True, exist_ok=True)
-    for name, contents in ((NETWORK, onnx), (CARD, text)):
-        draft = folder / f".{name}.{os.getpid()}"
-        draft.write_bytes(contents)
-        draft.replace(folder / name)
+    write_together({folder / CARD: text, folder / NETWORK: onnx})
 
 
 def _read(path: Path) -> bytes:

@@ -14,6 +14,7 @@ import msgspec
 from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
+from solderlife.core.whole_file import write_whole
 from solderlife.monitoring.config.schema import Mqtt
 from solderlife.service.mqtt.connection import FAILURES
 from solderlife.service.mqtt.negotiation import establish
@@ -47,7 +48,7 @@ def end_previous(database: Path, mqtt: Mqtt, client_id: str, session_present: bo
         if earlier.client_id != client_id or not (same_address or session_present):
             _end(earlier, current, mqtt if same_address else Mqtt())
     with suppress(OSError):
-        file.write_bytes(msgspec.json.encode(current))
+        write_whole(file, msgspec.json.encode(current))
 
 
 def _end(earlier: _SessionRecord, current: _SessionRecord, login: Mqtt) -> None:

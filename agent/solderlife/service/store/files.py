@@ -1,10 +1,11 @@
 """The files beside the database, and moves of them that a power cut cannot leave half done."""
 
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from solderlife.core.whole_file import move_into_place, sync
 
 #: What SQLite adds to a database's name for its logs and their index.
 SQLITE_SUFFIXES = ("-wal", "-shm", "-journal")
@@ -27,11 +28,10 @@ def drafted(draft: Path) -> Iterator[Path]:
 
 def put_in_place(draft: Path, path: Path) -> None:
     """Rename so that a power cut leaves either the whole file or what was there before."""
-    _sync(draft)
+    sync(draft)
     for suffix in SQLITE_SUFFIXES:  # SQLite would apply another file's log to this one
         beside(path, suffix).unlink(missing_ok=True)
-    draft.replace(path.resolve())
-    _sync(path.resolve().parent)
+    move_into_place(draft, path.resolve())
 
 
 def set_aside(path: Path, label: str) -> Path:
@@ -51,11 +51,3 @@ def set_aside(path: Path, label: str) -> Path:
 def _remove(path: Path) -> None:
     for suffix in ("", *SQLITE_SUFFIXES):
         beside(path, suffix).unlink(missing_ok=True)
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -1,8 +1,9 @@
 """The report of `solderlife board`: the picture of a board beside its parts' lives."""
 
-from importlib.metadata import version
 from pathlib import Path
 
+from solderlife.core.version import __version__
+from solderlife.core.whole_file import write_whole
 from solderlife.life.board.chamber_lives import ChamberLives
 from solderlife.life.board.layout import BoardLayout
 from solderlife.views.html.board_picture import PartMark, board_picture
@@ -33,6 +34,6 @@ def write_lives_report(path: Path, lives: ChamberLives) -> None:
         lives.board.name,
         masthead(lives.board.name, "lives in −40/125 °C cycles"),
         tag("main", tag("div.panels", panels)),
-        tag("footer", f"solderlife {version('solderlife')}."),
+        tag("footer", f"solderlife {__version__}."),
     )
-    path.write_bytes(page)
+    write_whole(path, page)

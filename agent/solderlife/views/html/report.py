@@ -8,6 +8,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
+from solderlife.core.version import __version__
+from solderlife.core.whole_file import write_whole
 from solderlife.life.summary import Summary
 from solderlife.monitoring.history import AnyView
 from solderlife.monitoring.judging import ranked
@@ -25,7 +27,7 @@ def write_report(path: str | Path, views: Iterable[AnyView], notes: Sequence[str
     """`notes` say where the data came from and how it was read."""
     by_name = {view.summary.channel: view for view in views}
     listed = ranked(view.summary for view in by_name.values())
-    Path(path).write_bytes(_report(listed, by_name.get, notes))
+    write_whole(path, _report(listed, by_name.get, notes))
 
 
 def write_stored_report(
@@ -46,7 +48,7 @@ def write_stored_report(
             )
             raise InputError(f"there is no channel named {name!r}{hint}")
     listed = [summary for summary in listed if not names or summary.channel in names]
-    path.write_bytes(_report(listed, view_of, notes))
+    write_whole(path, _report(listed, view_of, notes))
 
 
 def protect(path: Path) -> None:
@@ -60,7 +62,6 @@ def protect(path: Path) -> None:
 def _report(
     listed: list[Summary], view_of: Callable[[str], AnyView | None], notes: Sequence[str]
 ) -> bytes:
-    from importlib.metadata import version  # here, since the running agent has no use for it
 
     anchors, sections = {}, []
     for number, summary in enumerate(listed[:MOST_PICTURED], 1):
@@ -83,5 +84,5 @@ def _report(
             sections,
             source if notes else None,
         ),
-        tag("footer", f"solderlife {version('solderlife')}. Times are UTC."),
+        tag("footer", f"solderlife {__version__}. Times are UTC."),
     )

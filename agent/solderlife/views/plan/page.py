@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
+from solderlife.core.version import __version__
+from solderlife.core.whole_file import write_whole
 from solderlife.life.plan.study import Plan
 from solderlife.views.html.axes import linear_axis
 from solderlife.views.html.chart import Chart
@@ -34,9 +35,9 @@ def write_plan_report(path: Path, plan: Plan, notes: Sequence[str]) -> None:
         title_of(plan.summary)[0],
         masthead("life and test plan", f"written {moment(time.time())} UTC"),
         tag("main", _verdict(plan), tag("div.panels", panels)),
-        tag("footer", f"solderlife {version('solderlife')}."),
+        tag("footer", f"solderlife {__version__}."),
     )
-    path.write_bytes(page)
+    write_whole(path, page)
 
 
 def _verdict(plan: Plan) -> Html:

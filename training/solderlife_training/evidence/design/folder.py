@@ -9,6 +9,7 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import write_together
 from solderlife_training.evidence.design.cross_validation import Score
 from solderlife_training.evidence.design.domain import Design, Domain
 from solderlife_training.evidence.design.graph import open_onnx
@@ -62,9 +63,8 @@ class DesignModel:
 
     def write(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / NETWORK).write_bytes(self.onnx)
         text = msgspec.json.format(msgspec.json.encode(self.card), indent=1)
-        (folder / CARD).write_bytes(text + b"\n")
+        write_together({folder / CARD: text + b"\n", folder / NETWORK: self.onnx})
 
 
 def load_design_model(folder: Path | None = None) -> DesignModel:

@@ -4,10 +4,13 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from solderlife.core.whole_file import whole_file
+
 
 def save(figure: Figure, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=130)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=130)
 
 
 def literal(text: str) -> str:

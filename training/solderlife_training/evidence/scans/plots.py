@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
+from solderlife.core.whole_file import whole_file
 from solderlife_training.evidence.scans.edges import DIRECTIONS
 from solderlife_training.evidence.scans.images import read_image
 from solderlife_training.evidence.scans.inspection import Inspection
@@ -27,7 +28,8 @@ def write_plots(folder: Path, inspection: Inspection) -> list[Path]:
         ("joints", _joints), ("edges", _edges), ("curves", _curves), ("life-map", _life_map),
     ):  # fmt: skip
         paths.append(folder / f"{name}.png")
-        draw(inspection).savefig(paths[-1], dpi=110, bbox_inches="tight")
+        with whole_file(paths[-1]) as draft:
+            draw(inspection).savefig(draft, dpi=110, bbox_inches="tight")
     return paths
 
 

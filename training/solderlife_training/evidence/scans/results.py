@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from solderlife.core.whole_file import whole_text_file
 from solderlife_training.evidence.scans.edges import enclosed_cells
 from solderlife_training.evidence.scans.inspection import Inspection
 from solderlife_training.evidence.scans.windows import RING_CELLS
@@ -84,7 +85,7 @@ def write_readings(path: Path, inspection: Inspection) -> None:
 
 
 def _write(path: Path, header: list[str], rows: list[list[Any]]) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with whole_text_file(path) as file:
         csv.writer(file).writerows([header, *([_cell(value) for value in row] for row in rows)])
 
 

@@ -8,6 +8,7 @@ from PIL import Image
 from scipy import ndimage
 
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import whole_file
 from solderlife_training.evidence.scans.alignment import Pose
 from solderlife_training.evidence.scans.images import Pixels
 from solderlife_training.evidence.scans.rings import Points
@@ -89,7 +90,8 @@ def write_scans(folder: Path, recipe: Recipe, seed: int) -> Truth:
         damage = -np.expm1(-((cycle / scales) ** shapes))
         for joint, share, look in zip(joints, damage, looks, strict=True):
             _draw_joint(scene, recipe, poses[-1], joint, share, look)
-        _record(scene, recipe, rng).save(folder / recipe.name.format(cycle), compress_level=1)
+        with whole_file(folder / recipe.name.format(cycle)) as draft:
+            _record(scene, recipe, rng).save(draft, compress_level=1)
     return Truth(joints, scales, shapes, poses)
 
 

@@ -10,6 +10,7 @@ from matplotlib.patches import Circle
 from scipy import stats
 
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import whole_file
 from solderlife_training.evidence.scans.images import read_image
 from solderlife_training.evidence.voids import led
 from solderlife_training.evidence.voids.strength import StrengthFit
@@ -42,7 +43,8 @@ def write_overlay(path: Path, radiograph: Radiograph, limit_percent: float) -> N
                 bbox={"facecolor": colour, "alpha": 0.8, "pad": 1, "linewidth": 0},
             )  # fmt: skip
     axes.set_axis_off()
-    figure.savefig(path, dpi=110)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=110)
 
 
 def write_distributions(path: Path, joints: list[JointVoids], fit: Distribution) -> None:
@@ -60,7 +62,8 @@ def write_distributions(path: Path, joints: list[JointVoids], fit: Distribution)
             axes.plot(steps := np.linspace(0, top, 200), law.pdf(steps), color=_ORANGE)
         axes.set(xlabel=label, ylabel="density")
     figure.suptitle(f"{len(values)} voids: lognormal diameters and normal positions")
-    figure.savefig(path, dpi=110)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=110)
 
 
 def write_study(path: Path, study: "Study") -> None:
@@ -106,7 +109,8 @@ def write_study(path: Path, study: "Study") -> None:
         ylabel="first principal stress, MPa",
     )
     panels["linear"].legend()
-    figure.savefig(path, dpi=110)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=110)
 
 
 def _lives(axes: Axes, study: "Study") -> None:
@@ -139,4 +143,5 @@ def write_strength(path: Path, cycles: Floats, strengths: Floats, fit: StrengthF
         ylim=(0, None),
     )  # fmt: skip
     axes.legend()
-    figure.savefig(path, dpi=110)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=110)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from solderlife.core.whole_file import whole_text_file
 from solderlife_training.evidence.voids import led
 from solderlife_training.evidence.voids.fatigue import SHOCK_EXPONENT
 from solderlife_training.evidence.voids.sources import Measurement
@@ -88,7 +89,7 @@ def _outcome(outcome: "Outcome") -> dict[str, float]:
 
 def write_populations(path: Path, study: "Study") -> None:
     """Every generated sphere, for use in another FE program."""
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with whole_text_file(path) as file:
         writer = csv.writer(file)
         writer.writerow(["joint", "diameter_mm", "x_mm", "y_mm", "z_mm"])
         for number, outcome in enumerate(study.voided, 1):

@@ -7,6 +7,7 @@ from PIL import Image
 from scipy import ndimage
 
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import whole_file
 from solderlife_training.evidence.voids import led
 from solderlife_training.evidence.voids.population import Population
 
@@ -49,4 +50,5 @@ def _expose(path: Path, thickness: Floats, noise: float, rng: np.random.Generato
     light = np.linspace(205, 235, thickness.shape[1])
     image = ndimage.gaussian_filter(light * _TRANSMITTED**thickness, 0.8)
     image += rng.normal(0, noise, image.shape)
-    Image.fromarray(np.clip(image, 0, 255).astype(np.uint8)).save(path)
+    with whole_file(path) as draft:
+        Image.fromarray(np.clip(image, 0, 255).astype(np.uint8)).save(draft)

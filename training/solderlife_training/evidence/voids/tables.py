@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import whole_text_file
 from solderlife.inputs.logs import Table, read_table
 from solderlife.inputs.names import listed, words
 from solderlife.inputs.units.headers import scale_to
@@ -126,7 +127,7 @@ def _refuse(path: Path, table: Table, wrong: NDArray[np.bool_], cause: str) -> N
 def write_voids(path: Path, joints: list[JointVoids], unit: str) -> None:
     """A table that `read_voids` reads back."""
     lengths = [f"{name}_{unit}" for name in ("diameter", "x", "y", *_SIZES)]
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with whole_text_file(path) as file:
         writer = csv.writer(file)
         writer.writerow(["source", "joint", *lengths[:-1], lengths[-1] + "2"])
         for joint in joints:

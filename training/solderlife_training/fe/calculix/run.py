@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import write_whole
 from solderlife_training.fe.calculix.dat import History, read_dat
 from solderlife_training.fe.calculix.deck import MPA_PER_GPA, write_deck
 from solderlife_training.fe.mesh import build_mesh
@@ -75,7 +76,7 @@ def _solve(deck: str, folder: Path) -> Path:
     if program is None:
         raise SolderlifeError("CalculiX is not installed. On Debian: apt install calculix-ccx.")
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{_JOB}.inp").write_text(deck, encoding="ascii")
+    write_whole(folder / f"{_JOB}.inp", deck.encode("ascii"))
     environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
     done = subprocess.run(
         [program, _JOB], cwd=folder, env=environment, capture_output=True, text=True, check=False

@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import whole_file
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.models import Conditioning
 from solderlife.life.temperature.cycles.features import FEATURES
@@ -75,7 +76,8 @@ def dataset(
 
     tasks = {paths[first]: (drawn(first), first) for first in missing}
     for done, (path, lives) in enumerate(results(simulate, tasks, scheduler, workers), 1):
-        np.save(path.with_suffix(".npy"), [life.inputs for life in lives])
+        with whole_file(path.with_suffix(".npy")) as draft:
+            np.save(draft, [life.inputs for life in lives])
         files.write_shard(path, [life.history for life in lives])
         progress(done, len(missing))
     return [

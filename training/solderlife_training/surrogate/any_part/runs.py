@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 
 from solderlife.core.series import Floats
+from solderlife.core.whole_file import append_whole, whole_file
 from solderlife.life.parts import Part
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
@@ -90,9 +91,9 @@ def extend(
     for count, (_, (run, system)) in enumerate(finished, 1):
         if run.number < KEPT:
             arrays = system._asdict() | {"strain": system.strain.astype(np.float32)}
-            np.savez_compressed(_system_path(folder, run), allow_pickle=False, **arrays)
-        with (folder / f"{run.part.family}.jsonl").open("ab") as file:
-            file.write(msgspec.json.encode(run) + b"\n")
+            with whole_file(_system_path(folder, run)) as draft:
+                np.savez_compressed(draft, allow_pickle=False, **arrays)
+        append_whole(folder / f"{run.part.family}.jsonl", msgspec.json.encode(run) + b"\n")
         progress(count, len(missing))
 
 

@@ -1,6 +1,5 @@
 """A dataset on disk: `dataset.json`, and the histories in shards of plain NumPy arrays."""
 
-import os
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ import msgspec
 import numpy as np
 
 from solderlife.core.errors import InputError
+from solderlife.core.whole_file import whole_file, write_whole
 from solderlife.life.parts.fatigue import Fatigue
 from solderlife_training.surrogate.dataset.history import COLUMNS, History
 from solderlife_training.surrogate.profiles import ProfileKey
@@ -72,24 +72,18 @@ def read_manifest(folder: Path) -> Manifest:
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f".{MANIFEST}"
-    draft.write_bytes(msgspec.json.encode(manifest))
-    draft.replace(folder / MANIFEST)
+    write_whole(folder / MANIFEST, msgspec.json.encode(manifest))
 
 
 def write_shard(path: Path, histories: Sequence[History]) -> None:
     """All or nothing, so that a shard that exists is complete."""
-    draft = path.with_name(f".{path.name}")
-    with draft.open("wb") as file:
+    with whole_file(path) as draft, draft.open("wb") as file:
         np.savez(
             file,
             names=np.array([history.name for history in histories]),
             lengths=np.array([len(history.table) for history in histories]),
             table=np.vstack([history.table for history in histories]),
         )
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
 
 
 def read_shard(path: Path, count: int, lacks_work: bool = False) -> list[History]:

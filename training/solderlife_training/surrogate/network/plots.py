@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from solderlife.core.series import DAY_S
+from solderlife.core.whole_file import whole_file
 from solderlife_training.surrogate.network.scores import Comparison
 
 MOST_DRAWN = 12
@@ -32,7 +33,8 @@ def plot_comparisons(comparisons: Sequence[Comparison], path: Path) -> None:
         parity.set(xlim=limits, ylim=limits, xlabel="creep by finite elements", ylabel="network")
         parity.minorticks_off()
         parity.set_title(f"R² {comparison.r2:.4f}", loc="left")
-    figure.savefig(path, dpi=110)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=110)
 
 
 def plot_errors(comparisons: Sequence[Comparison], path: Path) -> None:
@@ -45,4 +47,5 @@ def plot_errors(comparisons: Sequence[Comparison], path: Path) -> None:
         axes.axhspan(-2, 2, color="0.9", zorder=0)
         axes.set_yscale("symlog", linthresh=5)
         axes.set(xlabel="mean creep of a half-cycle", ylabel=f"error in accumulated {name}, %")
-    figure.savefig(path, dpi=110)
+    with whole_file(path) as draft:
+        figure.savefig(draft, dpi=110)
