@@ -15,7 +15,9 @@ from solderlife.core.errors import ArgumentError, InputError
 from solderlife.inputs.arguments import checked, converted, showing
 from solderlife.inputs.arrays import is_pandas, timed_temperatures
 from solderlife.inputs.logs.tables.frame import Frame
-from solderlife.replaying import OPTIONS, TemperatureOptions, replay_log
+from solderlife.inputs.options import ReplayOptions, TemperatureOptions
+from solderlife.monitoring.kinds import channel_factory
+from solderlife.replaying import replay_log
 
 #: Samples taken at a time: enough to spread a batch's fixed cost, yet memory stays flat.
 BLOCK = 65_536
@@ -28,12 +30,13 @@ class Monitor:
     """
 
     @showing(TemperatureOptions)
-    def __init__(self, *, name: str = "temperature", **options: Any) -> None:
+    def __init__(self, *, name: str = "temperature", **keywords: Any) -> None:
         if not isinstance(name, str | int | None):
             raise ArgumentError(f"name must be text, not the {type(name).__name__}")
-        (keywords,) = checked(options, TemperatureOptions)
+        options = checked(TemperatureOptions, keywords)
         with _files_explained():
-            self._channel = TemperatureOptions(**keywords).maker()(name, "temperature")
+            make = channel_factory(options.config(), options.read_board())
+            self._channel = make(name, "temperature")
 
     def feed(self, times: ArrayLike, temperatures: ArrayLike | None = None) -> Self:
         """Take times and °C, or one pandas series or frame that has both.
@@ -68,21 +71,20 @@ class Monitor:
         return self
 
 
-@showing(*OPTIONS)
-def replay(file: str | os.PathLike[str] | Any, **options: Any) -> list[dict[str, Any]]:
+@showing(ReplayOptions)
+def replay(file: str | os.PathLike[str] | Any, **keywords: Any) -> list[dict[str, Any]]:
     """What `solderlife replay --json` lists under `channels`: one object for each series.
 
     `file` is a path, or a pandas series or frame. The keywords are the command's flags, with `_`
     for `-`. How the log was read is logged to the `solderlife` logger at INFO.
     """
-    given = zip(OPTIONS, checked(options, *OPTIONS), strict=True)
-    reading, life, charge, outputs = (kind(**keywords) for kind, keywords in given)
+    options = checked(ReplayOptions, keywords)
     if is_pandas(file):
-        file = Frame(file, unnamed=reading.kind)
+        file = Frame(file, unnamed=options.kind)
     else:
         file = converted("file", file, str if isinstance(file, str) else Path)
     with _files_explained():
-        player = replay_log(file, reading, life, charge, outputs)
+        player = replay_log(file, options)
     for note in player.notes:
         logging.getLogger("solderlife").info("%s", note)
     return [summary.plain() for summary in player.summaries()]

@@ -20,7 +20,7 @@ from hypothesis.extra import numpy as arrays
 import solderlife
 from solderlife import InputError, Monitor, replay
 from solderlife.cli.replay import command
-from solderlife.replaying import OPTIONS, TemperatureOptions
+from solderlife.inputs.options import ReplayOptions, TemperatureOptions
 from support.in_process import printed_by
 from support.temperatures import noisy_days, write_csv
 
@@ -28,7 +28,7 @@ from support.temperatures import noisy_days, write_csv
 TIMES, VALUES = noisy_days(2, step_s=600)
 TIMES += datetime(2023, 10, 28, tzinfo=UTC).timestamp() - TIMES[0]
 INDEX = pd.to_datetime(TIMES, unit="s", utc=True)
-FIELDS = {field.name: field for each in OPTIONS for field in dataclasses.fields(each)}
+FIELDS = {field.name: field for field in dataclasses.fields(ReplayOptions)}
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +141,7 @@ ANYTHING = st.sampled_from(ODD) | arrays.arrays(
 @pytest.mark.parametrize("keyword", [*FIELDS, "file"])
 def test_any_option_works_or_raises_input_error(keyword, tmp_path):
     log = write_csv(tmp_path / "log.csv", TIMES[:12], VALUES[:12])
-    of_charge = keyword in OPTIONS[2].__dataclass_fields__ or keyword.endswith("ce_column")
+    of_charge = keyword in FIELDS and "For charge-time" in FIELDS[keyword].metadata.get("help", "")
     for value in ODD:
         with chdir(tmp_path), suppress(InputError):
             replay(

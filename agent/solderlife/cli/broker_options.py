@@ -1,60 +1,39 @@
 """The flags of the commands that reach a broker without a config file."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+from msgspec.structs import replace
 
-from solderlife.cli.flag_groups import Command, with_flags
-
-if TYPE_CHECKING:
-    from solderlife.monitoring.config import Mqtt
+from solderlife.core.flags import flag
+from solderlife.monitoring.config.rules import check_mqtt
+from solderlife.monitoring.config.schema import MQTT_TLS_PORT, Mqtt, Tls
 
 
-def _flag(metavar: str, meaning: str, **limits: Any) -> Any:
-    return typer.Option(metavar=metavar, help=meaning, show_default=False, **limits)
+@dataclass(frozen=True, kw_only=True)
+class BrokerOptions:
+    host: str | None = flag(None, "NAME", "The broker; 127.0.0.1 if not given.")
+    port: int | None = flag(None, "NUMBER", "1883, or 8883 with TLS.", min=1, max=65535)
+    username: str | None = flag(None, "NAME", "The login.")
+    password_file: Path | None = flag(None, "FILE", "A file that holds the password.")
+    password_env: str | None = flag(None, "NAME", "An environment variable with the password.")
+    tls: bool = flag(False, None, "Use TLS; the next three imply it.")
+    ca_file: Path | None = flag(None, "FILE", "The authority behind the broker's certificate.")
+    cert_file: Path | None = flag(None, "FILE", "A client certificate.")
+    key_file: Path | None = flag(None, "FILE", "The client certificate's key.")
 
-
-_FLAGS = {
-    "host": Annotated[str | None, _flag("NAME", "The broker; 127.0.0.1 if not given.")],
-    "port": Annotated[int | None, _flag("NUMBER", "1883, or 8883 with TLS.", min=1, max=65535)],
-    "username": Annotated[str | None, _flag("NAME", "The login.")],
-    "password_file": Annotated[Path | None, _flag("FILE", "A file that holds the password.")],
-    "password_env": Annotated[
-        str | None, _flag("NAME", "An environment variable with the password.")
-    ],
-    "tls": Annotated[bool, typer.Option("--tls", help="Use TLS; the next three imply it.")],
-    "ca_file": Annotated[
-        Path | None, _flag("FILE", "The authority behind the broker's certificate.")
-    ],
-    "cert_file": Annotated[Path | None, _flag("FILE", "A client certificate.")],
-    "key_file": Annotated[Path | None, _flag("FILE", "The client certificate's key.")],
-}
-
-
-def with_broker_flags(command: Command) -> Command:
-    """Give a command the broker's flags in place of its parameter `broker: dict[str, Any]`."""
-    return with_flags(command, "broker", _FLAGS, dict)
-
-
-def broker_from_flags(base: "Mqtt | None", flags: dict[str, Any]) -> "Mqtt":
-    """`base`, or the defaults, with whatever the flags change."""
-    from msgspec.structs import replace
-
-    from solderlife.monitoring.config import Mqtt, Tls
-    from solderlife.monitoring.config.rules import check_mqtt
-    from solderlife.monitoring.config.schema import MQTT_TLS_PORT
-
-    def given(*names: str) -> dict[str, Any]:
-        return {name: flags[name] for name in names if flags.get(name) is not None}
-
-    mqtt = base or Mqtt()
-    certificates = given("ca_file", "cert_file", "key_file")
-    if flags["tls"] or certificates:
-        port = base.port if base else MQTT_TLS_PORT
-        mqtt = replace(mqtt, port=port, tls=replace(mqtt.tls or Tls(), **certificates))
-    if password := given("password_file", "password_env"):
-        mqtt = replace(mqtt, **{"password_file": None, "password_env": None} | password)
-    mqtt = replace(mqtt, **given("host", "port", "username", "prefix"))
-    check_mqtt(mqtt)
-    return mqtt
+    def mqtt(self, base: Mqtt | None = None, prefix: str = Mqtt().prefix) -> Mqtt:
+        """A config's table, or else the defaults with `prefix`, with whatever the flags change."""
+        mqtt = base or Mqtt(prefix=prefix)
+        if self.tls or self.ca_file or self.cert_file or self.key_file:
+            old = mqtt.tls or Tls()
+            ca_file, key_file = self.ca_file or old.ca_file, self.key_file or old.key_file
+            tls = Tls(ca_file, self.cert_file or old.cert_file, key_file)
+            mqtt = replace(mqtt, port=base.port if base else MQTT_TLS_PORT, tls=tls)
+        if self.password_file or self.password_env is not None:
+            mqtt = replace(mqtt, password_file=self.password_file, password_env=self.password_env)
+        host = mqtt.host if self.host is None else self.host
+        username = mqtt.username if self.username is None else self.username
+        mqtt = replace(mqtt, host=host, port=self.port or mqtt.port, username=username)
+        check_mqtt(mqtt)
+        return mqtt

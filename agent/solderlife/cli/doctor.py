@@ -1,19 +1,17 @@
 """`solderlife doctor`: check an installation, and say what to do about each fault."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from solderlife.cli.run import DEFAULT_CONFIG, ConfigFile
 from solderlife.cli.shell import JsonFlag, print_json
 
 _STYLES = {"ok": "green", "warning": "bold yellow", "failure": "bold red"}
 
 
 def command(
-    config: Annotated[Path, typer.Option(metavar="FILE", help="The agent's config.")] = Path(
-        "solderlife.toml"
-    ),
+    config: ConfigFile = DEFAULT_CONFIG,
     seconds: Annotated[
         float, typer.Option(min=0.1, max=86_400, help="How long to listen to the feeds.")
     ] = 5,

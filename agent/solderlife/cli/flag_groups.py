@@ -1,32 +1,54 @@
-"""Flags that several commands have in common, declared once."""
+"""Turns the fields of an options object into the flags of a command."""
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
-from typing import Any, get_args
+import re
+from collections.abc import Callable
+from dataclasses import Field, fields, is_dataclass
+from typing import Annotated, Any
+
+import typer
+
+from solderlife.inputs.units import SECONDS
 
 Command = Callable[..., None]
 
+_KEYWORD = inspect.Parameter.KEYWORD_ONLY
+_SECONDS = SECONDS | {"": 1.0, "m": 60.0}
 
-def with_flags(
-    command: Command, parameter: str, flags: Mapping[str, Any], collect: Callable[..., object]
-) -> Command:
-    """Give a command `flags` in place of `parameter`, which gets `collect(**their values)`.
 
-    `flags` maps names to `Annotated` types. One that is not given is None, or False for a switch.
-    """
+def with_options(command: Command) -> Command:
+    """Each parameter that is a dataclass is filled from flags: its fields that `flag` made."""
+    groups: dict[str, tuple[Any, list[str]]] = {}
+    parameters: list[inspect.Parameter] = []
+    for each in inspect.signature(command, eval_str=True).parameters.values():
+        if is_dataclass(each.annotation):
+            flags = [field for field in fields(each.annotation) if field.metadata]
+            groups[each.name] = each.annotation, [field.name for field in flags]
+            parameters += map(_parameter, flags)
+        else:
+            parameters.append(each.replace(kind=_KEYWORD))
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        collected = collect(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, **{parameter: collected})
+        for parameter, (kind, names) in groups.items():
+            arguments[parameter] = kind(**{name: arguments.pop(name) for name in names})
+        command(**arguments)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [each.replace(kind=keyword) for each in own if each.name != parameter]
-    for name, flag in flags.items():
-        default = False if get_args(flag)[0] is bool else None
-        parameters.append(inspect.Parameter(name, keyword, default=default, annotation=flag))
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
     return wrapper
+
+
+def _parameter(field: Field[Any]) -> inspect.Parameter:
+    parser = _duration_s if field.name == "interval" else None
+    option = typer.Option(f"--{field.name.replace('_', '-')}", parser=parser, **field.metadata)
+    annotation = Annotated[field.type, option]  # type: ignore[name-defined]
+    return inspect.Parameter(field.name, _KEYWORD, default=field.default, annotation=annotation)
+
+
+def _duration_s(text: str) -> float:
+    match = re.fullmatch(r"(-?\d*\.?\d+(?:e-?\d+)?) ?(ms|s|min|m|h|d|)", text.strip().lower())
+    if not match:
+        raise typer.BadParameter(f"{text!r} is not a time such as 30, 0.5, 10min or 1h")
+    return float(match[1]) * _SECONDS[match[2]]

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
+from solderlife.cli.flag_groups import with_options
+from solderlife.cli.log_options import LogFile, progress_bar
 from solderlife.cli.run import DEFAULT_CONFIG, ConfigFile
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _MOST_DISAGREEMENT_K = 2.0
 
 
-@with_log_options
+@with_options
 def command(
     file: LogFile,
     options: LogOptions,

@@ -2,19 +2,19 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from solderlife.cli.broker_options import broker_from_flags, with_broker_flags
-from solderlife.cli.life_options import BoardFile
+from solderlife.cli.broker_options import BrokerOptions
+from solderlife.cli.flag_groups import with_options
 from solderlife.core.whole_file import write_whole
-from solderlife.inputs.board_flags import board_of
+from solderlife.inputs.options import BOARD_HELP, BoardOptions
 
 
-@with_broker_flags
+@with_options
 def command(
-    broker: dict[str, Any],
+    broker: BrokerOptions,
     config: Annotated[
         Path, typer.Option(metavar="FILE", help="The file to write; - is standard output.")
     ] = Path("solderlife.toml"),
@@ -26,7 +26,7 @@ def command(
     database: Annotated[
         str, typer.Option(metavar="FILE", help="The agent's database, from the config's folder.")
     ] = "state.db",
-    board: BoardFile = None,
+    board: Annotated[Path | None, typer.Option(metavar="FILE", help=BOARD_HELP)] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
     rebirth: Annotated[
         bool, typer.Option("--rebirth", help="Ask Sparkplug nodes to name their metrics again.")
@@ -35,11 +35,11 @@ def command(
     """Listen to the broker for a moment and write a config for the temperatures on it."""
     from solderlife.cli.commissioning import draft, survey
 
-    mqtt = broker_from_flags(None, broker | {"prefix": prefix})
+    mqtt = broker.mqtt(prefix=prefix)
     to_stdout = str(config) == "-"
     if not to_stdout:
         draft.check_target(config, force)
-    if described := board_of(board):
+    if described := BoardOptions(board=board).read_board():
         from solderlife.life.board.assembly import assemble
 
         assemble(described)

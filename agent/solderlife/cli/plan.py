@@ -7,21 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from solderlife.cli.life_options import (
-    BoardFile,
-    Gain,
-    GapSeconds,
-    Gate,
-    KeepSpikes,
-    ModelName,
-    Offset,
-)
-from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
+from solderlife.cli.flag_groups import with_options
+from solderlife.cli.log_options import LogFile, progress_bar
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
-from solderlife.inputs.board_flags import board_of
 from solderlife.inputs.logs.options import LogOptions
-from solderlife.life.temperature import DEFAULT_MODEL
+from solderlife.inputs.options import ModelOptions
 
 if TYPE_CHECKING:
     from solderlife.core.series import Floats
@@ -35,10 +26,10 @@ def _option(metavar: str, meaning: str) -> Any:
     return typer.Option(metavar=metavar, help=meaning)
 
 
-@with_log_options
+@with_options
 def command(
     file: LogFile,
-    options: LogOptions,
+    *,
     years: Annotated[float, _option("Y", "The goal: so many years of use like the log's.")],
     reliability: Annotated[float, _option("R", "The share that must last that long.")] = 0.9,
     confidence: Annotated[float, _option("C", "The confidence that the test is to give.")] = 0.9,
@@ -48,13 +39,8 @@ def command(
     cycle: Annotated[
         str, _option("LOW,HIGH,RAMP,DWELL", "The chamber's cycle, in °C and minutes.")
     ] = "-40,125,33,30",
-    model: ModelName = DEFAULT_MODEL,
-    board: BoardFile = None,
-    offset: Offset = 0.0,
-    gain: Gain = 1.0,
-    gate: Gate = 1.0,
-    gap_seconds: GapSeconds = None,
-    keep_spikes: KeepSpikes = False,
+    life: ModelOptions,
+    options: LogOptions,
     report: Annotated[Path | None, _option("OUT.html", "Write the plan as a page.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -70,21 +56,10 @@ def command(
     from solderlife.views.plan.document import document
     from solderlife.views.plan.terminal import print_plan
 
-    goal, profile = (
-        Goal.of(years, reliability, confidence, units),
-        ChamberProfile.of(*parse_cycle(cycle)),
-    )
-    if board and model != DEFAULT_MODEL:
-        raise InputError("give --model or --board, not both; a board names its parts' models")
-    check_outputs(file, {"--report": report})
-    if board:
-        check_outputs(str(board), {"--report": report}, "the board's file")
-    settings: dict[str, Any] = {
-        "gate_k": gate,
-        "gap_seconds": gap_seconds,
-        "spikes": not keep_spikes,
-    }
-    player = Player(channel_factory(board_of(board, offset, gain), model=model, **settings))
+    goal = Goal.of(years, reliability, confidence, units)
+    profile = ChamberProfile.of(*parse_cycle(cycle))
+    check_outputs(file, {"--report": report}, board=life.board)
+    player = Player(channel_factory(life.config(), life.read_board()))
     with progress_bar() as progress, open_log(file, options, progress=progress) as log:
         kept = _KeptLog(log)
         player.play(kept, file, "temperature")

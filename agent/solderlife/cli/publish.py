@@ -3,12 +3,13 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from solderlife.cli.broker_options import broker_from_flags, with_broker_flags
-from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
+from solderlife.cli.broker_options import BrokerOptions
+from solderlife.cli.flag_groups import with_options
+from solderlife.cli.log_options import LogFile, progress_bar
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
 from solderlife.inputs.logs.options import LogOptions
@@ -16,12 +17,11 @@ from solderlife.monitoring.config.schema import KindName
 from solderlife.views.words import visible
 
 
-@with_log_options
-@with_broker_flags
+@with_options
 def command(
     file: LogFile,
     options: LogOptions,
-    broker: dict[str, Any],
+    broker: BrokerOptions,
     topic: Annotated[
         str | None, typer.Option(help="The topic; {series} stands for each series of a long file.")
     ] = None,
@@ -59,7 +59,7 @@ def command(
     topic = topic or (target.topic if target else None)
     if topic is None:
         raise InputError("say where the log is to go, with --topic or --config")
-    mqtt = broker_from_flags(settings.mqtt if settings else None, broker)
+    mqtt = broker.mqtt(settings.mqtt if settings else None)
     options = replace(options, kind=kind or (target.kind if target else "temperature"))
     with progress_bar("Sending") as progress:
         receipt = publish_log(

@@ -10,18 +10,19 @@ from datetime import date, timedelta, tzinfo
 from decimal import Decimal
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 
 from solderlife.core.errors import ArgumentError
 from solderlife.core.toml_file import suggestion
 
+_Options = TypeVar("_Options")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def showing(*options: Any) -> Callable[[_Function], _Function]:
-    """Have `help` and `inspect` show these dataclasses' fields in place of a last `**keywords`."""
+def showing(options: Any) -> Callable[[_Function], _Function]:
+    """Have `help` and `inspect` show this dataclass's fields in place of a last `**keywords`."""
 
     def decorate(function: _Function) -> _Function:
         signature = inspect.signature(function)
@@ -30,8 +31,7 @@ def showing(*options: Any) -> Callable[[_Function], _Function]:
             inspect.Parameter(
                 f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type
             )
-            for each in options
-            for f in dataclasses.fields(each)
+            for f in dataclasses.fields(options)
         ]
         vars(function)["__signature__"] = signature.replace(parameters=own + keywords)
         return function
@@ -39,17 +39,12 @@ def showing(*options: Any) -> Callable[[_Function], _Function]:
     return decorate
 
 
-def checked(given: Mapping[str, object], *options: Any) -> list[dict[str, Any]]:
-    """For each dataclass of `options`, its keywords among `given`, as the types of its fields."""
-    types = [{field.name: field.type for field in dataclasses.fields(each)} for each in options]
-    known = [name for own in types for name in own]
-    for name in given:
-        if name not in known:
-            raise ArgumentError(f"there is no keyword {name!r:.80}{suggestion(name, known)}")
-    return [
-        {name: converted(name, value, own[name]) for name, value in given.items() if name in own}
-        for own in types
-    ]
+def checked(kind: type[_Options], given: Mapping[str, object]) -> _Options:
+    """The dataclass with these keywords, each converted to the type of its field."""
+    types = get_type_hints(kind)
+    for unknown in (name for name in given if name not in types):
+        raise ArgumentError(f"there is no keyword {unknown!r:.80}{suggestion(unknown, [*types])}")
+    return kind(**{name: converted(name, value, types[name]) for name, value in given.items()})
 
 
 def converted(name: str, value: object, kind: Any) -> Any:

@@ -5,9 +5,16 @@ from pathlib import Path
 from solderlife.core.errors import InputError
 
 
-def check_outputs(log: str, outputs: dict[str, Path | None], what: str = "the log itself") -> None:
-    """`outputs` maps each flag to its file. None may be the log, or another of them."""
+def check_outputs(
+    log: str,
+    outputs: dict[str, Path | None],
+    what: str = "the log itself",
+    board: Path | None = None,
+) -> None:
+    """`outputs` maps each flag to its file. None may be the log, the board, or another of them."""
     taken = {Path(log).resolve(): what}
+    if board:
+        taken.setdefault(board.resolve(), "the board's file")
     for flag, path in outputs.items():
         if path is None:
             continue

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 import solderlife as package
 from solderlife.core.errors import InputError
 from solderlife.monitoring.config import load_config
+from solderlife.monitoring.config.schema import ChannelConfig
 from solderlife.monitoring.kinds import channel_factory
 from solderlife.monitoring.linking import linked, watched_summary
 from solderlife.service import reset
@@ -46,7 +47,9 @@ def board(tmp_path):
 
 
 def pair(celsius, count=COUNT, **options):
-    make = channel_factory(temperature_channel="board", baseline_periods=40, **options)
+    make = channel_factory(
+        ChannelConfig("", "", temperature_channel="board", baseline_periods=40, **options)
+    )
     thermometer, rc = make("board", "temperature"), make("ticks", "charge-time")
     thermometer.feed(TIMES[:count], celsius[:count])
     rc.feed_temperature(TIMES[:count], CELSIUS[:count])

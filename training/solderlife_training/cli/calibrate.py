@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from solderlife.cli.log_options import with_log_options
+from solderlife.cli.flag_groups import with_options
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
 from solderlife.inputs.logs.options import LogOptions
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from solderlife_training.evidence.life_tests.calibration import Calibration
 
 
-@with_log_options
+@with_options
 def command(
     *,
     given: Annotated[

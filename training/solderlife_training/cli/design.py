@@ -5,11 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
 from solderlife.views.words import visible
-from solderlife_training.cli.options import Seed, make_folders, option, print_remarks, steps_of
+from solderlife_training.cli.options import (
+    Decimal,
+    Seed,
+    Sheet,
+    make_folders,
+    option,
+    print_remarks,
+    steps_of,
+)
 
 if TYPE_CHECKING:
     from solderlife_training.evidence.design.folder import DesignModel

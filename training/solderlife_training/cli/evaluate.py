@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-from solderlife.cli.log_options import with_log_options
+from solderlife.cli.flag_groups import with_options
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
 from solderlife.inputs.logs.options import LogOptions
 
 
-@with_log_options
+@with_options
 def command(
     model: Annotated[str, typer.Argument(metavar="NAME_OR_FOLDER", help="The model to judge.")],
     options: LogOptions,

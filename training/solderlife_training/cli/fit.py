@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from solderlife.cli.log_options import with_log_options
+from solderlife.cli.flag_groups import with_options
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
 from solderlife.inputs.logs.options import LogOptions
@@ -14,7 +14,7 @@ from solderlife_training.cli import options as shared
 from solderlife_training.cli.evaluate import overview_words
 
 
-@with_log_options
+@with_options
 def command(
     data: Annotated[
         list[Path],

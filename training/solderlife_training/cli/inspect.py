@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from solderlife.cli.log_options import Decimal
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
-from solderlife_training.cli.options import make_folders, print_remarks, steps_of
+from solderlife_training.cli.options import Decimal, make_folders, print_remarks, steps_of
 
 _SHOWN_JOINTS = 10
 

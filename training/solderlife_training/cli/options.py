@@ -94,3 +94,7 @@ def progress_of(label: str) -> Iterator[Callable[[int, int], None]]:
     with progress.Progress(*columns, console=console) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]

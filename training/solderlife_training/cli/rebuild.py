@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from solderlife.cli.life_options import BoardFile
 from solderlife.cli.shell import JsonFlag, print_json
-from solderlife.inputs.board_flags import board_of
+from solderlife.inputs.options import BOARD_HELP, BoardOptions
 from solderlife_training.cli import options as shared
 from solderlife_training.cli.evaluate import print_figures
 
@@ -16,7 +15,7 @@ from solderlife_training.cli.evaluate import print_figures
 def command(
     out: shared.Out,
     joint: shared.JointName = shared.DEFAULT_JOINT,
-    board: BoardFile = None,
+    board: Annotated[Path | None, typer.Option(metavar="FILE", help=BOARD_HELP)] = None,
     part: shared.PartRef = None,
     profiles: shared.Profiles = shared.PROFILES,
     steps: shared.Steps = None,
@@ -37,7 +36,7 @@ def command(
     from solderlife_training.surrogate.network.rebuild import RebuildOptions, rebuild
 
     base = load_model(start) if start else None
-    geometry, _ = chosen_joint(joint, board_of(board), part)
+    geometry, _ = chosen_joint(joint, BoardOptions(board=board).read_board(), part)
     job = RebuildOptions(geometry, profiles, steps, seed, base, scheduler, workers)
     work = work or Path(f"{out.resolve()}.work")
     figures = rebuild(job, out, work, shared.progress_of).figures()

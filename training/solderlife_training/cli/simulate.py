@@ -1,33 +1,29 @@
 """`solderlife-train simulate`."""
 
-from solderlife.cli.life_options import (
-    BoardFile,
-    Gain,
-    Gate,
-    HalfCyclesFile,
-    KeepSpikes,
-    Offset,
-    print_result,
-)
-from solderlife.cli.log_options import LogFile, progress_bar, with_log_options
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solderlife.cli.flag_groups import with_options
+from solderlife.cli.log_options import LogFile, progress_bar
+from solderlife.cli.replay import print_result
 from solderlife.cli.shell import JsonFlag
-from solderlife.inputs.board_flags import board_of
 from solderlife.inputs.logs.options import LogOptions
+from solderlife.inputs.options import BoardOptions
 from solderlife_training.cli.options import DEFAULT_JOINT, JointName, PartRef
 
 
-@with_log_options
+@with_options
 def command(
     file: LogFile,
     options: LogOptions,
+    parts: BoardOptions,
     joint: JointName = DEFAULT_JOINT,
-    board: BoardFile = None,
     part: PartRef = None,
-    offset: Offset = 0.0,
-    gain: Gain = 1.0,
-    gate: Gate = 1.0,
-    keep_spikes: KeepSpikes = False,
-    half_cycles: HalfCyclesFile = None,
+    half_cycles: Annotated[
+        Path | None, typer.Option(metavar="OUT.csv", help="Write a row for each closed half-cycle.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a temperature log through the finite-element twin: `replay` without the network."""
@@ -40,10 +36,12 @@ def command(
     from solderlife_training.surrogate.dataset.twin_creep import TwinCreep
 
     check_outputs(file, {"--half-cycles": half_cycles})
-    geometry, heat = chosen_joint(joint, board_of(board, offset, gain), part)
+    geometry, heat = chosen_joint(joint, parts.read_board(), part)
 
     def make(name: str, kind: str) -> TemperatureChannel:
-        channel = TemperatureChannel(name, TwinCreep(geometry, heat), gate, spikes=not keep_spikes)
+        channel = TemperatureChannel(
+            name, TwinCreep(geometry, heat), parts.gate, spikes=not parts.keep_spikes
+        )
         channel.recorder = recorder_for(name)
         return channel
 
@@ -54,4 +52,4 @@ def command(
         open_log(file, options, progress=progress) as log,
     ):
         player.play(log, file, options.kind)
-    print_result(player.summaries(), player.notes, as_json)
+    print_result(player, as_json)

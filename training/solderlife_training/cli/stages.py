@@ -6,10 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
-from solderlife_training.cli.options import make_folders, print_remarks
+from solderlife_training.cli.options import Decimal, Sheet, make_folders, print_remarks
 
 
 class TimeUnit(StrEnum):

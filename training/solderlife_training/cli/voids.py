@@ -5,11 +5,19 @@ from typing import Annotated, Literal
 
 import typer
 
-from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.core.errors import InputError
 from solderlife.life.temperature import DEFAULT_MODEL
-from solderlife_training.cli.options import Scheduler, Seed, Workers, make_folders, option, steps_of
+from solderlife_training.cli.options import (
+    Decimal,
+    Scheduler,
+    Seed,
+    Sheet,
+    Workers,
+    make_folders,
+    option,
+    steps_of,
+)
 
 
 def command(

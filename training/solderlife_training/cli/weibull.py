@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import msgspec
 import typer
 
-from solderlife.cli.log_options import Decimal, Sheet
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.views.words import counted
-from solderlife_training.cli.options import make_folders, option, print_remarks
+from solderlife_training.cli.options import Decimal, Sheet, make_folders, option, print_remarks
 
 if TYPE_CHECKING:
     from solderlife_training.evidence.life_tests.unfailed import Proven

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from solderlife.core.errors import InputError
+from solderlife.core.flags import flag
 
 Progress = Callable[[int, int | None], None]
 """Called with the bytes done and the bytes in all (None for a pipe)."""
@@ -20,7 +21,7 @@ _CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class LogOptions:
-    """Each field is the command-line flag of the same name, except for `extra_columns`.
+    """Every command that reads a log has all these flags, since the reader's messages name them.
 
     `extra_columns` are read beside the main column and pass unconverted. `temperature_column` is
     one more such column, converted to °C, for a log whose main column is not a temperature.
@@ -28,20 +29,30 @@ class LogOptions:
     """
 
     kind: str = "temperature"
-    column: str | None = None
-    time_column: str | None = None
-    series_column: str | None = None
-    unit: str | None = None
-    date_order: str | None = None
-    time_unit: str | None = None
-    timezone: str | None = None
-    interval: float | None = None
-    start: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    scale: float | None = None
-    signed: bool | None = None
+    column: str | None = flag(
+        None, "NAME", "The column (name or number), or a series of a long file."
+    )
+    time_column: str | None = flag(None, "NAME", "The column of times; DATE+TIME names two.")
+    series_column: str | None = flag(
+        None, "NAME", "The column that names each row's series; A+B, or none."
+    )
+    unit: str | None = flag(None, "C|F|K|mC", "The unit of temperature.")
+    date_order: str | None = flag(None, "dmy|mdy|ymd", "How to read a date such as 04/08/21.")
+    time_unit: str | None = flag(
+        None, "UNIT", "For times as numbers: ns, us, ms, s, min, h, d, excel."
+    )
+    timezone: str | None = flag(
+        None, "ZONE", "For times without a zone: Europe/Oslo, +02:00. UTC if not given."
+    )
+    interval: float | None = flag(
+        None, "SECONDS", "The time between rows of a log without times: 30, 10min, 1h."
+    )
+    start: str | None = flag(None, "TIME", "When a log without dates began, in ISO 8601.")
+    decimal: str | None = flag(None, "point|comma", "The decimal mark.")
+    encoding: str | None = flag(None, "NAME", "The text encoding, such as cp1250.")
+    sheet: str | None = flag(None, "NAME", "The sheet of a workbook.")
+    scale: float | None = flag(None, "FACTOR", "Multiplies raw temperatures: 0.1 for tenths.")
+    signed: bool | None = flag(None, None, "Raw temperatures are 16-bit: 65436 stands for -100.")
     extra_columns: tuple[str, ...] = ()
     temperature_column: str | None = None
     reference_column: str | None = None
@@ -62,5 +73,5 @@ def _choice(field: str, given: str, choices: tuple[str, ...]) -> str:
     for choice in choices:
         if choice.lower() == given.lower().strip("° "):
             return choice
-    flag = field.replace("_", "-")
-    raise InputError(f"--{flag} must be one of {', '.join(choices)}, not {given!r}")
+    name = field.replace("_", "-")
+    raise InputError(f"--{name} must be one of {', '.join(choices)}, not {given!r}")

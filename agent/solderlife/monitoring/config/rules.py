@@ -70,11 +70,11 @@ def _refuse(fault: str | None, place: str, value: str) -> None:
 
 
 def _check_alarms(alarms: Alarms, place: str) -> None:
-    for figure in ("rul", "days"):
-        warning, critical = (
-            getattr(alarms, f"{level}_{figure}") for level in ("warning", "critical")
-        )
-        if None not in (warning, critical) and critical > warning:
+    for figure, warning, critical in (
+        ("rul", alarms.warning_rul, alarms.critical_rul),
+        ("days", alarms.warning_days, alarms.critical_days),
+    ):
+        if warning is not None and critical is not None and critical > warning:
             raise InputError(
                 f"critical_{figure} ({critical:g}) in {place} is above warning_{figure} "
                 f"({warning:g}); both are life that is left, so the warning is the larger"

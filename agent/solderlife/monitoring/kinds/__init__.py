@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from msgspec import convert
 from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import suggestion
 from solderlife.life.channel import Channel
 from solderlife.life.summary import Summary
-from solderlife.monitoring.config.schema import KEYS_OF_KIND, PARTNER_KEYS, ChannelConfig
+from solderlife.monitoring.config.schema import ChannelConfig
 from solderlife.monitoring.kinds import charge_time, temperature
 from solderlife.monitoring.kinds.kind import Contents, Kind, Settings, checksum
 
@@ -35,8 +36,8 @@ def prepare(
 
         contents = board_files(board)
     files = {role: checksum(content) for role, content in contents.items()}
-    copied = {key: getattr(config, key) for key in Settings.__struct_fields__ if key != "files"}
-    return Settings(files=files, **copied), {files[role]: contents[role] for role in files}
+    settings = replace(convert(config, Settings, from_attributes=True), files=files)
+    return settings, {files[role]: contents[role] for role in files}
 
 
 def build(name: str, settings: Settings, contents: Contents) -> Channel:
@@ -65,33 +66,26 @@ def check_part(part: str, settings: Settings, contents: Contents) -> None:
         raise InputError(f"the board has no part {part!r:.60} to watch{suggestion(part, refs)}")
 
 
-def channel_factory(board: "Board | None" = None, **options: Any) -> Callable[[str, str], Channel]:
-    """Builds channels from a name and a kind, without a config file.
+def channel_factory(
+    config: ChannelConfig, board: "Board | None" = None
+) -> Callable[[str, str], Channel]:
+    """Builds channels from a name and a kind. Each kind takes the keys of `config` that apply.
 
-    `options` are keys of a `[[channel]]`, and each kind takes those that apply to it. The channel
-    that `reference_channel` names is built as a reference.
+    The channel that `reference_channel` names is built as a reference.
     """
-    particular = {key for keys in KEYS_OF_KIND.values() for key in keys}
-    prepared: dict[str, tuple[Settings, dict[str, bytes]]] = {}
-    for kind, own in KEYS_OF_KIND.items():
-        given = {key: options[key] for key in options if key in own or key not in particular}
-        prepared[kind] = prepare(
-            ChannelConfig("", "", kind, **given), board if "board" in own else None
-        )
-
-    for key in ("part", "crack_share"):
-        if options.get(key) is not None and not options.get("temperature_channel"):
-            raise InputError(
-                f"the {key.replace('_', ' ')} is of no use without a temperature column"
-            )
-    if part := options.get("part"):
+    prepared = {
+        name: prepare(replace(config, kind=name), board if kind.is_temperature else None)
+        for name, kind in KINDS.items()
+    }
+    if config.part:
         settings, contents = prepared["temperature"]
-        check_part(part, settings, contents.__getitem__)
+        check_part(config.part, settings, contents.__getitem__)
 
     def make(name: str, kind: str) -> Channel:
         settings, contents = prepared[kind]
         if name == settings.reference_channel:
-            settings = replace(settings, reference=True, files={}, **dict.fromkeys(PARTNER_KEYS))
+            settings = replace(settings, temperature_channel=None, reference_channel=None)
+            settings = replace(settings, reference=True, files={})
         return build(name, settings, contents.__getitem__)
 
     return make

@@ -20,14 +20,14 @@ def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-class Settings(msgspec.Struct, frozen=True):
+class Settings(msgspec.Struct, frozen=True, kw_only=True):
     """What a channel runs with. The database stores it, so a new field needs a default.
 
     Fields with a namesake in the config mean the same. `files` maps a role to a checksum.
     """
 
     kind: KindName
-    files: dict[str, str]
+    files: dict[str, str] = {}
     stale_seconds: float
     alarms: Alarms
     gap_seconds: float | None

@@ -5,6 +5,7 @@ import typer
 from typer.testing import CliRunner
 
 from solderlife.cli import log_options
+from solderlife.cli.flag_groups import with_options
 from solderlife.inputs.logs import LogOptions
 
 
@@ -12,7 +13,7 @@ def test_flags_arrive_as_options():
     app, seen = typer.Typer(), []
 
     @app.command()
-    @log_options.with_log_options
+    @with_options
     def command(file: log_options.LogFile, options: LogOptions, gate: float = 1.0):
         seen.append((file, options, gate))
 
