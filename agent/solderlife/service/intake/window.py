@@ -19,19 +19,30 @@ LONGEST_ROUND_TRIP_S = 1.0
 CHECK_FILLS = 1.5
 #: The checks of one estimate come at the 1st, 4th, 16th, ... time that the window is full.
 CHECK_SPACING = 4
+#: A silence in which this many messages were to be expected is suspect, whatever has been learnt.
+#: It is a quarter of the queue that brokers have by default.
+MOST_EXPECTED = 250
+#: The rate of messages is averaged over about this long.
+RATE_S = 20.0
 
 
 class BrokerWindow:
-    """The estimate for one connection. Times are monotonic seconds."""
+    """The estimate for one connection. Times are monotonic seconds.
+
+    A *response* is what arrives just after acknowledgements, and the other messages are *live*.
+    Only live ones prove that a window is large: Mosquitto 2.0.11 responds with its whole queue,
+    whatever the window, and does not count that response against it.
+    """
 
     def __init__(self, now: float, handshake_s: float = 0.0) -> None:
         self.size = math.inf
         self.pause_s = PAUSES_S[0]
         self._response_s = RESPONSE_S + min(handshake_s, LONGEST_ROUND_TRIP_S)
-        self._unacknowledged = 0
+        self._unacknowledged = self._live = 0
         self._arrived_at = self._acknowledged_at = self._looked_at = now
-        #: The count at which the broker was silent when it last got acknowledgements, or 0.
-        self._silent_at = 0
+        self._per_second = 0.0
+        #: The two counts at the last acknowledgements, if the broker was silent then.
+        self._silent_at: tuple[int, int] | None = None
         #: The largest count at which a silence was only the gap between two polls.
         self._cleared = 0
         self._poll_gap_s, self._last_fill_s = 0.0, math.inf
@@ -39,21 +50,15 @@ class BrokerWindow:
 
     def observe(self, now: float, unacknowledged: int) -> None:
         """Call after each look at the socket, whether or not anything came."""
-        # The time of the previous look counts, because the agent may have been busy since.
-        is_response = self._looked_at - self._acknowledged_at < self._response_s
-        if unacknowledged > self._unacknowledged:
-            if self._silent_at and is_response:
-                self._stalled_at(self._silent_at)
-            elif not is_response:
-                if self._looked_at - self._arrived_at >= SETTLED_S:  # this is the next poll
-                    self._poll_gap_s = now - self._arrived_at
-                    tried = self._silent_at if self.size == math.inf else 0
-                    self._cleared = max(self._cleared, tried, self._unacknowledged)
-                # Only now does a larger count disprove the size: Mosquitto 2.0.11 responds to an
-                # acknowledgement with its whole queue, whatever the window.
-                if unacknowledged > self.size:
-                    self.size = math.inf
-            self._silent_at, self._arrived_at = 0, now
+        if (new := unacknowledged - self._unacknowledged) > 0:
+            # The time of the previous look counts, because the agent may have been busy since.
+            if self._looked_at - self._acknowledged_at >= self._response_s:
+                self._take_live(now, new)
+            elif self._silent_at:
+                self._stalled_at(self._silent_at[0])
+            decay = math.exp((self._arrived_at - now) / RATE_S)
+            self._per_second = self._per_second * decay + new / RATE_S
+            self._silent_at, self._arrived_at = None, now
         self._unacknowledged, self._looked_at = unacknowledged, now
 
     def is_full(self, now: float) -> bool:
@@ -69,16 +74,17 @@ class BrokerWindow:
         return now - self._arrived_at >= max(check_s, 3 * self._response_s)
 
     def may_be_full(self, now: float) -> bool:
-        """Whether the broker has paused at a count that it was never seen to exceed.
+        """Whether the broker has paused at a count that it was never seen to exceed, or for long.
 
         A poll may fill the window exactly. So a count that was tried without result is tried
         again once the next poll is overdue.
         """
-        if not max(self._cleared, 1) <= self._unacknowledged < self.size:
+        count, silence_s = self._unacknowledged, now - self._arrived_at
+        if not count or silence_s < self.pause_s:
             return False
-        tried = self._unacknowledged == self._cleared
-        overdue_s = CHECK_FILLS * self._poll_gap_s if tried else 0.0
-        return now - self._arrived_at >= max(self.pause_s, overdue_s)
+        overdue = silence_s >= CHECK_FILLS * self._poll_gap_s
+        untried = self._cleared < count or (self._cleared == count and overdue)
+        return (untried and count < self.size) or self._per_second * silence_s >= MOST_EXPECTED
 
     def acknowledged(self, now: float) -> None:
         """Call when everything that has arrived has been acknowledged."""
@@ -89,13 +95,23 @@ class BrokerWindow:
             if self._fills == self._check_at:
                 self._check_at *= CHECK_SPACING
             self._fills += 1
-        self._silent_at = self._unacknowledged if silence_s >= SETTLED_S else 0
+        self._silent_at = (self._unacknowledged, self._live) if silence_s >= SETTLED_S else None
         self._last_fill_s = self._fill_s
-        self._unacknowledged, self._acknowledged_at, self._looked_at = 0, now, now
+        self._unacknowledged = self._live = 0
+        self._acknowledged_at = self._looked_at = now
 
     @property
     def _fill_s(self) -> float:
         return self._arrived_at - self._acknowledged_at
+
+    def _take_live(self, now: float, count: int) -> None:
+        if self._looked_at - self._arrived_at >= SETTLED_S:  # this is the next poll
+            self._poll_gap_s = now - self._arrived_at
+            tried = self._silent_at[1] if self._silent_at and self.size == math.inf else 0
+            self._cleared = max(self._cleared, tried, self._live)
+        self._live += count
+        if self._live > self.size:
+            self.size = math.inf
 
     def _stalled_at(self, count: int) -> None:
         self._cleared = min(self._cleared, count - 1)
