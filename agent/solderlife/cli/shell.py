@@ -12,6 +12,7 @@ from typing import Annotated
 import msgspec
 import typer
 
+from solderlife.cli.flag_checks import CheckedCommand
 from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.core.version import __version__
 from solderlife.views.words import visible
@@ -51,7 +52,7 @@ def dispatch(program: str, package: str, commands: Sequence[str], summary: str) 
     for name in [name for name in commands if [name] == sys.argv[1:2]] or commands:
         command = importlib.import_module(f"{package}.{name}{'_' * iskeyword(name)}").command
         first_sentence = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
-        app.command(name, short_help=first_sentence)(command)
+        app.command(name, cls=CheckedCommand, short_help=first_sentence)(command)
     try:
         app(prog_name=program)
     except SolderlifeError as error:

@@ -39,6 +39,7 @@ dynamic_filters = true
 # broker keeps order only within a filter, and at this speed the streams would drift years apart.
 _AGENT = """\
 commit_seconds = 0.2
+stale_seconds = 1e9  # the five years lie in the past
 [mqtt]
 host = "{host}"
 port = {port}

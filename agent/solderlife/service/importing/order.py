@@ -50,6 +50,11 @@ def import_log(
     config: Config, name: str, log: Log, since: float | None = None, *, dry_run: bool = False
 ) -> Outcome:
     """Samples before `since` are an earlier board's; the default is the channel's last reset."""
+    if since is not None and since > time.time() + AGREE_S:
+        raise InputError(
+            f"--since {iso_time(round(since))} is in the future; give the time at which the board "
+            "went into service, or check this computer's clock"
+        )
     settings, files = settings_for(target.require_importable(config, name))
     with ExitStack() as stack:
         whole = _read(log, stack)

@@ -20,6 +20,7 @@ from solderlife.service.store import catalog, history, journal
 from solderlife.service.store.catalog import ChannelRow
 from solderlife.service.store.journal import Entries
 from solderlife.service.tracking.arrivals import Arrivals, Stamped
+from solderlife.service.tracking.freshness import heard_time
 from solderlife.service.tracking.repeats import Repeats
 from solderlife.service.tracking.settings import stored_alarm, stored_settings
 from solderlife.service.tracking.workload import WORKLOADS
@@ -125,6 +126,7 @@ class StoredChannel:
         self._state = channel
         self.written(self.applied)
         if last is not None:
+            self.heard = float(last[0][0])
             self._filters.repeats.feed(*last, np.ones(1, bool), Tally())
 
     def write(self, applied: int) -> None:
@@ -217,13 +219,21 @@ class StoredChannel:
                 needed = int(other.times.searchsorted(times[part][-1])) + 1
                 yield from self._feed_shared(other, slice(given[number], needed))
                 given[number] = max(given[number], needed)
+            previous = channel.latest_time
             trace = channel.feed(times[part], values[part])
             if len(trace.times) or not channel.coverage.samples:
-                self.heard = max(self.heard, clock)
+                self._hear(clock, previous, float(times[start]))
             self._record(trace)
             yield
         for other, first in zip(shared, given, strict=True):
             yield from self._feed_shared(other, slice(first, None))
+
+    def _hear(self, clock: float, previous: float | None, first: float) -> None:
+        last, stale_s = self.channel.latest_time, self.settings.stale_seconds
+        if last is None:
+            self.heard = max(self.heard, clock)
+        else:
+            self.heard = heard_time(self.heard, clock, previous, first, last, stale_s)
 
     def _feed_shared(self, other: _Shared, which: slice) -> Iterator[None]:
         """In steps as well, since each sample can release readings that waited for it."""

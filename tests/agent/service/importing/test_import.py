@@ -280,3 +280,17 @@ def test_what_is_refused_leaves_no_database(tmp_path, name, shift_s, words):
     with pytest.raises(InputError, match=words):
         site.take(days(0, 1), name, (TIMES + shift_s, VALUES))
     assert not site.database.exists()
+
+
+def test_a_board_cannot_go_into_service_in_the_future(tmp_path):
+    site = Site(tmp_path)
+    with pytest.raises(InputError, match=r"--since .* is in the future"):
+        site.take(since=time.time() + DAY_S)
+    assert not site.database.exists()
+
+
+@pytest.mark.parametrize(("age_s", "stale"), [(10 * DAY_S, True), (600, False)])
+def test_an_imported_channel_is_as_fresh_as_its_newest_sample(tmp_path, age_s, stale):
+    site, times = Site(tmp_path), TIMES[:DAY] - TIMES[DAY - 1] + round(time.time() - age_s)
+    site.take(samples=(times, VALUES[:DAY]))
+    assert site.status()["board"]["stale"] == stale

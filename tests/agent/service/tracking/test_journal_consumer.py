@@ -168,3 +168,25 @@ def test_a_stored_summary_of_another_version_is_worked_out_again(tmp_path, versi
         stored = json.loads(bench.db.execute("SELECT summary FROM channels").fetchone()[0])
         catalog.update(bench.db, 1, summary=json.dumps(stored | {"samples": 7, "version": version}))
         assert bench.status()["a"]["samples"] == (7 if used else 100)
+
+
+@pytest.mark.parametrize(
+    ("ages_s", "stale"),
+    [
+        ([range(950_000, 864_000, -600), [864_000]], True),
+        ([range(950_000, 0, -600)], False),
+        ([[950_000], range(940_000, 864_000, -600)], True),
+        ([[18_002], [18_001], [18_000]], False),
+    ],
+    ids=["a backfill", "one up to now", "one that starts slowly", "live, in a wrong time zone"],
+)
+def test_old_samples_do_not_make_a_channel_fresh(tmp_path, ages_s, stale):
+    with closing(Bench(tmp_path, ANY)) as bench:
+        now = round(bench.clock.now())
+        for batch in ages_s:
+            times = [now - age for age in batch]
+            bench.commit(native(times, mission(len(times))[1], "in/a"))
+            bench.consumers["temperature"].catch_up()
+        assert bench.status()["a"]["stale"] == stale
+        bench.consumers["temperature"].save([1])
+        assert bench.status()["a"]["stale"] == stale
