@@ -29,11 +29,8 @@ PATIENCE_S = 20.0
 def start_anew(database: Path, names: Sequence[str], damage: float | None = None) -> None:
     """Keep each channel's record as a survivor's, and put a new channel in its place."""
     _check_damage(damage)
-    with _order(database, names, None if damage is None else TemperatureChannel.kind) as (
-        db,
-        rows,
-        now,
-    ):
+    kind = None if damage is None else TemperatureChannel.kind
+    with _order(database, names, kind) as (db, rows, now):
         for row in rows:
             _put_away(db, row, now, Ending(), damage or 0.0)
 

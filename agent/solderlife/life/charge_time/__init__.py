@@ -6,14 +6,7 @@ pairing (temperature, reference) → features → health (baseline, drift, PCMD)
 from solderlife.life.charge_time.channel import STAGES, ChargeTimeChannel
 from solderlife.life.charge_time.files import read_baseline, read_calibration, write_baseline
 from solderlife.life.charge_time.health.baseline import Baseline
-from solderlife.life.charge_time.stages.learning import fit_baseline
 
 __all__ = [
-    "STAGES",
-    "Baseline",
-    "ChargeTimeChannel",
-    "fit_baseline",
-    "read_baseline",
-    "read_calibration",
-    "write_baseline",
-]
+    "STAGES", "Baseline", "ChargeTimeChannel", "read_baseline", "read_calibration", "write_baseline"
+]  # fmt: skip

@@ -17,6 +17,7 @@ from solderlife.core.series import Floats, iso_time
 from solderlife.inputs.logs import Log
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.board.joining import Span
+from solderlife.life.channel import Trace
 from solderlife.life.screen.timeline import LOOKAHEAD, UNSET_CLOCK_BEFORE
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.kinds import Settings, build
@@ -94,7 +95,7 @@ class _Import:
                 raise InputError(
                     f"the plot of channel {row.name!r} is damaged; restart the agent to mend it"
                 )
-            self._plot = history.joined([history.read(db, row.id), stored.unsaved_trace])
+            self._plot = Trace.joined([history.read(db, row.id), stored.unsaved_trace])
             self._record = catalog.get(db, self._key, _Imports, _Imports())
         if settings and settings != stored.settings:
             stored.resettle(settings)

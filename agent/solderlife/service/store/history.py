@@ -6,7 +6,6 @@ the next, so the size grows with the logarithm of the number of samples.
 
 import logging
 import sqlite3
-from collections.abc import Sequence
 from contextlib import suppress
 
 import msgspec
@@ -58,10 +57,6 @@ def read(db: sqlite3.Connection, channel_id: int) -> Trace:
     return _unpacked([blob for (blob,) in db.execute(query, (channel_id,))])
 
 
-def joined(traces: Sequence[Trace]) -> Trace:
-    return Trace(*map(np.concatenate, zip(Trace(NOTHING, NOTHING), *traces, strict=True)))
-
-
 def thinned(trace: Trace, buckets: int = BUCKETS) -> Trace:
     return Trace(*_in_runs(*trace[:2], buckets), *_in_runs(*trace[2:], buckets))
 
@@ -97,9 +92,9 @@ def _merge_oldest(db: sqlite3.Connection, channel_id: int, level: int) -> bool:
 
 
 def _unpacked(blobs: list[bytes]) -> Trace:
-    traces = []
+    traces = [Trace(NOTHING, NOTHING)]
     for blob in blobs:
         with suppress(Damaged):  # a hole in a picture is no reason to give up the figures
             columns = msgspec.msgpack.decode(unseal(blob), type=list[bytes])
             traces.append(Trace(*(np.frombuffer(column, "<f8") for column in columns)))
-    return joined(traces)
+    return Trace.joined(traces)

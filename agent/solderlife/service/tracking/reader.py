@@ -9,6 +9,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from solderlife.core.series import iso_time
+from solderlife.life.channel import Trace
 from solderlife.life.summary import Summary
 from solderlife.monitoring.history import AnyView, ChannelView, History
 from solderlife.monitoring.judging import judged
@@ -85,7 +86,7 @@ class _Reading:
     def view(self, row: ChannelRow) -> AnyView:
         stored = self._stored(row)
         recent = history.thinned(stored.unsaved_trace, 16 * history.BUCKETS)
-        points = history.joined([history.read(self._db, row.id), recent])
+        points = Trace.joined([history.read(self._db, row.id), recent])
         pictured = History()
         pictured.add(points)
         details = informed(stored.channel, self._seen_by(row)).details()

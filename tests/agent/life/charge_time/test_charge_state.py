@@ -10,11 +10,11 @@ from solderlife.core.errors import InputError
 from solderlife.life.charge_time import (
     STAGES,
     ChargeTimeChannel,
-    fit_baseline,
     read_baseline,
     write_baseline,
 )
 from solderlife.life.charge_time.generator import Scenario, simulate
+from solderlife.life.charge_time.health.baseline import learn
 from solderlife.life.charge_time.saving import Queue
 from solderlife.life.charge_time.stages.onset import Mark, thin
 from solderlife.monitoring.linking import linked
@@ -123,7 +123,7 @@ def test_relearning_takes_the_new_level_as_healthy_and_keeps_the_record():
 
 @pytest.fixture(scope="module")
 def baseline():
-    return fit_baseline([healthy(505, seed=1), healthy(500, seed=2)])
+    return learn(healthy(1000, seed=1))
 
 
 def test_a_baseline_file_judges_from_the_first_period(baseline, tmp_path):
@@ -147,7 +147,7 @@ def test_only_a_changed_baseline_file_replaces_the_saved_baseline(baseline):
     same = short(baseline=baseline)
     same.restore(channel.save())
     assert same.stage == "learning"
-    changed = short(baseline=fit_baseline([healthy(100) + 50]))
+    changed = short(baseline=learn(healthy(100) + 50))
     changed.restore(channel.save())
     assert changed.summary().plain()["baseline"]["level"] == pytest.approx(1050, abs=1)
 
@@ -171,13 +171,6 @@ def test_a_bad_baseline_file_is_refused(baseline, tmp_path, old, new, message):
     path.write_text(path.read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=message):
         read_baseline(path)
-
-
-def test_runs_that_cannot_be_a_baseline_are_refused():
-    with pytest.raises(InputError, match="at least 100 healthy readings, not 90"):
-        fit_baseline([healthy(99)])
-    with pytest.raises(InputError, match="run 2 is not healthy"):
-        fit_baseline([healthy(200), np.append(healthy(200), np.zeros(50))])
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from solderlife.life.charge_time import ChargeTimeChannel, fit_baseline
+from solderlife.life.charge_time import ChargeTimeChannel
 from solderlife.life.charge_time.generator import Scenario, simulate
+from solderlife.life.charge_time.health.baseline import learn
 from solderlife.life.charge_time.health.drift import Follower
 from solderlife.monitoring.judging import status
 from support.charging import healthy, ramp, seconds, stamps, warned, watch
@@ -120,7 +121,7 @@ def test_without_its_reference_a_joint_warns_and_still_sees_opens(twin):
 
 
 def test_a_baseline_learnt_without_the_reference_says_so():
-    channel = watch(healthy(300), reference=TWIN, baseline=fit_baseline([healthy(600)]))
+    channel = watch(healthy(300), reference=TWIN, baseline=learn(healthy(600)))
     assert not channel.summary().referenced
     assert warned(channel, "without the reference")
 

@@ -155,12 +155,11 @@ def learn(
     temperatures_c: Floats | None = None,
     references: Floats | None = None,
     *,
-    one_run: bool = True,
     ceemd: bool = True,
 ) -> Baseline:
     """Fit a baseline to whole periods of healthy readings, NaN for an open.
 
-    A steady fall through `one_run` is ageing. It is removed, and the level is that of the start.
+    A steady fall is ageing. It is removed, and the level is that of the start.
     """
     values = fit_scale(values, tick_of(values)).mark_opens(values)
     tick = tick_of(values)
@@ -176,7 +175,7 @@ def learn(
     if known.sum() >= max(len(values) / 2, _LEAST_PAIRED_PERIODS * PERIOD):
         values, celsius = values[known], celsius[known]
         compensation = fit_compensation(values, celsius, tick)
-    fall = fit_ageing(values, celsius, compensation, tick) if one_run else None
+    fall = fit_ageing(values, celsius, compensation, tick)
     if fall is not None:
         values = values - fall
         compensation = compensation and fit_compensation(values, celsius, tick)
