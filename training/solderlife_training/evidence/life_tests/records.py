@@ -12,7 +12,6 @@ from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, standing
 from solderlife.inputs.logs import LogOptions, Table, open_log, read_table
 from solderlife.inputs.names import listed, suggestion
-from solderlife.inputs.units.headers import scale_to
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.network import Model
 from solderlife_training.evidence.life_tests.cycling import Cycling
@@ -25,6 +24,7 @@ from solderlife_training.evidence.life_tests.table import (
     read_lives,
     refuse_pointed_thousands,
 )
+from solderlife_training.header_units import scale_to
 
 MOST_TESTS, MOST_READINGS = 100, 20_000_000
 _CYCLE = ("t_min_c", "t_max_c", "ramp_min", "dwell_min", "cold_dwell_min")

@@ -16,10 +16,10 @@ from solderlife.core.series import Floats
 from solderlife.inputs.logs import LogOptions, open_log
 from solderlife.inputs.logs.tables.sheet import Sheet
 from solderlife.inputs.names import find_column, quoted
-from solderlife.inputs.units.headers import scale_to, stated_unit
 from solderlife.life.screen.values import HIGHEST_C, LOWEST_C
 from solderlife.life.temperature.model.network import Model
 from solderlife_training.fe.calculix import read_dat
+from solderlife_training.header_units import scale_to, stated_unit
 from solderlife_training.surrogate.dataset.history import History, label
 
 #: Each run is cut with these, so that the model serves every gate that is offered.
