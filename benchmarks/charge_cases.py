@@ -8,7 +8,7 @@ import numpy as np
 
 from solderlife.life.charge_time import ChargeTimeChannel
 from solderlife.life.charge_time.features.periods import PERIOD
-from solderlife.life.charge_time.generator import Run, Scenario, simulate
+from solderlife.life.charge_time.generator import Scenario, SimulatedRun, simulate
 from solderlife.life.charge_time.health.baseline import learn
 from solderlife.life.charge_time.stages import detector
 
@@ -16,7 +16,7 @@ HEALTHY_S = 100 * 1e-6 * np.log(2)
 
 
 class Case(NamedTuple):
-    run: Run
+    run: SimulatedRun
     #: Times and readings of the temperature sensor.
     sensor: tuple | None
     #: When the joint starts to break through (n1).

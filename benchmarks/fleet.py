@@ -10,7 +10,7 @@ import numpy as np
 
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.life.temperature.wear import ModelId, Wear
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 from solderlife_training.evidence.fleet.calibration import Choices, calibrate_model
 from solderlife_training.evidence.life_tests.weibull import fit_weibull
 
@@ -47,7 +47,7 @@ def main() -> None:
         for _ in range(FLEETS):
             damages, failed = generate(rng, shape, spread, failures)
             records = [
-                Record(
+                ServiceRecord(
                     str(n), "board", "failed" if dead else "running", (), "new", TIME, TIME, 1.0,
                     None, [Wear((), damage, 0.0, 0.0, 1.0, counter)],
                 )

@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from solderlife.life.summary import SUMMARY_VERSION, AnySummary
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 
 
 class Results(msgspec.Struct):
@@ -20,7 +20,7 @@ class Results(msgspec.Struct):
     running: bool = False
     rejected: dict[str, int] = {}
     records_version: int = 0
-    records: list[Record] = []
+    records: list[ServiceRecord] = []
 
 
 def schema() -> dict[str, object]:

@@ -14,7 +14,7 @@ from solderlife.life.charge_time import ChargeTimeChannel
 from solderlife.life.charge_time.generator import Scenario, simulate
 from solderlife.life.summary import AnySummary
 from solderlife.life.temperature.model_folder import load_model
-from solderlife.monitoring.history import ChannelView, History
+from solderlife.monitoring.history import ChannelView, PlotHistory
 
 START = 1_767_225_600.0
 DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 360, "height": 740}
@@ -36,7 +36,7 @@ def typed(keys):
 
 
 def view_of(channel, times, values):
-    history = History()
+    history = PlotHistory()
     history.add(channel.feed(times, values))
     history.add(channel.finish())
     return ChannelView(channel.summary(), channel.details(), history)

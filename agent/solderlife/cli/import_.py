@@ -15,7 +15,7 @@ from solderlife.inputs.logs.options import LogOptions
 from solderlife.views.words import counted, percent, visible
 
 if TYPE_CHECKING:
-    from solderlife.service.importing import Outcome
+    from solderlife.service.importing import ImportResult
 
 _MOST_DISAGREEMENT_K = 2.0
 
@@ -58,7 +58,7 @@ def command(
         print("\n".join(map(visible, [*_lines(outcome, dry_run), "", *outcome.notes])))
 
 
-def _lines(outcome: "Outcome", dry_run: bool) -> Iterator[str]:
+def _lines(outcome: "ImportResult", dry_run: bool) -> Iterator[str]:
     name = repr(outcome.channel)
     if outcome.imported:
         done = "Would import" if dry_run else "Imported"

@@ -47,7 +47,7 @@ def command(
         for place, channel in enumerate(channels):
             key = channel.channel, channel.first_time, channel.last_time
             said = f"Retired {channel.retired}{failures.get(key, '')}. Until then it read:"
-            print("\n" * bool(place) + said)
+            print(f"\n{said}" if place else said)
             print_channels([channel])
     else:
         print_channels(channels, in_full=full)

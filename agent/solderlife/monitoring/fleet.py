@@ -22,7 +22,7 @@ class Ending(msgspec.Struct, frozen=True):
     refs: tuple[str, ...] = ()
 
 
-class Record(msgspec.Struct, frozen=True):
+class ServiceRecord(msgspec.Struct, frozen=True):
     #: The same in every `status` of this board, and in no other's.
     id: str
     channel: str

@@ -52,7 +52,7 @@ class ThinnedSeries:
         return _bucketed(times, values, np.linspace(times[0], times[-1], buckets, endpoint=False))
 
 
-class History:
+class PlotHistory:
     """A channel's readings and its health index: damage, or PCMD."""
 
     def __init__(self, fineness: int = 1) -> None:
@@ -71,7 +71,7 @@ class History:
 class ChannelView(NamedTuple, Generic[S, D]):
     summary: S
     details: D
-    history: History
+    history: PlotHistory
 
 
 AnyView = ChannelView[Summary, Details]

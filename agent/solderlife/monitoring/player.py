@@ -11,7 +11,7 @@ from solderlife.life.charge_time import Baseline, ChargeTimeChannel
 from solderlife.life.charge_time.features.periods import PERIOD
 from solderlife.life.charge_time.stages.learning import PERIODS_RANGE
 from solderlife.life.summary import Summary
-from solderlife.monitoring.history import AnyView, ChannelView, History
+from solderlife.monitoring.history import AnyView, ChannelView, PlotHistory
 from solderlife.monitoring.linking import informed, linked_together, watched_summary
 
 #: Gives a new channel from its name and kind.
@@ -38,7 +38,7 @@ class Player:
         self.notes: list[str] = []
         self._make = make
         self._followers: dict[str | None, list[Channel]] = {}
-        self._histories: dict[str, History] | None = {} if pictures else None
+        self._histories: dict[str, PlotHistory] | None = {} if pictures else None
 
     def play(
         self,
@@ -78,7 +78,7 @@ class Player:
             ChannelView(
                 summary,
                 informed(channel, self._watchers(channel)).details(),
-                (self._histories or {}).get(channel.name, History()),
+                (self._histories or {}).get(channel.name, PlotHistory()),
             )
             for channel, summary in zip(self.channels.values(), self.summaries(), strict=True)
         ]
@@ -120,7 +120,7 @@ class Player:
 
     def _record(self, channel: Channel, trace: Trace) -> None:
         if self._histories is not None:
-            self._histories.setdefault(channel.name, History()).add(trace)
+            self._histories.setdefault(channel.name, PlotHistory()).add(trace)
 
     def _baseline_notes(self) -> list[str]:
         """For a log that ends while a baseline is being learnt."""

@@ -42,7 +42,7 @@ DEFER_WORK_S = 0.05
 MOST_UNSTORED = 50_000
 STUCK_S = 180.0
 LONG_QUEUE = 1_000_000
-#: Rows can rot while the agent runs, and the next start may be years away.
+#: Rows can be corrupted while the agent runs, and the next start may be years away.
 VERIFY_S = 3600.0
 
 

@@ -28,7 +28,7 @@ class Throttle:
         log.warning(message + (f" (and {skipped} more like it)" if skipped else ""), *arguments)
 
     def forget(self, key: str) -> None:
-        """The trouble is over, so its return is news."""
+        """The fault is over, so the next one is logged at once."""
         self._keys.pop(key, None)
 
 
@@ -42,7 +42,7 @@ def notify(message: str) -> None:
 
 
 def ask_for_time() -> None:
-    """A start or a stop is getting on, so systemd is not to cut it short."""
+    """Ask systemd for more time for a start or a stop that is making progress."""
     notify(f"EXTEND_TIMEOUT_USEC={MORE_TIME_S * 1_000_000}")
 
 

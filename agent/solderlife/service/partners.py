@@ -1,4 +1,4 @@
-"""Temperature channels and the charge-time channels that name them. Each shows the other's news."""
+"""Temperature channels and the charge-time channels that name them, which show each other."""
 
 from collections.abc import Mapping
 

@@ -14,7 +14,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.toml_file import suggestion
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.charge_time import ChargeTimeChannel
-from solderlife.monitoring.fleet import Ending, Record
+from solderlife.monitoring.fleet import Ending, ServiceRecord
 from solderlife.service.store import catalog, journal
 from solderlife.service.store.catalog import ChannelRow
 from solderlife.service.store.database import editing, reading
@@ -44,7 +44,7 @@ def retire(database: Path, names: Sequence[str]) -> None:
 
 def failed(
     database: Path, words: Sequence[str], damage: float | None = None, replaced: bool = True
-) -> tuple[Record, list[str]]:
+) -> tuple[ServiceRecord, list[str]]:
     """Record that a board has failed. Returns its record, and the channels that were put away.
 
     `words` are its temperature channel, its failed parts, and any charge-time channels that go
@@ -98,7 +98,7 @@ def _failed_channel(db: sqlite3.Connection, words: Sequence[str]) -> ChannelRow:
     )
 
 
-def _worn(db: sqlite3.Connection, row: ChannelRow) -> Record:
+def _worn(db: sqlite3.Connection, row: ChannelRow) -> ServiceRecord:
     """A command that is given twice must not record the failure of a new board."""
     records = records_of(db, [row])
     earlier = [each for each in catalog.channels(db, retired=True) if each.name == row.name]

@@ -79,7 +79,7 @@ def _prepare(db: sqlite3.Connection, config: Config, router: Router) -> Opened:
             consumer = consumers[slot.settings.kind]
             slot.last_time = consumer.get(row.id).latest_time
             slot.retiming.furthest = slot.last_time or 0.0
-            _resettle(consumer, row, slot.settings)
+            _change_settings(consumer, row, slot.settings)
     return Opened(db, clock, consumers, config.mqtt.client_id or client_id, filters, obsolete)
 
 
@@ -87,14 +87,14 @@ def _card(channel: Channel) -> Card | None:
     return channel.card if isinstance(channel, TemperatureChannel) else None
 
 
-def _resettle(consumer: JournalConsumer, row: ChannelRow, settings: Settings) -> None:
+def _change_settings(consumer: JournalConsumer, row: ChannelRow, settings: Settings) -> None:
     if row.reset_damage is not None:
         settings = replace(settings, initial_damage=row.reset_damage)
     stored = consumer.get(row.id)
     if settings == stored.settings:
         return
     old = _card(stored.channel)
-    stored.resettle(settings)
+    stored.change_settings(settings)
     consumer.unsaved.add(row.id)
     consumer.save([row.id])
     new = _card(stored.channel)

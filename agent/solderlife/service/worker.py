@@ -30,7 +30,7 @@ class Worker:
         self._show_at = time.monotonic() + LEAST_REST_S
         self._saved = time.monotonic()
         self._spent_s = 0.0
-        #: The last run may have shown this much beyond its save. Showing less would undo alarms.
+        #: The last run may have published this far beyond its save. Less would undo its alarms.
         self._shown_before = consumer.unread
         self._steps = self._work()
 

@@ -1,10 +1,10 @@
 """A failed board's record in words."""
 
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 from solderlife.views.words import percent, visible
 
 
-def outcome_words(record: Record) -> str:
+def outcome_words(record: ServiceRecord) -> str:
     damages = {ref: part.damage for part in record.parts for ref in part.refs}
     if record.failed_refs:
         each = (f"{ref} failed at {percent(damages[ref])}" for ref in record.failed_refs)

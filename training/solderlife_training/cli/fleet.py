@@ -11,7 +11,7 @@ from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
 from solderlife.inputs.boards.board_text import write_board_file
 from solderlife.life.temperature.model_folder import load_model
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 from solderlife.views.parts import refs_words
 from solderlife.views.tables import aligned
 from solderlife.views.words import counted
@@ -69,8 +69,8 @@ def calibrate_fleet(
 
 
 def _kept(
-    records: list[Record], leave_out: Sequence[str], new_only: bool, notes: list[str]
-) -> list[Record]:
+    records: list[ServiceRecord], leave_out: Sequence[str], new_only: bool, notes: list[str]
+) -> list[ServiceRecord]:
     if unknown := set(leave_out) - {record.id for record in records}:
         raise InputError(f"--leave-out: no record has the id {min(unknown)!r:.60}")
     kept = [r for r in records if r.id not in leave_out and (r.began == "new" or not new_only)]

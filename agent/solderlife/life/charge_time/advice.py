@@ -1,11 +1,11 @@
-"""Plain sentences on whatever limits the trust that a channel's stage deserves."""
+"""Warnings about anything that makes a channel's stage less reliable."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from solderlife.life.charge_time.features.periods import PERIOD
 from solderlife.life.charge_time.pairing import Pairing
-from solderlife.life.charge_time.stages.detector import Progress, StageDetector
+from solderlife.life.charge_time.stages.detector import DetectorState, StageDetector
 
 #: Readings are worth a warning once they have waited this long for another stream.
 _LONG_WAIT_S = 900.0
@@ -27,9 +27,9 @@ class Drift(NamedTuple):
     share: float | None = None
 
 
-def sensor_drift(monitor: StageDetector, is_reference: bool) -> Drift:
+def sensor_drift(detector: StageDetector, is_reference: bool) -> Drift:
     """Drift counts from the size that would be a crack, were it a rise of the joint."""
-    baseline, follower = monitor.baseline, monitor.progress.follower
+    baseline, follower = detector.baseline, detector.progress.follower
     if baseline is None:
         return Drift()
     scale, least = baseline.scale, baseline.watches[0].allowance
@@ -42,7 +42,7 @@ def sensor_drift(monitor: StageDetector, is_reference: bool) -> Drift:
     unit = scale.scatter / scale.level
     factor = 1 + size * unit * seen
     if reference := baseline.reference:
-        mean = monitor.progress.reference.mean
+        mean = detector.progress.reference.mean
         low, high = reference.low / reference.level, reference.high / reference.level
         if not low - least * unit <= mean <= high + least * unit:
             seen, factor = True, factor * mean
@@ -50,7 +50,7 @@ def sensor_drift(monitor: StageDetector, is_reference: bool) -> Drift:
 
 
 def warnings(
-    monitor: StageDetector,
+    detector: StageDetector,
     waiting: Mapping[str, Pairing],
     drift: Drift,
     paired: bool,
@@ -58,9 +58,9 @@ def warnings(
     loaded: bool,
 ) -> list[str]:
     """`waiting` has the pairings by what their readings wait for."""
-    found = list(monitor.baseline.warnings) if monitor.baseline else []
-    progress, crack = monitor.progress, monitor.progress.stages.crack
-    if progress.skipped and not (monitor.baseline or len(monitor.healthy) or crack):
+    found = list(detector.baseline.warnings) if detector.baseline else []
+    progress, crack = detector.progress, detector.progress.stages.crack
+    if progress.skipped and not (detector.baseline or len(detector.healthy) or crack):
         found.append(
             "Timeouts, zeros or empty readings from the start: the joint is open, or the circuit "
             "is not connected. Learning begins when it works."
@@ -79,15 +79,15 @@ def warnings(
         times = pairing.readings.rows[:, 0]
         if len(times) > PERIOD and times[-1] - times[0] > _LONG_WAIT_S:
             found.append(f"{len(times)} readings wait for their {what} and are not judged yet.")
-    found += _about_drift(drift) + _about_reference(monitor, referenced)
-    return found + _about_outages(progress) + _about_temperature(monitor, paired)
+    found += _about_drift(drift) + _about_reference(detector, referenced)
+    return found + _about_outages(progress) + _about_temperature(detector, paired)
 
 
 def _about_drift(drift: Drift) -> list[str]:
     if not drift.seen:
         return []
     share = drift.share or 0.0
-    moved = f"The sensor has drifted{f' by {share:+.2%}' * bool(share)}"
+    moved = f"The sensor has drifted by {share:+.2%}" if share else "The sensor has drifted"
     if abs(share) > MOST_DRIFT:
         return [
             f"{moved}, too far for ageing, so the stage cannot be trusted. Check the capacitor, "
@@ -96,15 +96,13 @@ def _about_drift(drift: Drift) -> list[str]:
     return [f"{moved}. That is no crack, and it is allowed for."]
 
 
-def _about_reference(monitor: StageDetector, referenced: bool) -> list[str]:
-    baseline, progress = monitor.baseline, monitor.progress
+def _about_reference(detector: StageDetector, referenced: bool) -> list[str]:
+    baseline, progress = detector.baseline, detector.progress
     if baseline is None:
         return []
     if baseline.reference is None:
-        return [
-            "The baseline was learnt without the reference, which is therefore not used. Relearn "
-            "once the reference works."
-        ] * referenced
+        unused = "The baseline was learnt without the reference, which is therefore not used."
+        return [f"{unused} Relearn once the reference works."] if referenced else []
     record, crack = progress.reference, progress.stages.crack
     if not referenced:
         return [
@@ -128,7 +126,7 @@ def _about_reference(monitor: StageDetector, referenced: bool) -> list[str]:
     return found
 
 
-def _about_outages(progress: Progress) -> list[str]:
+def _about_outages(progress: DetectorState) -> list[str]:
     """A change that began without a temperature only shows once there is one again."""
     crack, until = progress.stages.crack, progress.blind_until
     if progress.blind_periods < _BLIND_PERIODS:
@@ -144,9 +142,9 @@ def _about_outages(progress: Progress) -> list[str]:
     return []
 
 
-def _about_temperature(monitor: StageDetector, paired: bool) -> list[str]:
-    baseline, progress = monitor.baseline, monitor.progress
-    if baseline is None or not progress.periods:
+def _about_temperature(detector: StageDetector, paired: bool) -> list[str]:
+    baseline, progress = detector.baseline, detector.progress
+    if baseline is None or not progress.periods or not (paired or baseline.compensation):
         return []
     fit, celsius = baseline.compensation, progress.temperature_c
     if fit is None:
@@ -154,7 +152,7 @@ def _about_temperature(monitor: StageDetector, paired: bool) -> list[str]:
             "The baseline was learnt without temperature, so a change of temperature can pass for "
             "a crack. Relearn once the temperature channel works, and send logs of the two "
             "together, not one after the other."
-        ] * paired
+        ]
     if celsius is None:
         return ["The latest readings have no temperature, so a small crack could be missed."]
     outside_k = max(fit.low_c - celsius, celsius - fit.high_c)

@@ -126,17 +126,17 @@ class ChargeTimeChannel(Channel):
         self._pairing = Pairing()
         #: Takes the rows that `_pairing` has given their temperature.
         self._referencing = _no_references()
-        self._monitor = StageDetector()
+        self._detector = StageDetector()
         self._adopt_given()
 
     @property
     def baseline(self) -> Baseline | None:
         """None while it is being learnt."""
-        return self._monitor.baseline
+        return self._detector.baseline
 
     @property
     def stage(self) -> Stage:
-        stages = self._monitor.progress.stages
+        stages = self._detector.progress.stages
         return STAGES[3 if stages.failure else 2 if stages.crack else 1 if self.baseline else 0]
 
     def feed_temperature(self, times: ArrayLike, celsius: ArrayLike) -> Trace:
@@ -166,7 +166,7 @@ class ChargeTimeChannel(Channel):
 
     def relearn(self) -> None:
         """Take the joint as healthy from here on: learn a new baseline and clear the stages."""
-        stages, origin = self._monitor.progress.stages, self._origin
+        stages, origin = self._detector.progress.stages, self._origin
         known = _Relearning(
             self.coverage.last_time, self.stage,
             stages.crack.time if stages.crack else None,
@@ -176,12 +176,12 @@ class ChargeTimeChannel(Channel):
         origin.loaded = False
         for pairing in (self._pairing, self._referencing):
             pairing.readings.take(len(pairing.readings))
-        self._monitor = StageDetector()
+        self._detector = StageDetector()
 
     def _adopt_given(self) -> None:
         checksum = zlib.crc32(pack_arrays(self._given))
         if self._given and checksum != self._origin.given:
-            self._monitor.adopt(self._given)
+            self._detector.adopt(self._given)
             self._origin.given, self._origin.loaded = checksum, True
 
     def _needs_temperature(self) -> bool:
@@ -203,7 +203,7 @@ class ChargeTimeChannel(Channel):
             self._referencing.readings.add(rows)
             rows = self._referencing.release(everything or not self._needs_reference())
         paired = self.temperature_channel is not None
-        return self._monitor.feed(
+        return self._detector.feed(
             rows, self.baseline_periods, paired, self.failure_rise, self.reference
         )
 
@@ -214,11 +214,11 @@ class ChargeTimeChannel(Channel):
         return self._settled()._details()
 
     def _summary(self) -> ChargeTimeSummary:
-        monitor, baseline = self._monitor, self.baseline
-        progress = monitor.progress
+        detector, baseline = self._detector, self.baseline
+        progress = detector.progress
         crack, failure = progress.stages.crack, progress.stages.failure
         paired = self.temperature_channel is not None
-        drift = sensor_drift(monitor, self.reference)
+        drift = sensor_drift(detector, self.reference)
         waiting = {"temperature": self._pairing, "reference": self._referencing}
         referenced = self.reference_channel is not None
         return ChargeTimeSummary(
@@ -239,7 +239,7 @@ class ChargeTimeChannel(Channel):
             pending=sum(len(pairing.readings) for pairing in waiting.values()),
             baseline=BaselineSummary(
                 source="file" if self._origin.loaded else "learnt",
-                periods=baseline.periods if baseline else len(monitor.healthy) // PERIOD,
+                periods=baseline.periods if baseline else len(detector.healthy) // PERIOD,
                 periods_needed=baseline.periods if baseline else self.baseline_periods,
                 time=_iso(progress.watched_since),
                 level=baseline.scale.level if baseline else None,
@@ -253,7 +253,7 @@ class ChargeTimeChannel(Channel):
             reference_channel=self.reference_channel,
             referenced=bool(referenced and baseline and baseline.reference),
             reference_missing=progress.reference.missing,
-            warnings=warnings(monitor, waiting, drift, paired, referenced, self._origin.loaded),
+            warnings=warnings(detector, waiting, drift, paired, referenced, self._origin.loaded),
             relearnt=[
                 DroppedBaseline(_iso(k.time), k.stage, _iso(k.crack_time), _iso(k.failure_time))
                 for k in self._origin.relearnings
@@ -261,14 +261,14 @@ class ChargeTimeChannel(Channel):
         )
 
     def _forecast(self) -> FailureForecast | None:
-        stages = self._monitor.progress.stages
+        stages = self._detector.progress.stages
         first, last = self.coverage.first_time, self.coverage.last_time
         if not (self.calibration and stages.crack) or stages.failure or first is None:
             return None
         return self.calibration.forecast(first, stages.crack.time, last or first)
 
     def _details(self) -> ChargeTimeDetails:
-        progress, baseline = self._monitor.progress, self.baseline
+        progress, baseline = self._detector.progress, self.baseline
         crack, failure = progress.stages.crack, progress.stages.failure
         starts = (
             self.coverage.first_time, progress.watched_since,
@@ -282,7 +282,7 @@ class ChargeTimeChannel(Channel):
         )
 
     def _save(self) -> dict[str, bytes]:
-        parts = {"origin": pack(self._origin), **self._pairing.save(), **self._monitor.save()}
+        parts = {"origin": pack(self._origin), **self._pairing.save(), **self._detector.save()}
         if self.reference_channel is not None or len(self._referencing.readings):
             parts |= self._referencing.save()
         return parts
@@ -292,7 +292,7 @@ class ChargeTimeChannel(Channel):
         self._pairing = self._pairing.restored(parts)
         fresh = _no_references()
         self._referencing = fresh.restored(parts) if fresh.readings.name in parts else fresh
-        self._monitor = StageDetector.restored(parts)
+        self._detector = StageDetector.restored(parts)
         self._adopt_given()
 
     def _copy(self) -> Self:

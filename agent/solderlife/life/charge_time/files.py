@@ -13,7 +13,7 @@ from solderlife.life.charge_time.features.ceemd import MODES
 from solderlife.life.charge_time.features.periods import LAGS, PERIOD, TIME_FEATURES, WINDOW_PERIODS
 from solderlife.life.charge_time.health.baseline import Baseline
 from solderlife.life.charge_time.health.components import COMPONENTS
-from solderlife.life.charge_time.stages.stage_law import Calibration, Forecaster
+from solderlife.life.charge_time.stages.stage_law import Forecaster, StageCalibration
 
 T = TypeVar("T")
 
@@ -54,12 +54,12 @@ def read_baseline(path: Path) -> Baseline:
     return baseline
 
 
-def write_calibration(path: Path, calibration: Calibration) -> None:
+def write_calibration(path: Path, calibration: StageCalibration) -> None:
     _write(path, _CALIBRATION, calibration)
 
 
-def read_all_modes(path: Path) -> Calibration:
-    return _read(path, _CALIBRATION, Calibration)
+def read_all_modes(path: Path) -> StageCalibration:
+    return _read(path, _CALIBRATION, StageCalibration)
 
 
 def read_calibration(path: Path, mode: str | None = None) -> Forecaster:

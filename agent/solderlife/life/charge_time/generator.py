@@ -58,7 +58,7 @@ class Scenario:
     drift_at: float = 0.1
 
 
-class Run(NamedTuple):
+class SimulatedRun(NamedTuple):
     """Simulated readings in seconds, with the true t_m and t_n (None for a healthy joint)."""
 
     times: Floats
@@ -67,7 +67,9 @@ class Run(NamedTuple):
     failure_time: float | None
 
 
-def simulate(scenario: Scenario, seed: int = 0, temperatures_c: Floats | None = None) -> Run:
+def simulate(
+    scenario: Scenario, seed: int = 0, temperatures_c: Floats | None = None
+) -> SimulatedRun:
     """One life. `temperatures_c` has a value for each reading; without it the joint is at 25 °C."""
     s, random = scenario, np.random.default_rng(seed)
     life = np.arange(s.readings) / s.readings
@@ -85,7 +87,7 @@ def simulate(scenario: Scenario, seed: int = 0, temperatures_c: Floats | None = 
     values = s.resistance_ohm * s.capacitance_f * math.log(2) * ratio
     if s.tick_s:
         values = np.ceil(values / s.tick_s) * s.tick_s
-    return Run(
+    return SimulatedRun(
         s.start_time + np.arange(s.readings) * s.interval_s, values, crack_time, failure_time
     )
 

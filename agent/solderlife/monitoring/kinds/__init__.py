@@ -12,14 +12,17 @@ from solderlife.life.channel import Channel
 from solderlife.life.summary import Summary
 from solderlife.monitoring.config.schema import ChannelConfig
 from solderlife.monitoring.kinds import charge_time, temperature
-from solderlife.monitoring.kinds.kind import Contents, Kind, Settings, checksum
+from solderlife.monitoring.kinds.kind import ChannelKind, Contents, Settings, checksum
 
 if TYPE_CHECKING:
     from solderlife.life.parts.board import Board
 
 __all__ = ["KINDS", "Settings", "build", "channel_factory", "check_part", "prepare", "sensor_fault"]
 
-KINDS: dict[str, Kind[Any]] = {"temperature": temperature.KIND, "charge-time": charge_time.KIND}
+KINDS: dict[str, ChannelKind[Any]] = {
+    "temperature": temperature.KIND,
+    "charge-time": charge_time.KIND,
+}
 
 
 def prepare(

@@ -20,7 +20,7 @@ from solderlife.life.summary import (
 )
 from solderlife.monitoring.alarms import Alarm, Status
 from solderlife.monitoring.config.schema import Alarms, ChannelConfig
-from solderlife.monitoring.kinds.kind import Contents, Kind, Settings
+from solderlife.monitoring.kinds.kind import ChannelKind, Contents, Settings
 
 STAGE_STATUS = {
     "learning": Status("unknown", "Learning"),
@@ -103,7 +103,7 @@ def _sensor_fault(summary: ChargeTimeSummary) -> tuple[str, str] | None:
     return None
 
 
-KIND = Kind(
+KIND = ChannelKind(
     _read_files,
     _build,
     _alarm(STAGES[0]),

@@ -45,7 +45,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     crack_share: float | None = None
 
 
-class Kind(NamedTuple, Generic[S]):
+class ChannelKind(NamedTuple, Generic[S]):
     #: Reads and checks the files that the config names, and gives their contents by role.
     read_files: Callable[[ChannelConfig], dict[str, bytes]]
     #: A channel of this name that has seen nothing yet.

@@ -13,7 +13,7 @@ from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.monitoring.alarms import ALARM_LEVELS, Alarm, Status
 from solderlife.monitoring.config.schema import Alarms, ChannelConfig
-from solderlife.monitoring.kinds.kind import Contents, Kind, Settings, checksum
+from solderlife.monitoring.kinds.kind import ChannelKind, Contents, Settings, checksum
 from solderlife.monitoring.thresholds import crossed, level_of
 
 #: What is seen on a watched joint raises the alarm to at least this level.
@@ -109,4 +109,4 @@ def _status(summary: TemperatureSummary) -> Status:
     return Status("good", "No action due", "own_thresholds" if within else "beyond_horizon")
 
 
-KIND = Kind(_read_files, _build, Alarm(), _alarm_changes, _status, is_temperature=True)
+KIND = ChannelKind(_read_files, _build, Alarm(), _alarm_changes, _status, is_temperature=True)

@@ -4,8 +4,8 @@ All the counting is done here, in the command's own process. One transaction the
 channel's saved state and puts a mark in the journal, at which an agent loads the channel again.
 """
 
-from solderlife.service.importing.merge import Outcome
+from solderlife.service.importing.merge import ImportResult
 from solderlife.service.importing.order import import_log
 from solderlife.service.importing.target import require_importable
 
-__all__ = ["Outcome", "import_log", "require_importable"]
+__all__ = ["ImportResult", "import_log", "require_importable"]

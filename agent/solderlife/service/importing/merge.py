@@ -14,7 +14,7 @@ from solderlife.core.series import Floats, standing
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.board.joining import NewSamples, Span, cover, join
 from solderlife.life.channel import Channel, Trace
-from solderlife.monitoring.history import History
+from solderlife.monitoring.history import PlotHistory
 from solderlife.service.importing.spool import SampleSpool
 
 #: A plot is kept this many times as fine as it is drawn, since the next import joins on to it.
@@ -23,7 +23,7 @@ FINENESS = 6
 LEAST_ERROR = 0.02
 
 
-class Outcome(msgspec.Struct):
+class ImportResult(msgspec.Struct):
     """What became of a log's samples. `import --json` prints it."""
 
     channel: str
@@ -52,8 +52,8 @@ class Merger:
 
     def __init__(self, channel: TemperatureChannel, plot: Trace, gaps: Iterable[Span]) -> None:
         self.channel, self.gaps = channel, set(gaps)
-        self.outcome = Outcome(channel.name)
-        self.history = History(FINENESS)
+        self.outcome = ImportResult(channel.name)
+        self.history = PlotHistory(FINENESS)
         self._plot = plot
 
     def take(self, log: SampleSpool, new_channel: Callable[[], Channel]) -> None:

@@ -22,7 +22,7 @@ from solderlife.life.screen.timeline import LOOKAHEAD, UNSET_CLOCK_BEFORE
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.kinds import Settings, build
 from solderlife.service.importing import target
-from solderlife.service.importing.merge import Merger, Outcome
+from solderlife.service.importing.merge import ImportResult, Merger
 from solderlife.service.importing.spool import SampleSpool
 from solderlife.service.intake.retiming import AGREE_S
 from solderlife.service.store import catalog, checksums, history, journal
@@ -49,7 +49,7 @@ class _Imports(msgspec.Struct):
 
 def import_log(
     config: Config, name: str, log: Log, since: float | None = None, *, dry_run: bool = False
-) -> Outcome:
+) -> ImportResult:
     """Samples before `since` are an earlier board's; the default is the channel's last reset."""
     if since is not None and since > time.time() + AGREE_S:
         raise InputError(
@@ -98,9 +98,9 @@ class _Import:
             self._plot = Trace.joined([history.read(db, row.id), stored.unsaved_trace])
             self._record = catalog.get(db, self._key, _Imports, _Imports())
         if settings and settings != stored.settings:
-            stored.resettle(settings)
+            stored.change_settings(settings)
 
-    def run(self, whole: SampleSpool, since: float | None, stack: ExitStack) -> Outcome:
+    def run(self, whole: SampleSpool, since: float | None, stack: ExitStack) -> ImportResult:
         stored, record = self._stored, self._record
         record.since = record.since if since is None else since
         since = target.last_reset(self._db, stored.name) if record.since is None else record.since

@@ -46,7 +46,7 @@ def may_pass(error: sqlite3.Error) -> bool:
 
 
 @contextmanager
-def doubting() -> Iterator[None]:
+def errors_as_damage() -> Iterator[None]:
     """For checks of a file. Damage shows as any kind of error: bad text, a missing column."""
     try:
         yield

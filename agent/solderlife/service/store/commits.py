@@ -31,7 +31,7 @@ class LostCommits(Damaged):
     """What is left is sound, but is not all that was acknowledged."""
 
 
-class Progress(NamedTuple):
+class CommitCount(NamedTuple):
     """Rows of `totals`."""
 
     #: Random. A copy gets its own, so that the note of the original says nothing about it.
@@ -41,16 +41,16 @@ class Progress(NamedTuple):
     commit_time: int = 0
 
 
-def progress(db: sqlite3.Connection) -> Progress:
+def progress(db: sqlite3.Connection) -> CommitCount:
     totals = checksums.totals(db) if checksums.is_kept(db) else {}
-    found = Progress(*(totals.get(name, 0) for name in Progress._fields))
+    found = CommitCount(*(totals.get(name, 0) for name in CommitCount._fields))
     if not all(isinstance(value, int) for value in found):
         raise Damaged("its count of commits is not a number")
     return found
 
 
 def write(db: sqlite3.Connection, **values: int) -> None:
-    """Set fields of `Progress`."""
+    """Set fields of `CommitCount`."""
     db.executemany("REPLACE INTO totals VALUES (0, ?, ?)", values.items())
 
 
@@ -63,7 +63,7 @@ def count_samples(db: sqlite3.Connection, count: int) -> None:
         write(db, samples=before.samples + count)
 
 
-def count_commit(db: sqlite3.Connection) -> Progress | None:
+def count_commit(db: sqlite3.Connection) -> CommitCount | None:
     """The last step of a transaction. Returns what to `note` once it is committed."""
     if not (before := progress(db)).lineage:
         return None
@@ -72,7 +72,7 @@ def count_commit(db: sqlite3.Connection) -> Progress | None:
     return after
 
 
-def note(path: Path, reached: Progress) -> None:
+def note(path: Path, reached: CommitCount) -> None:
     """Written in place and not synced: it needs no room on a full disk, and costs no wait."""
     content, file = _NOTE.pack(*reached), beside(path, NOTE_SUFFIX)
     with suppress(OSError):
@@ -85,16 +85,16 @@ def note(path: Path, reached: Progress) -> None:
             os.close(descriptor)
 
 
-def noted(path: Path) -> Progress | None:
+def noted(path: Path) -> CommitCount | None:
     """To be read before the database, which a running agent keeps ahead of it."""
     with suppress(OSError), beside(path, NOTE_SUFFIX).open("rb") as file:
         content = file.read(_NOTE.size)
         if len(content) == _NOTE.size and file.read(4) == crc32(content).to_bytes(4):
-            return Progress(*_NOTE.unpack(content))
+            return CommitCount(*_NOTE.unpack(content))
     return None
 
 
-def verify(db: sqlite3.Connection, path: Path, known: Progress | None, *, at_rest: bool) -> None:
+def verify(db: sqlite3.Connection, path: Path, known: CommitCount | None, *, at_rest: bool) -> None:
     """Raise `LostCommits` if the database is behind its note, or lacks one and its log is broken.
 
     The log can be judged only `at_rest`, while no other process writes it.

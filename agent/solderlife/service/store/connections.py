@@ -4,7 +4,7 @@ import sqlite3
 from pathlib import Path
 
 from solderlife.service.store import checksums, commits, schema
-from solderlife.service.store.blobs import Damaged, doubting, may_pass
+from solderlife.service.store.blobs import Damaged, errors_as_damage, may_pass
 from solderlife.service.store.files import beside
 
 BUSY_S = 5.0
@@ -36,7 +36,7 @@ def _begin_reading(path: Path, options: str) -> sqlite3.Connection:
     uri = f"{path.resolve().as_uri()}?mode=ro{options}"
     db = sqlite3.connect(uri, timeout=BUSY_S, isolation_level=None, uri=True)
     try:
-        with doubting():
+        with errors_as_damage():
             db.execute("PRAGMA cache_size = -256")
             db.execute("BEGIN")
             schema.check_format(db, path)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.service.store import checksums, commits, schema
-from solderlife.service.store.blobs import Damaged, doubting, is_damage
+from solderlife.service.store.blobs import Damaged, errors_as_damage, is_damage
 from solderlife.service.store.commits import LostCommits
 from solderlife.service.store.connections import Writer, connect_read_only, connect_writable
 from solderlife.service.store.files import beside, drafted, put_in_place, set_aside
@@ -74,7 +74,7 @@ def reading(path: Path, *, whole: bool = False) -> Iterator[sqlite3.Connection]:
     """
     known, writable = commits.noted(path), not whole or _header_allows_writes(path)
     with unchecked(path) as db:
-        with doubting():
+        with errors_as_damage():
             commits.verify(db, path, known, at_rest=not agent_running(path))
         if not writable:
             raise Damaged(_BAD_HEADER)
@@ -134,7 +134,7 @@ def _check_or_rebuild(path: Path, spares: Collection[bytes]) -> bool:
     """Returns whether the file was rebuilt. Raises if it is damaged and cannot be."""
     writable = _header_allows_writes(path)
     with closing(connect_read_only(path)) as old:  # a writer would change the file as it closes
-        with doubting():
+        with errors_as_damage():
             commits.verify(old, path, commits.noted(path), at_rest=True)
         try:
             if not writable:
@@ -159,7 +159,7 @@ def _rebuild(
     path: Path, old: sqlite3.Connection, spares: Collection[bytes], fault: Damaged
 ) -> None:
     with _new_file(path) as (draft, new):
-        with doubting():
+        with errors_as_damage():
             holed = salvage(old, new, spares)
         old.close()
         aside = _finish(new, draft, path)
@@ -214,5 +214,5 @@ def _choices(aside: Path) -> str:
 
 
 def _accepting(error: sqlite3.Error, path: Path) -> str:
-    lost = isinstance(error, LostCommits)
-    return f". To carry on without what is lost, give {path} as that BACKUP" * lost
+    advice = f". To carry on without what is lost, give {path} as that BACKUP"
+    return advice if isinstance(error, LostCommits) else ""

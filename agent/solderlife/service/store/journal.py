@@ -47,7 +47,7 @@ class Moment(NamedTuple):
     waited: float
 
 
-class Rows(NamedTuple):
+class JournalRows(NamedTuple):
     """Successive rows: for each its id, its clock and where its entries end, then all they hold."""
 
     ids: NDArray[np.int64]
@@ -79,7 +79,7 @@ def append(
     return row_id or 0
 
 
-def rows_after(db: sqlite3.Connection, kind: str, row_id: int, size: int) -> Rows | None:
+def rows_after(db: sqlite3.Connection, kind: str, row_id: int, size: int) -> JournalRows | None:
     """The next rows, until they reach this size."""
     following = "FROM journal WHERE id > ? AND kind = ? ORDER BY id"
     heads, total = [], 0
@@ -99,11 +99,11 @@ def rows_after(db: sqlite3.Connection, kind: str, row_id: int, size: int) -> Row
             entries[name][end - count : end] = np.frombuffer(column, ENTRY[name])
         rejections += [(number, rejection) for rejection in refused]
     last = Moment(*heads[-1][2:])
-    return Rows(np.array(ids), np.array(clocks), ends, entries, rejections, last, total)
+    return JournalRows(np.array(ids), np.array(clocks), ends, entries, rejections, last, total)
 
 
 def size_after(db: sqlite3.Connection, kind: str, row_id: int) -> int:
-    """The size, as `Rows` has it, of all that follows."""
+    """The size, as `JournalRows` has it, of all that follows."""
     query = "SELECT total(max(size, 1)) FROM journal WHERE id > ? AND kind = ?"
     return int(db.execute(query, (row_id, kind)).fetchone()[0])
 

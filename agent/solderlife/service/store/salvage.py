@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from solderlife.service.store import checksums, commits
-from solderlife.service.store.blobs import Damaged, doubting, is_sealed, seal
+from solderlife.service.store.blobs import Damaged, errors_as_damage, is_sealed, seal
 from solderlife.service.store.checksums import PLOTS
 
 
@@ -40,7 +40,7 @@ def _copy_plots(old: sqlite3.Connection, new: sqlite3.Connection) -> list[int]:
     unreadable, cut_short = set(), False
     for direction in ("ASC", "DESC"):
         try:
-            with doubting():
+            with errors_as_damage():
                 for row in old.execute(f"SELECT * FROM {PLOTS} ORDER BY 1 {direction}"):
                     if is_sealed(row[-1]):
                         _insert(new, PLOTS, row)

@@ -3,19 +3,19 @@
 import sqlite3
 
 from solderlife.service.store import checksums
-from solderlife.service.store.blobs import Damaged, doubting, unseal
+from solderlife.service.store.blobs import Damaged, errors_as_damage, unseal
 
 
 def verify_whole(db: sqlite3.Connection) -> None:
     """Every page, index and row."""
-    with doubting():
+    with errors_as_damage():
         _verify_rows(db, checksums.tables(db))
         _verify_structure(db, "1")
 
 
 def verify_figures(db: sqlite3.Connection) -> None:
     """All but the plots, so that the time taken does not grow with the years."""
-    with doubting():
+    with errors_as_damage():
         tables = [table for table in checksums.tables(db) if table != checksums.PLOTS]
         _verify_rows(db, tables)
         for table in tables:

@@ -43,7 +43,7 @@ class JournalConsumer:
             self.channels[channel_id] = StoredChannel(
                 self._db, catalog.channel(self._db, channel_id)
             )
-            self._put_down(self.channels[channel_id])
+            self._release(self.channels[channel_id])
         return self.channels[channel_id]
 
     @property
@@ -102,7 +102,7 @@ class JournalConsumer:
         if last:
             self.read = 0
 
-    def _take_entries(self, rows: journal.Rows) -> Iterator[None]:
+    def _take_entries(self, rows: journal.JournalRows) -> Iterator[None]:
         entries = rows.entries
         order = np.argsort(entries["channel"], kind="stable")
         for own in np.split(order, np.flatnonzero(np.diff(entries["channel"][order])) + 1):
@@ -126,9 +126,9 @@ class JournalConsumer:
     def _moved(self, channel_id: int) -> None:
         self.changed.add(channel_id)
         self.unsaved.add(channel_id)
-        self._put_down(self.channels[channel_id])
+        self._release(self.channels[channel_id])
 
-    def _put_down(self, stored: StoredChannel) -> None:
+    def _release(self, stored: StoredChannel) -> None:
         (self.holding.add if stored.holding else self.holding.discard)(stored.id)
         if not KINDS[self.kind].slow and len(self.channels) > MOST_AWAKE:
             stored.rest()

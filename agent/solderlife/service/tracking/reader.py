@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from solderlife.core.series import iso_time
 from solderlife.life.channel import Trace
 from solderlife.life.summary import Summary
-from solderlife.monitoring.history import AnyView, ChannelView, History
+from solderlife.monitoring.history import AnyView, ChannelView, PlotHistory
 from solderlife.monitoring.judging import judged
 from solderlife.monitoring.kinds import KINDS
 from solderlife.monitoring.linking import informed, linked
@@ -87,7 +87,7 @@ class _Reading:
         stored = self._stored(row)
         recent = history.thinned(stored.unsaved_trace, 16 * history.BUCKETS)
         points = Trace.joined([history.read(self._db, row.id), recent])
-        pictured = History()
+        pictured = PlotHistory()
         pictured.add(points)
         details = informed(stored.channel, self._seen_by(row)).details()
         return ChannelView(self.summary(row), details, pictured)

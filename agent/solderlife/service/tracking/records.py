@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.monitoring.fleet import Began, Ending, Outcome, Record
+from solderlife.monitoring.fleet import Began, Ending, Outcome, ServiceRecord
 from solderlife.service.store import catalog
 from solderlife.service.store.catalog import ChannelRow
 from solderlife.service.store.database import reading
@@ -24,14 +24,14 @@ def ending_of(db: sqlite3.Connection, row: ChannelRow) -> Ending | None:
     return noted
 
 
-def read_records(database: Path) -> list[Record]:
+def read_records(database: Path) -> list[ServiceRecord]:
     """Oldest first."""
     with reading(database) as db:
         rows = sorted([*catalog.channels(db), *catalog.channels(db, retired=True)])
         return records_of(db, rows)
 
 
-def records_of(db: sqlite3.Connection, rows: Collection[ChannelRow]) -> list[Record]:
+def records_of(db: sqlite3.Connection, rows: Collection[ChannelRow]) -> list[ServiceRecord]:
     """Of those that are temperature channels and have had a sample."""
     rows = [row for row in rows if stored_settings(row).kind == TemperatureChannel.kind]
     consumer = JournalConsumer(db, TemperatureChannel.kind, {row.id for row in rows})
@@ -47,7 +47,7 @@ def records_of(db: sqlite3.Connection, rows: Collection[ChannelRow]) -> list[Rec
         assert isinstance(channel, TemperatureChannel)
         summary, ending = channel.summary(), ending_of(db, row)
         if summary.first_time and summary.last_time:
-            record = Record(
+            record = ServiceRecord(
                 id=hashlib.sha256(f"{agent} {row.id} {row.name}".encode()).hexdigest()[:12],
                 channel=row.name,
                 outcome=_outcome(row, ending),

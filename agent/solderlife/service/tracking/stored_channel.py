@@ -112,7 +112,7 @@ class StoredChannel:
         self._filters.arrivals.tick(waited, out)
         yield from self._feed(np.array(out[0]), np.array(out[1]), clock)
 
-    def resettle(self, settings: Settings) -> None:
+    def change_settings(self, settings: Settings) -> None:
         """Carry on under other settings. The channel itself records a change of model."""
         channel = self._build(settings)
         channel.restore(self._awake().save())

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 import solderlife as package
 from solderlife.life.charge_time.files import read_baseline, write_calibration
 from solderlife.life.charge_time.generator import Scenario, simulate
-from solderlife.life.charge_time.stages.stage_law import Calibration
+from solderlife.life.charge_time.stages.stage_law import StageCalibration
 from solderlife_training.evidence.crack_stages.paper import LAWS
 from support.broker import Broker, wait_for
 from support.charging import healthy, ramp, seconds, stamps
@@ -58,7 +58,7 @@ def test_run_agrees_with_replay_through_a_kill(solderlife, tmp_path):
     )
     solderlife(*replay, "--save-baseline", tmp_path / "baseline.json")
     law = replace(LAWS["FM1"].at([(0.2, 0.1)]), spread=0.2)
-    write_calibration(tmp_path / "stages.json", Calibration(1.0, {"FM1": law}))
+    write_calibration(tmp_path / "stages.json", StageCalibration(1.0, {"FM1": law}))
     run = simulate(Scenario(readings=2500, crack_at=0.3, rise_at=0.8), 2, CELSIUS)
     ticks = write_log(tmp_path / "log.csv", run)
     done = solderlife(*replay, "--baseline", tmp_path / "baseline.json")

@@ -16,7 +16,7 @@ from solderlife.life.charge_time import (
 from solderlife.life.charge_time.generator import Scenario, simulate
 from solderlife.life.charge_time.health.baseline import learn
 from solderlife.life.charge_time.saving import Queue
-from solderlife.life.charge_time.stages.onset import Mark, thin
+from solderlife.life.charge_time.stages.onset import CusumCheckpoint, thin
 from solderlife.monitoring.linking import linked
 from support import temperatures
 from support.charging import healthy, ramp, seconds, stamps, warned, watch
@@ -82,7 +82,7 @@ def test_the_state_stays_small_and_the_baseline_is_written_once():
 def test_the_record_for_dating_a_crack_is_bounded():
     marks = []
     for period in range(40_000):
-        marks.append(Mark(period, 0.0, []))
+        marks.append(CusumCheckpoint(period, 0.0, []))
         marks = thin(marks) if period % 64 == 0 else marks
     periods = np.array([mark.period for mark in thin(marks)])
     assert len(periods) < 115

@@ -6,7 +6,7 @@ import pytest
 from solderlife.life.charge_time import ChargeTimeChannel
 from solderlife.life.charge_time.generator import Scenario, simulate
 from solderlife.life.charge_time.health.baseline import learn
-from solderlife.life.charge_time.health.drift import Follower
+from solderlife.life.charge_time.health.drift import DriftTracker
 from solderlife.monitoring.judging import status
 from support.charging import healthy, ramp, seconds, stamps, warned, watch
 from support.contract import check_contract
@@ -50,7 +50,7 @@ def test_a_sudden_dip_may_end_but_not_overshoot(start, end):
 
 def test_noise_does_not_ratchet_the_ceiling_down():
     """Over 350 days at a reading a minute, it stays well inside the allowance of 0.75 scatters."""
-    follower, sizes = Follower(), np.random.default_rng(0).standard_normal((50_000, 10))
+    follower, sizes = DriftTracker(), np.random.default_rng(0).standard_normal((50_000, 10))
     follower.follow(sizes - 10, np.zeros(len(sizes)), 0.1**0.5, 0.1, 200)
     assert follower.ceiling == pytest.approx(-10, abs=0.2)
 

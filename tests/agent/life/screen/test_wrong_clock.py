@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solderlife.life.charge_time import ChargeTimeChannel
-from solderlife.monitoring.history import History
+from solderlife.monitoring.history import PlotHistory
 from support.contract import check_contract
 from support.temperatures import channel, noisy_days, summary
 
@@ -57,7 +57,7 @@ def test_a_clock_that_falls_behind_undoes_nothing():
 def test_the_picture_drops_what_was_taken_back():
     times, values = noisy_days(1)
     times[300:320] += 30 * DAY
-    history = History()
+    history = PlotHistory()
     history.add(channel().feed(times, values))
     assert history.values.points()[0].tolist() == np.delete(times, range(300, 320)).tolist()
 

@@ -17,7 +17,7 @@ from solderlife.life.temperature.model.card import Correction
 from solderlife.life.temperature.model.correction import corrected_model
 from solderlife.life.temperature.model_folder import load_model
 from solderlife.life.temperature.wear import ModelId, Wear
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 from solderlife_training.cli import calibrate
 from solderlife_training.evidence.fleet.calibration import Choices, calibrate_board, calibrate_model
 from solderlife_training.evidence.fleet.status_files import read_fleet
@@ -33,7 +33,7 @@ TIME = "2026-01-01T00:00:00Z"
 
 def record(number, parts, failed=False, refs=(), board=None):
     outcome = "failed" if failed else "running"
-    return Record(str(number), "b", outcome, refs, "new", TIME, TIME, 1.0, board, parts)
+    return ServiceRecord(str(number), "b", outcome, refs, "new", TIME, TIME, 1.0, board, parts)
 
 
 def joints(damages, failed, initial=0.0):

@@ -8,7 +8,7 @@ import msgspec
 
 from solderlife.core.errors import InputError
 from solderlife.life.charge_time.files import read_all_modes, write_calibration
-from solderlife.life.charge_time.stages.stage_law import Calibration, Mode, ModeLaw
+from solderlife.life.charge_time.stages.stage_law import Mode, ModeLaw, StageCalibration
 from solderlife_training.evidence.crack_stages.fit import Accuracy, refit
 from solderlife_training.evidence.crack_stages.paper import LAWS, both_cracks
 from solderlife_training.evidence.crack_stages.specimens import STRAIN_NAMES, Specimen, positive
@@ -66,9 +66,9 @@ class Study:
     def save(self, path: Path) -> None:
         if self.time_unit is None:
             raise InputError("the agent needs the unit of time: give --time-unit s, min, h or d")
-        calibration = Calibration(TIME_UNITS_S[self.time_unit], self.laws)
+        calibration = StageCalibration(TIME_UNITS_S[self.time_unit], self.laws)
         try:
-            msgspec.convert(msgspec.to_builtins(calibration), Calibration)
+            msgspec.convert(msgspec.to_builtins(calibration), StageCalibration)
         except msgspec.ValidationError as error:
             raise InputError(f"the constants are out of range; check the units: {error}") from None
         write_calibration(path, calibration)

@@ -17,7 +17,7 @@ from solderlife.life.parts.models import NoModelError
 from solderlife.life.temperature.model.card import Card, Correction
 from solderlife.life.temperature.model.correction import corrected, uncorrected
 from solderlife.life.temperature.model.network import Model
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 from solderlife.views.words import counted
 from solderlife_training.evidence.fleet.exposure import Kind, Sorted, sort_records
 from solderlife_training.evidence.fleet.inference import Estimate, Exposure, infer
@@ -61,7 +61,7 @@ class Choices(NamedTuple):
 
 
 def calibrate_model(
-    model: Model, records: Sequence[Record], choices: Choices
+    model: Model, records: Sequence[ServiceRecord], choices: Choices
 ) -> tuple[Card, FleetCalibration]:
     base = uncorrected(model.card)
     kinds = [Kind((), "", Model(base, model.onnx))]
@@ -71,7 +71,7 @@ def calibrate_model(
 
 
 def calibrate_board(
-    board: Board, records: Sequence[Record], choices: Choices
+    board: Board, records: Sequence[ServiceRecord], choices: Choices
 ) -> tuple[Board, FleetCalibration]:
     kinds = _kinds(board)
     result = _calibrate(kinds, sort_records(records, kinds, board.name), choices)
@@ -122,7 +122,7 @@ def _calibrate(kinds: list[Kind], records: Sorted, choices: Choices) -> FleetCal
     return FleetCalibration(findings, len(records.used), len(failed), _doubts(records, findings))
 
 
-def _wear(record: Record) -> float:
+def _wear(record: ServiceRecord) -> float:
     return max(part.counted + part.initial_damage for part in record.parts)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.wear import ModelId, Wear
-from solderlife.monitoring.fleet import Record
+from solderlife.monitoring.fleet import ServiceRecord
 from solderlife_training.evidence.fleet.inference import Exposure
 
 #: A record is of no use for a part if another model counted more than this share of its damage.
@@ -33,9 +33,9 @@ class Sorted(NamedTuple):
     #: For each kind.
     exposures: list[Exposure]
     #: The records that count for at least one kind.
-    used: list[Record]
+    used: list[ServiceRecord]
     #: By cause.
-    left_out: dict[str, list[Record]]
+    left_out: dict[str, list[ServiceRecord]]
 
 
 class _Row(NamedTuple):
@@ -46,12 +46,14 @@ class _Row(NamedTuple):
     failures: float
 
 
-def sort_records(records: Sequence[Record], kinds: Sequence[Kind], board: str | None) -> Sorted:
+def sort_records(
+    records: Sequence[ServiceRecord], kinds: Sequence[Kind], board: str | None
+) -> Sorted:
     """`board` is the name of the board that the kinds are on, or None for a model alone."""
     places = {ref: place for place, kind in enumerate(kinds) for ref in kind.refs or ("",)}
     models = [ModelId.of_model(kind.model) for kind in kinds]
     rows: list[list[_Row]] = [[] for _ in kinds]
-    used, left_out = [], dict[str, list[Record]]()
+    used, left_out = [], dict[str, list[ServiceRecord]]()
     for record in records:
         own = _foreign(record, board) or _rows(record, places, models, kinds)
         if isinstance(own, str):
@@ -64,7 +66,7 @@ def sort_records(records: Sequence[Record], kinds: Sequence[Kind], board: str | 
     return Sorted(exposures, used, left_out)
 
 
-def _foreign(record: Record, board: str | None) -> str | None:
+def _foreign(record: ServiceRecord, board: str | None) -> str | None:
     if record.board == board:
         return None
     if record.board is None:
@@ -73,7 +75,7 @@ def _foreign(record: Record, board: str | None) -> str | None:
 
 
 def _rows(
-    record: Record, places: dict[str, int], models: list[ModelId], kinds: Sequence[Kind]
+    record: ServiceRecord, places: dict[str, int], models: list[ModelId], kinds: Sequence[Kind]
 ) -> list[_Row] | str:
     """Or the cause, if its worst part or a failed one cannot be used."""
     rows, worst = [], max(record.parts, key=lambda part: part.counted + part.initial_damage)

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from solderlife.core.errors import InputError
-from solderlife.monitoring.fleet import FORMAT_VERSION, Record
+from solderlife.monitoring.fleet import FORMAT_VERSION, ServiceRecord
 from solderlife.views.words import counted
 
 LARGEST_BYTES = 512 << 20
@@ -28,13 +28,13 @@ def is_status(path: Path) -> bool:
     )
 
 
-def read_fleet(paths: Sequence[Path]) -> tuple[list[Record], list[str]]:
+def read_fleet(paths: Sequence[Path]) -> tuple[list[ServiceRecord], list[str]]:
     """The latest record of each board, and notes.
 
     Agents that began from copies of one database share their ids, but not their first times. Only
     an `import` moves a first time, and then to before every earlier one.
     """
-    boards: dict[tuple[str, float], tuple[tuple[bool, datetime, float], Record]] = {}
+    boards: dict[tuple[str, float], tuple[tuple[bool, datetime, float], ServiceRecord]] = {}
     seen = 0
     for path in paths:
         try:
@@ -60,15 +60,15 @@ def read_fleet(paths: Sequence[Path]) -> tuple[list[Record], list[str]]:
     return [boards[key][1] for key in sorted(boards)], notes
 
 
-def _first(record: Record) -> float:
+def _first(record: ServiceRecord) -> float:
     return datetime.fromisoformat(record.first_time).timestamp()
 
 
-def _within(record: Record, other: Record | None) -> bool:
+def _within(record: ServiceRecord, other: ServiceRecord | None) -> bool:
     return other is not None and _first(other) < _first(record) and _age(record) <= _age(other)
 
 
-def _age(record: Record) -> tuple[bool, datetime, float]:
+def _age(record: ServiceRecord) -> tuple[bool, datetime, float]:
     first, last = map(datetime.fromisoformat, (record.first_time, record.last_time))
     if not (first.tzinfo and last.tzinfo and first <= last and record.parts):
         raise ValueError(f"the record {record.id!r:.40} has no parts, or impossible times")
@@ -77,13 +77,13 @@ def _age(record: Record) -> tuple[bool, datetime, float]:
     return record.outcome != "running", last, max(part.counted for part in record.parts)
 
 
-def _records(path: Path) -> Iterator[Record]:
+def _records(path: Path) -> Iterator[ServiceRecord]:
     for document in _documents(path):
         if not isinstance(document, dict) or "records_version" not in document:
             raise ValueError("it has no `records`. If an agent wrote it, upgrade that agent")
         if (version := document["records_version"]) != FORMAT_VERSION:
             raise ValueError(f"its records have format {version!r:.20}; upgrade solderlife")
-        yield from msgspec.convert(document.get("records"), list[Record])
+        yield from msgspec.convert(document.get("records"), list[ServiceRecord])
 
 
 def _documents(path: Path) -> Iterator[Any]:

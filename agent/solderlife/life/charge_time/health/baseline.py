@@ -1,4 +1,4 @@
-"""The frozen picture of a healthy joint, and the signs that it reads from later periods."""
+"""The statistics of a healthy joint's readings, and the indicators of later periods."""
 
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ from solderlife.life.charge_time.health.components import (
     unseen_distances,
 )
 from solderlife.life.charge_time.health.cusum import Cusum, fit_spike_watch, fit_watch
-from solderlife.life.charge_time.health.drift import Follower
+from solderlife.life.charge_time.health.drift import DriftTracker
 from solderlife.life.charge_time.health.long_run_variance import late_shift, trend
 from solderlife.life.charge_time.health.reference import Reference, fit_reference
 
@@ -60,7 +60,7 @@ class Recent(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     blind: Floats
 
 
-class Signs(NamedTuple):
+class Indicators(NamedTuple):
     """One row for each period."""
 
     pcmd: Floats
@@ -98,10 +98,10 @@ class Baseline(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_def
         temperatures_c: Floats,
         position: int,
         recent: Recent,
-        follower: Follower,
+        follower: DriftTracker,
         unreferenced: NDArray[np.bool_],
-    ) -> tuple[Signs, Recent]:
-        """The signs of whole periods of readings (NaN for an open), after `position` others.
+    ) -> tuple[Indicators, Recent]:
+        """The indicators of whole periods of readings (NaN for an open), after `position` others.
 
         It moves `follower` on. The level of an `unreferenced` period says nothing.
         """
@@ -114,7 +114,9 @@ class Baseline(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_def
         rows = np.concatenate([recent.features, features(periods, self.fence, self.ceemd)])
         first, residual = self.components.distances(lagged(rows))
         raw = (first, np.log(residual + 1e-9), _spikes(filled, self.fence), _scatter(filled))
-        scores = np.stack([w.scores(sign) for w, sign in zip(self.watches, raw, strict=True)], 1)
+        scores = np.stack(
+            [w.scores(indicator) for w, indicator in zip(self.watches, raw, strict=True)], 1
+        )
         # Drift disturbs the second distance in ways that no crack does, so only added scatter
         # counts then. A coarse timer adds up to one variance as the level crosses its ticks.
         added = self.watches[3].scores(raw[3] / np.cbrt(1 + self.scale.dither**2))
@@ -125,14 +127,14 @@ class Baseline(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_def
         lacking = (unknown & bool(self.compensation)) | unreferenced
         blind = np.append(recent.blind, lacking.astype(np.float64))
         scores[np.convolve(blind, np.ones(_REACH + 1), "valid") > 0, 1::2] = 0.0
-        return Signs(np.abs(first), residual, scores, sizes), _recent(periods, rows, blind)
+        return Indicators(np.abs(first), residual, scores, sizes), _recent(periods, rows, blind)
 
     def _without_drift(
         self,
         values: Floats,
         celsius: Floats,
         position: int,
-        follower: Follower,
+        follower: DriftTracker,
         unreferenced: NDArray[np.bool_],
     ) -> tuple[Floats, Floats]:
         """The values as a sensor that never fell would give them, and which periods drift."""

@@ -1,6 +1,6 @@
 """What counts as a lasting fluctuation: cumulative sums with limits set by the baseline.
 
-Three signs are watched in each period: the first component, the distance that it misses, and
+Three indicators are watched in each period: the first component, the distance that it misses, and
 whether a spike or an open occurred. One period can add only so much to a sum, so no lone glitch
 reaches a limit however wild it is.
 """
@@ -43,7 +43,7 @@ class Cusum(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def fit_watch(healthy: Floats, allowance: float, spread: float | None = None) -> Cusum:
-    """Watch a continuous sign. `allowance` is the least lasting shift that counts, in spreads."""
+    """For a continuous indicator. `allowance` is the least shift that counts, in spreads."""
     middle = median(healthy)
     spread = spread or max(quantile(np.abs(healthy - middle), 0.9) / 1.645, 0.01)
     scores = np.clip((healthy - middle) / spread, -CLIP, CLIP)
@@ -58,7 +58,7 @@ def fit_watch(healthy: Floats, allowance: float, spread: float | None = None) ->
 
 
 def fit_spike_watch(healthy: Floats, near: NDArray[np.bool_]) -> Cusum:
-    """Watch a sign that is 0 or 1, by the likelihood ratio for six times the healthy odds.
+    """Watch an indicator that is 0 or 1, by the likelihood ratio for six times the healthy odds.
 
     Heavy tails can show few spikes in a baseline by luck, so `near` misses count as half a one.
     """

@@ -31,7 +31,7 @@ _FOLLOWED_FROM = -0.1
 _SUSPECT_FROM = -0.4
 
 
-class Follower(msgspec.Struct):
+class DriftTracker(msgspec.Struct):
     """The sensor's level, followed period by period."""
 
     level: float | None = None

@@ -10,7 +10,7 @@ import numpy as np
 from solderlife.core.series import Floats
 from solderlife.life.charge_time.features.periods import PERIOD
 from solderlife.life.charge_time.health.baseline import Baseline, Recent, learn
-from solderlife.life.charge_time.health.drift import Follower
+from solderlife.life.charge_time.health.drift import DriftTracker
 from solderlife.life.charge_time.saving import Queue, pack_arrays, unpack_arrays, widened
 from solderlife.life.charge_time.stages.latch import Crack, Failure, Stages
 from solderlife.life.charge_time.stages.learning import (
@@ -44,7 +44,7 @@ class ReferenceRecord(msgspec.Struct):
                 self.mean += (share - self.mean) / _REFERENCE_SPAN
 
 
-class Progress(msgspec.Struct):
+class DetectorState(msgspec.Struct):
     """The part of the state that moves with every period."""
 
     #: Rows that are fewer than a period.
@@ -65,7 +65,7 @@ class Progress(msgspec.Struct):
     #: them before a crack was recognised.
     blind_periods: int = 0
     blind_until: float | None = None
-    follower: Follower = msgspec.field(default_factory=Follower)
+    follower: DriftTracker = msgspec.field(default_factory=DriftTracker)
     reference: ReferenceRecord = msgspec.field(default_factory=ReferenceRecord)
 
 
@@ -74,7 +74,7 @@ class StageDetector:
 
     def __init__(self) -> None:
         self.baseline: Baseline | None = None
-        self.progress = Progress()
+        self.progress = DetectorState()
         self.healthy = Queue("healthy", _COLUMNS)
         self._packed_baseline = pack_arrays(None)
 
@@ -86,7 +86,7 @@ class StageDetector:
         progress.recent = baseline.recent
         progress.stages = Stages(progress.stages.crack, progress.stages.failure)
         progress.periods, progress.blind_periods, progress.watched_since = 0, 0, None
-        progress.follower, progress.reference = Follower(), ReferenceRecord()
+        progress.follower, progress.reference = DriftTracker(), ReferenceRecord()
 
     def feed(
         self,
@@ -158,22 +158,25 @@ class StageDetector:
             progress.reference.add(shares)
         position = (baseline.periods + progress.periods) * PERIOD
         recent = progress.recent or baseline.recent
-        signs, progress.recent = baseline.read(
+        indicators, progress.recent = baseline.read(
             values, celsius, position, recent, progress.follower, np.isnan(shares)
         )
         if is_reference:  # it has no joint to crack, though it can break
-            signs.scores[:] = 0.0
-        progress.stages.feed(times.reshape(-1, PERIOD), signs, baseline, failure_rise)
+            indicators.scores[:] = 0.0
+        progress.stages.feed(times.reshape(-1, PERIOD), indicators, baseline, failure_rise)
         if baseline.compensation:
             self._count_blind(times[PERIOD - 1 :: PERIOD], celsius)
         if progress.watched_since is None:
             progress.watched_since = float(times[0])
-        progress.periods += len(signs.pcmd)
-        progress.opens += int(np.isnan(signs.sizes).sum())
-        progress.pcmd, progress.residual = float(signs.pcmd[-1]), float(signs.residual[-1])
+        progress.periods += len(indicators.pcmd)
+        progress.opens += int(np.isnan(indicators.sizes).sum())
+        progress.pcmd, progress.residual = (
+            float(indicators.pcmd[-1]),
+            float(indicators.residual[-1]),
+        )
         last_c = float(celsius[-PERIOD:].mean())
         progress.temperature_c = None if np.isnan(last_c) else last_c
-        return signs.pcmd
+        return indicators.pcmd
 
     def _count_blind(self, ends: Floats, celsius: Floats) -> None:
         progress, crack = self.progress, self.progress.stages.crack
@@ -192,11 +195,11 @@ class StageDetector:
 
     @classmethod
     def restored(cls, parts: Mapping[str, bytes]) -> Self:
-        monitor = cls()
-        monitor.progress = unpack_arrays(parts, "progress", Progress)
-        monitor.progress.partial = widened(monitor.progress.partial, _COLUMNS)
-        monitor.healthy = monitor.healthy.restored(parts)
-        if monitor.progress.recent is not None:
-            monitor.baseline = unpack_arrays(parts, "baseline", Baseline)
-            monitor._packed_baseline = parts["baseline"]
-        return monitor
+        detector = cls()
+        detector.progress = unpack_arrays(parts, "progress", DetectorState)
+        detector.progress.partial = widened(detector.progress.partial, _COLUMNS)
+        detector.healthy = detector.healthy.restored(parts)
+        if detector.progress.recent is not None:
+            detector.baseline = unpack_arrays(parts, "baseline", Baseline)
+            detector._packed_baseline = parts["baseline"]
+        return detector

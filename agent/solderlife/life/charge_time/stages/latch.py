@@ -5,8 +5,8 @@ import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.life.charge_time.features.quantiles import median
-from solderlife.life.charge_time.health.baseline import Baseline, Signs
-from solderlife.life.charge_time.stages.onset import Mark, onset_time, thin
+from solderlife.life.charge_time.health.baseline import Baseline, Indicators
+from solderlife.life.charge_time.stages.onset import CusumCheckpoint, onset_time, thin
 
 #: Failure is judged on the last 50 readings: 15 must be open or sharply up, or 30 past the rise
 #: that the user calls failure.
@@ -25,7 +25,7 @@ _NEW_PEAK = 1.1
 #: The peak has passed when none has come for this many periods, nor for as long as the rise took.
 _PEAK_PERIODS = 30
 
-#: The names of the cumulative sums, which watch the first three signs.
+#: The names of the cumulative sums, which watch the first three indicators.
 _SUMS = ("rise", "scatter", "spikes")
 
 
@@ -77,19 +77,21 @@ class Period(msgspec.Struct, array_like=True, frozen=True, gc=False):
 
 
 class Stages(msgspec.Struct):
-    """Feed it the signs of each period; `crack` and `failure` are set once and stay."""
+    """Feed it the indicators of each period; `crack` and `failure` are set once and stay."""
 
     crack: Crack | None = None
     failure: Failure | None = None
     sums: list[float] = msgspec.field(default_factory=lambda: [0.0] * len(_SUMS))
-    marks: list[Mark] = []
+    checkpoints: list[CusumCheckpoint] = msgspec.field(default_factory=list, name="marks")
     latest: list[Period] = []
 
     def __post_init__(self) -> None:
         if len(self.sums) > len(_SUMS):  # the first release also summed falls
             del self.sums[1]
 
-    def feed(self, times: Floats, signs: Signs, baseline: Baseline, failure_rise: float) -> None:
+    def feed(
+        self, times: Floats, indicators: Indicators, baseline: Baseline, failure_rise: float
+    ) -> None:
         """`times` has a row of ten for each period."""
         if self.crack and self.failure and self.failure.final:
             self.crack.periods += len(times)
@@ -99,11 +101,11 @@ class Stages(msgspec.Struct):
         if scale.is_duration:
             level = scale.level / scale.scatter
             least_sharp = float(np.clip(_SHARP_SHARE * level, *_SHARP_SCATTERS))
-        opens = np.isnan(signs.sizes)
+        opens = np.isnan(indicators.sizes)
         columns = (
-            times[:, 0], times[:, -1], signs.pcmd, signs.scores, signs.sizes, opens.sum(axis=1),
-            np.abs(np.where(opens, 0, signs.sizes)).max(axis=1),
-            (opens | (signs.sizes > max(failure_rise * level, baseline.fence))).sum(axis=1),
+            times[:, 0], times[:, -1], indicators.pcmd, indicators.scores, indicators.sizes,
+            opens.sum(axis=1), np.abs(np.where(opens, 0, indicators.sizes)).max(axis=1),
+            (opens | (indicators.sizes > max(failure_rise * level, baseline.fence))).sum(axis=1),
         )  # fmt: skip
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for start, end, pcmd, scores, sizes, sharp, peak, risen in rows:
@@ -128,18 +130,18 @@ class Stages(msgspec.Struct):
         }
 
     def _watch(self, start: float, end: float, scores: list[float], baseline: Baseline) -> None:
-        if not self.marks:
-            self.marks.append(Mark(0, start, [0.0] * len(scores)))
-        last = self.marks[-1]
+        if not self.checkpoints:
+            self.checkpoints.append(CusumCheckpoint(0, start, [0.0] * len(scores)))
+        last = self.checkpoints[-1]
         sums = [total + score for total, score in zip(last.sums, scores, strict=True)]
-        self.marks.append(Mark(last.period + 1, end, sums))
+        self.checkpoints.append(CusumCheckpoint(last.period + 1, end, sums))
         if last.period % 8 == 7:
-            self.marks = thin(self.marks)
+            self.checkpoints = thin(self.checkpoints)
         crossed = None
-        for sign, name in enumerate(_SUMS):
-            watch = baseline.watches[sign]
-            total = max(0.0, self.sums[sign] + scores[sign] - watch.allowance)
-            self.sums[sign] = total
+        for indicator, name in enumerate(_SUMS):
+            watch = baseline.watches[indicator]
+            total = max(0.0, self.sums[indicator] + scores[indicator] - watch.allowance)
+            self.sums[indicator] = total
             if total > watch.limit:
                 crossed = crossed or name
         if crossed:
@@ -150,12 +152,12 @@ class Stages(msgspec.Struct):
 
     def _onset(self, baseline: Baseline) -> float:
         variances = [watch.variance for watch in baseline.watches]
-        return onset_time(self.marks, variances, baseline.periods)
+        return onset_time(self.checkpoints, variances, baseline.periods)
 
     def _start_crack(self, time: float, now: float, evidence: str) -> Crack:
         peak = median(np.array([period.peak for period in self.latest]))
         self.crack = Crack(time, now, evidence, typical_peak=peak)
-        self.marks = []
+        self.checkpoints = []
         return self.crack
 
     def _judge_failure(self, now: float, baseline: Baseline) -> None:

@@ -5,41 +5,43 @@ import numpy as np
 
 from solderlife.core.series import Floats
 
-_MARKS_PER_OCTAVE = 8
+_KEPT_PER_OCTAVE = 8
 _OLDEST_PERIODS = 2**22
 #: A change may be a step, or grow as one of these powers of its age. The last is not tried for the
 #: level: it serves scatter, which adds to the healthy scatter in squares.
 _POWERS = (0, 1, 2, 3)
 
 
-class Mark(msgspec.Struct, array_like=True, frozen=True, gc=False):
-    """The time at which a period ended, and each sign's scores summed up to there."""
+class CusumCheckpoint(msgspec.Struct, array_like=True, frozen=True, gc=False):
+    """The time at which a period ended, and each indicator's scores summed up to there."""
 
     period: int
     time: float
     sums: list[float]
 
 
-def thin(marks: list[Mark]) -> list[Mark]:
-    """Keep eight marks for each doubling of age: under 170 in all."""
-    now = marks[-1].period
+def thin(checkpoints: list[CusumCheckpoint]) -> list[CusumCheckpoint]:
+    """Keep eight checkpoints for each doubling of age: under 170 in all."""
+    now = checkpoints[-1].period
 
-    def is_kept(mark: Mark) -> bool:
-        age = now - mark.period
-        stride = 1 << max((age // _MARKS_PER_OCTAVE).bit_length() - 1, 0)
-        return mark.period % stride == 0 and age < _OLDEST_PERIODS
+    def is_kept(checkpoint: CusumCheckpoint) -> bool:
+        age = now - checkpoint.period
+        stride = 1 << max((age // _KEPT_PER_OCTAVE).bit_length() - 1, 0)
+        return checkpoint.period % stride == 0 and age < _OLDEST_PERIODS
 
-    return [mark for mark in marks if is_kept(mark)]
+    return [checkpoint for checkpoint in checkpoints if is_kept(checkpoint)]
 
 
-def onset_time(marks: list[Mark], variances: list[float], healthy: int) -> float:
-    """The median of the likely starting times, over all marks, shapes and signs.
+def onset_time(checkpoints: list[CusumCheckpoint], variances: list[float], healthy: int) -> float:
+    """The median of the likely starting times, over all checkpoints, shapes and indicators.
 
-    `variances` are the long-run variances of the signs, whose means were zero over `healthy`
+    `variances` are the long-run variances of the indicators, whose means were zero over `healthy`
     periods; for spikes it is their healthy rate.
     """
-    edges = np.array([mark.period for mark in marks], dtype=np.float64)
-    level, pattern, spikes, scatter = np.diff([mark.sums for mark in marks], axis=0).T
+    edges = np.array([checkpoint.period for checkpoint in checkpoints], dtype=np.float64)
+    level, pattern, spikes, scatter = np.diff(
+        [checkpoint.sums for checkpoint in checkpoints], axis=0
+    ).T
     widths = np.diff(edges)
     since = np.maximum(edges[None, :] - edges[:-1, None], 0)
     # The mean of each shape over each stretch, for each start.
@@ -51,10 +53,10 @@ def onset_time(marks: list[Mark], variances: list[float], healthy: int) -> float
         _count_fit(shapes, spikes, widths, healthy, variances[2]),
         _level_fit(shapes, scatter, widths, healthy) / variances[3],
     )
-    # Each sign may have grown in a shape of its own.
+    # Each indicator may have grown in a shape of its own.
     fit = sum(np.logaddexp.reduce(by_shape, axis=0) for by_shape in fits)
     odds = np.exp(fit - np.max(fit)) * widths
-    return marks[int(np.searchsorted(np.cumsum(odds), odds.sum() / 2))].time
+    return checkpoints[int(np.searchsorted(np.cumsum(odds), odds.sum() / 2))].time
 
 
 def _level_fit(shapes: Floats, sums: Floats, widths: Floats, healthy: int) -> Floats:

@@ -83,7 +83,7 @@ class ModeLaw(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         )
 
 
-class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class StageCalibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """What `solderlife-train stages --out` writes."""
 
     #: Seconds in the unit of time that the constants were fitted in.
