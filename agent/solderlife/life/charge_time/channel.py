@@ -210,9 +210,6 @@ class ChargeTimeChannel(Channel):
     def summary(self) -> ChargeTimeSummary:
         return self._settled()._summary()
 
-    def details(self) -> ChargeTimeDetails:
-        return self._settled()._details()
-
     def _summary(self) -> ChargeTimeSummary:
         detector, baseline = self._detector, self.baseline
         progress = detector.progress
@@ -267,15 +264,20 @@ class ChargeTimeChannel(Channel):
             return None
         return self.calibration.forecast(first, stages.crack.time, last or first)
 
-    def _details(self) -> ChargeTimeDetails:
-        progress, baseline = self._detector.progress, self.baseline
+    def details(self) -> ChargeTimeDetails:
+        settled = self._settled()
+        progress, baseline, coverage = (
+            settled._detector.progress,
+            settled.baseline,
+            settled.coverage,
+        )
         crack, failure = progress.stages.crack, progress.stages.failure
         starts = (
-            self.coverage.first_time, progress.watched_since,
+            coverage.first_time, progress.watched_since,
             crack.time if crack else None, failure.time if failure else None,
         )  # fmt: skip
         return ChargeTimeDetails(
-            sorted(self.coverage.longest),
+            sorted(coverage.longest),
             [(stage, at) for stage, at in zip(STAGES, starts, strict=True) if at is not None],
             progress.stages.progress(baseline) if baseline else {},
             baseline.compensation if baseline else None,

@@ -6,7 +6,7 @@ import zoneinfo
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import entry_place, suggestion
 from solderlife.monitoring.config import topics
-from solderlife.monitoring.config.schema import PARTNER_KEYS, Alarms, ChannelConfig, Config, Mqtt
+from solderlife.monitoring.config.schema import Alarms, ChannelConfig, Config, Mqtt
 
 
 def check_rules(config: Config) -> None:
@@ -25,8 +25,8 @@ def check_rules(config: Config) -> None:
         if places.setdefault(channel.name, place) != place:
             raise InputError(f"{place} has the same name as {places[channel.name]}")
     for channel in config.channels:
-        for key in PARTNER_KEYS:
-            _check_partner(channel, key, config, places[channel.name])
+        for key, partner in _partners(channel).items():
+            _check_partner(key, partner, config, places[channel.name])
     if sum(not topics.wildcard_count(c.topic) for c in config.channels) > config.max_channels:
         raise InputError(f"there are more channels than max_channels = {config.max_channels}")
 
@@ -89,8 +89,8 @@ def _check_channel(channel: ChannelConfig, place: str) -> None:
     _check_alarms(channel.alarms, place)
     check_zone(channel.timezone, f"timezone in {place}")
     offered = set(range(1, topics.wildcard_count(channel.topic) + 1))
-    for key in ("name", *PARTNER_KEYS):
-        if extra := _placeholders(getattr(channel, key) or "") - offered:
+    for key, name in ({"name": channel.name} | _partners(channel)).items():
+        if extra := _placeholders(name) - offered:
             raise InputError(
                 f"{key} in {place} uses {{{min(extra)}}}, but its topic has "
                 f"{len(offered)} wildcard{'' if len(offered) == 1 else 's'}"
@@ -103,12 +103,11 @@ def _check_channel(channel: ChannelConfig, place: str) -> None:
             f"{place} would mix the readings of several topics, which reads as temperature "
             f'swings; write name = "{channel.name}-{{{min(unused)}}}" for one channel per topic'
         )
-    for key in PARTNER_KEYS:
-        if channel.reference and getattr(channel, key):
-            raise InputError(f"{place} is a reference itself, so it takes no {key}")
-    for key in ("part", "crack_share"):
-        if getattr(channel, key) and not channel.temperature_channel:
-            raise InputError(f"{key} in {place} needs a temperature_channel")
+    if channel.reference and (key := next(iter(_partners(channel)), "")):
+        raise InputError(f"{place} is a reference itself, so it takes no {key}")
+    if (channel.part or channel.crack_share) and not channel.temperature_channel:
+        key = "part" if channel.part else "crack_share"
+        raise InputError(f"{key} in {place} needs a temperature_channel")
     if channel.failure_mode and not channel.stage_calibration:
         raise InputError(f"failure_mode in {place} needs a stage_calibration file")
 
@@ -117,11 +116,15 @@ def _placeholders(template: str) -> set[int]:
     return {int(number) for number in topics.PLACEHOLDER.findall(template)}
 
 
-def _check_partner(channel: ChannelConfig, key: str, config: Config, place: str) -> None:
-    partner, kind = getattr(channel, key), PARTNER_KEYS[key]
-    if partner is None:
-        return
+def _partners(channel: ChannelConfig) -> dict[str, str]:
+    """By key: the names of the channels whose samples this one needs."""
+    named = {"temperature": channel.temperature_channel, "reference": channel.reference_channel}
+    return {f"{what}_channel": name for what, name in named.items() if name}
+
+
+def _check_partner(key: str, partner: str, config: Config, place: str) -> None:
     is_reference = key == "reference_channel"
+    kind = "charge-time" if is_reference else "temperature"
     names = [c.name for c in config.channels if (c.kind, c.reference) == (kind, is_reference)]
     wanted = "channel with reference = true" if is_reference else "temperature channel"
     for name in names:

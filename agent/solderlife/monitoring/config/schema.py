@@ -36,11 +36,6 @@ KEYS_OF_KIND: dict[KindName, tuple[str, ...]] = {
         "part", "crack_share",
     ),
 }  # fmt: skip
-#: Keys that name another channel whose samples this one needs, and the kind of that channel.
-PARTNER_KEYS: dict[str, KindName] = {
-    "temperature_channel": "temperature",
-    "reference_channel": "charge-time",
-}
 
 
 class ConfigSection(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -160,9 +155,14 @@ class ChannelConfig(ConfigSection, frozen=True):
         parts = topics.wildcards(self.topic, topic)
         if parts is None:
             return None
-        names = {key: getattr(self, key) for key in ("name", *PARTNER_KEYS)}
-        filled = {key: name and topics.fill(name, parts) for key, name in names.items()}
-        return msgspec.structs.replace(self, topic=topic, **filled)
+        temperature, reference = self.temperature_channel, self.reference_channel
+        return msgspec.structs.replace(
+            self,
+            topic=topic,
+            name=topics.fill(self.name, parts),
+            temperature_channel=temperature and topics.fill(temperature, parts),
+            reference_channel=reference and topics.fill(reference, parts),
+        )
 
 
 class Config(ConfigSection, frozen=True):

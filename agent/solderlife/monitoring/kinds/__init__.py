@@ -32,12 +32,7 @@ def prepare(
 
     `board` is what the caller has read from `config.board`, and takes the model's place.
     """
-    if board is None:
-        contents = KINDS[config.kind].read_files(config)
-    else:
-        from solderlife.monitoring.kinds.board import board_files
-
-        contents = board_files(board)
+    contents = KINDS[config.kind].read_files(config, board)
     files = {role: checksum(content) for role, content in contents.items()}
     settings = replace(convert(config, Settings, from_attributes=True), files=files)
     return settings, {files[role]: contents[role] for role in files}
@@ -59,9 +54,7 @@ def check_part(part: str, settings: Settings, contents: Contents) -> None:
     """Refuse a watched part to which the temperature channel with these settings gives no life."""
     if "board" not in settings.files:
         raise InputError(f"part {part!r:.60} is named, but the temperature has no board")
-    from solderlife.monitoring.kinds.board import stored_assembly
-
-    assembly = stored_assembly(settings.files["board"], contents)
+    assembly = temperature.stored_assembly(settings, contents)
     refs = [ref for kind in assembly.kinds for ref in kind.refs]
     if part in assembly.not_assessed:
         raise InputError(f"the watched part {part} is not assessed: {assembly.not_assessed[part]}")
@@ -76,10 +69,7 @@ def channel_factory(
 
     The channel that `reference_channel` names is built as a reference.
     """
-    prepared = {
-        name: prepare(replace(config, kind=name), board if kind.is_temperature else None)
-        for name, kind in KINDS.items()
-    }
+    prepared = {kind: prepare(replace(config, kind=kind), board) for kind in KINDS}
     if config.part:
         settings, contents = prepared["temperature"]
         check_part(config.part, settings, contents.__getitem__)

@@ -36,7 +36,7 @@ _STAGE_ALARMS: dict[Stage, tuple[AlarmLevel, str]] = {
 }
 
 
-def _read_files(config: ChannelConfig) -> dict[str, bytes]:
+def _read_files(config: ChannelConfig, _board: object) -> dict[str, bytes]:
     contents = {}
     if config.baseline_file:
         contents["baseline"] = pack_arrays(read_baseline(config.baseline_file))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import msgspec
 
@@ -10,6 +10,9 @@ from solderlife.life.channel import Channel
 from solderlife.life.summary import Summary
 from solderlife.monitoring.alarms import Alarm, Status
 from solderlife.monitoring.config.schema import Alarms, ChannelConfig, KindName
+
+if TYPE_CHECKING:
+    from solderlife.life.parts.board import Board
 
 #: Gives the contents of a file from its checksum.
 Contents = Callable[[str], bytes]
@@ -46,8 +49,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class ChannelKind(NamedTuple, Generic[S]):
-    #: Reads and checks the files that the config names, and gives their contents by role.
-    read_files: Callable[[ChannelConfig], dict[str, bytes]]
+    #: Checks the files that the config names, or its board, and gives their contents by role.
+    read_files: Callable[[ChannelConfig, "Board | None"], dict[str, bytes]]
     #: A channel of this name that has seen nothing yet.
     build: Callable[[str, Settings, Contents], Channel]
     first_alarm: Alarm

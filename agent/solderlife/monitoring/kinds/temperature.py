@@ -1,5 +1,7 @@
 """Temperature channels: built around a model, and judged by the chance of failure ahead."""
 
+from typing import TYPE_CHECKING
+
 import msgspec
 
 from solderlife.core.errors import InputError
@@ -16,26 +18,35 @@ from solderlife.monitoring.config.schema import Alarms, ChannelConfig
 from solderlife.monitoring.kinds.kind import ChannelKind, Contents, Settings, checksum
 from solderlife.monitoring.thresholds import crossed, level_of
 
+if TYPE_CHECKING:
+    from solderlife.life.parts.board import Board
+
 #: What is seen on a watched joint raises the alarm to at least this level.
 _SEEN: dict[str, AlarmLevel] = {"crack_propagation": "warning", "failure": "critical"}
 
-#: By the checksums of card and network, so that all channels and threads share one session.
-_models: dict[tuple[str, str], Model] = {}
-_MOST_MODELS = 256
+#: By the checksums of their files, so that all channels and threads share one set of networks.
+_assemblies: dict[tuple[str, ...], Assembly] = {}
+_MOST_ASSEMBLIES = 256
 
 
-def _read_files(config: ChannelConfig) -> dict[str, bytes]:
-    model = load_model(config.model)
-    card = msgspec.json.encode(model.card)
-    network = model.onnx
-    _keep(checksum(card), checksum(network), model)
-    return {"card": card, "network": network}
+def _read_files(config: ChannelConfig, board: "Board | None") -> dict[str, bytes]:
+    if board is None:
+        model = load_model(config.model)
+        assembly = Assembly.of_joint(model)
+        contents = {"card": msgspec.json.encode(model.card), "network": model.onnx}
+    else:
+        from solderlife.life.board.assembly import assemble, stored
+
+        file, networks = stored(assembly := assemble(board))
+        contents = {"board": file} | {f"network {n}": each for n, each in enumerate(networks, 1)}
+    _keep(tuple(map(checksum, contents.values())), assembly)
+    return contents
 
 
 def _build(name: str, settings: Settings, contents: Contents) -> Channel:
     return TemperatureChannel(
         name,
-        _board(settings.files, contents),
+        stored_assembly(settings, contents),
         gate_k=settings.gate_k,
         initial_damage=settings.initial_damage,
         gap_seconds=settings.gap_seconds,
@@ -44,29 +55,26 @@ def _build(name: str, settings: Settings, contents: Contents) -> Channel:
     )
 
 
-def _board(files: dict[str, str], contents: Contents) -> Assembly:
-    if "board" not in files:
-        return Assembly.of_joint(_model(files["card"], files["network"], contents))
-    from solderlife.monitoring.kinds.board import stored_assembly
+def stored_assembly(settings: Settings, contents: Contents) -> Assembly:
+    """Only a channel with a board loads the code for boards."""
+    files, key = settings.files, tuple(settings.files.values())
+    if known := _assemblies.get(key):
+        return known
+    if "board" in files:
+        from solderlife.life.board.assembly import rebuilt
 
-    return stored_assembly(files["board"], contents)
-
-
-def _model(card: str, network: str, contents: Contents) -> Model:
-    if (model := _models.get((card, network))) is None:
-        try:
-            parsed = msgspec.json.decode(contents(card), type=Card)
-        except msgspec.DecodeError as error:
-            raise InputError(f"a stored model card cannot be read: {error}") from None
-        model = Model(parsed, contents(network))
-        _keep(card, network, model)
-    return model
+        return _keep(key, rebuilt(contents(files["board"]), contents))
+    try:
+        card = msgspec.json.decode(contents(files["card"]), type=Card)
+    except msgspec.DecodeError as error:
+        raise InputError(f"a stored model card cannot be read: {error}") from None
+    return _keep(key, Assembly.of_joint(Model(card, contents(files["network"]))))
 
 
-def _keep(card: str, network: str, model: Model) -> None:
-    if len(_models) >= _MOST_MODELS:
-        _models.clear()
-    _models[card, network] = model
+def _keep(key: tuple[str, ...], assembly: Assembly) -> Assembly:
+    if len(_assemblies) >= _MOST_ASSEMBLIES:
+        _assemblies.clear()
+    return _assemblies.setdefault(key, assembly)
 
 
 def _alarm_changes(

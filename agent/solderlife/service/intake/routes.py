@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from solderlife.core.errors import InputError
 from solderlife.inputs.payloads import Decoder
 from solderlife.monitoring.config import topics
-from solderlife.monitoring.config.schema import PARTNER_KEYS, ChannelConfig, Config
+from solderlife.monitoring.config.schema import ChannelConfig, Config
 from solderlife.monitoring.kinds import Settings
 from solderlife.service.intake.retiming import Retiming
 from solderlife.service.notices import ask_for_time
@@ -70,7 +70,8 @@ class NoSlotError(Exception):
 
 def _partners(settings: Settings) -> list[tuple[str, str]]:
     """The kind and name of each channel whose samples this one needs."""
-    return [(kind, name) for key, kind in PARTNER_KEYS.items() if (name := getattr(settings, key))]
+    named = {"temperature": settings.temperature_channel, "charge-time": settings.reference_channel}
+    return [(kind, name) for kind, name in named.items() if name]
 
 
 class Router:
@@ -175,7 +176,8 @@ class Router:
     def _add(self, source: ChannelEntry, name: str, topic: str | None) -> ChannelSlot:
         settings = source.settings
         if topic and _partners(settings) and (own := source.config.for_topic(topic)):
-            settings = replace(settings, **{key: getattr(own, key) for key in PARTNER_KEYS})
+            settings = replace(settings, temperature_channel=own.temperature_channel)
+            settings = replace(settings, reference_channel=own.reference_channel)
         followers = self._followers.setdefault((settings.kind, name), [])
         slot = self.named[name] = ChannelSlot(
             len(self.slots), name, topic, source, settings, followers
