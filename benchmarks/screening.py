@@ -18,9 +18,10 @@ FRESH_SEED = 100_000
 
 def main(first_seed: int = FRESH_SEED, cases: int = 200) -> None:
     print(
-        "| kind | caught whole | records that lose a true sample | true samples lost | not `ok` |"
+        "| kind | caught whole | missed, and `ok` | records that lose a true sample "
+        "| true samples lost | not `ok` |"
     )
-    print("|---|---|---|---|---|")
+    print("|---" * 6 + "|")
     for name, make in (FAULTS | HONEST).items():
         rows = []
         for seed in range(first_seed, first_seed + cases):
@@ -28,9 +29,10 @@ def main(first_seed: int = FRESH_SEED, cases: int = 200) -> None:
             accepted, summary = screened(case)
             lost = ~accepted[~case.wrong]
             caught = not accepted[case.wrong].any()
-            rows.append((caught, lost.any(), lost.mean(), summary["health"] != "ok"))
-        whole, hurt, share, unhealthy = (f"{100 * x:.1f} %" for x in np.mean(rows, axis=0))
-        print(f"| {name} | {whole * (name in FAULTS)} | {hurt} | {share} | {unhealthy} |")
+            ok = summary["health"] == "ok"
+            rows.append((caught, ok and not caught, lost.any(), lost.mean(), not ok))
+        cells = [f"{100 * x:.1f} %" for x in np.mean(rows, axis=0)]
+        print("|", " | ".join([name, *(cells if name in FAULTS else ["", "", *cells[2:]])]), "|")
 
 
 if __name__ == "__main__":

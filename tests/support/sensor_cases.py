@@ -123,11 +123,72 @@ def _other_value(random, true):
     return random.choice([-55, -45, -40, -0.0625, 100, 125, 127.9375, 128, 130, 150, 200])
 
 
+def _placeholder(random):
+    """Any value at all: a common one, a round one, or a converted register."""
+    return random.choice([0, 85, -10, -40, 100, 127, 53.33, round(random.uniform(-30, 120), 2)])
+
+
+def _scattered(random):
+    """From 2 to 40 % of the readings, in runs of one to three, at least 5 K from all true ones."""
+    times = _times(random)[:2000]
+    values, value = _read(random, times, _room(random)), _placeholder(random)
+    while np.abs(values - value).min() < 5:
+        value = _placeholder(random)
+    starts = random.random(len(times)) < random.uniform(0.01, 0.2)
+    wrong = np.convolve(starts, np.ones(random.integers(1, 4)))[: len(times)] > 0
+    return Case(times, np.where(wrong, value, values), wrong)
+
+
+def _inverter(wakes_on_placeholder):
+    """It warms up by day. By night it sends a placeholder, or nothing and then a few at dawn."""
+
+    def make(random):
+        times = _times(random, STEPS_S[2:]) + random.uniform(0, DAY)
+        day = times % DAY / DAY
+        idle, rise = random.uniform(12, 30), random.uniform(10, 35)
+        sun = np.maximum(np.sin(np.pi * (day - 0.25) / 0.55), 0) ** 2
+        values = _read(random, times, lambda t: idle + rise * np.interp(t, times - times[0], sun))
+        night, value = (day < 0.25) | (day > 0.8), random.choice([0, 0, -10, -40, -25.5])
+        if not wakes_on_placeholder:
+            return Case(times, np.where(night, value, values), night)
+        dawn = np.convolve(night, np.ones(random.integers(3, 6)))[: len(times)] > 0
+        return Case(times[~night], np.where(dawn, value, values)[~night], dawn[~night])
+
+    return make
+
+
+def _typed(random):
+    """Two or three whole levels in turn, with no noise and no ramps."""
+    levels = random.choice([-55, -40, 0, 20, 25, 60, 85, 100, 125], random.integers(2, 4), False)
+    values = np.tile(np.repeat(levels, random.integers(2, 60, len(levels))), 12).astype(float)
+    return START + random.choice(STEPS_S[2:]) * np.arange(len(values)), values
+
+
+def _processor(random):
+    """Whole degrees each second or so. Bursts of load heat it at once, up to its throttle."""
+    times = _times(random, (1, 2, 5, 10))[:3000]
+    load = np.repeat(random.random(600) * (random.random(600) < 0.3), random.integers(1, 30, 600))
+    die = random.uniform(10, 70) * np.resize(load, len(times))
+    sink = lfilter([0.02], [1, -0.98], die) / 2
+    return times, np.minimum(np.round(40 + die + sink + random.normal(0, 0.7, len(times))), 95)
+
+
+def _weather(random):
+    """Hourly, in whole °F, with fronts and frost."""
+    times = START + 3600.0 * np.arange(2000)
+    fronts = lfilter([1], [1, -0.97], random.standard_t(3, len(times)) * 0.7)
+    celsius = random.uniform(-2, 20) + 6 * np.sin(2 * np.pi * times / DAY) + fronts
+    return times, np.round((np.round(1.8 * celsius + 32) - 32) / 1.8, 1)
+
+
 FAULTS = {
     "a run of 85.0": _fault(lambda random, true: 85.0),
     "a run of 0.0": _fault(lambda random, true: 0.0),
     "either, on a switched machine": _fault(lambda random, _: random.choice([0, 85]), busy=True),
     "a run of another value": _fault(_other_value),
+    "any placeholder, scattered": _scattered,
+    "a placeholder every night": _inverter(wakes_on_placeholder=False),
+    "a placeholder every dawn": _inverter(wakes_on_placeholder=True),
     "°F among °C": _fault(lambda random, true: np.round(1.8 * true + 32, 1)),
     "°F, on a switched machine": _fault(lambda _, true: np.round(1.8 * true + 32, 1), busy=True),
     "°C converted twice": _fault(lambda random, true: np.round((true - 32) / 1.8, 2)),
@@ -143,6 +204,9 @@ HONEST = {
     "a switched machine": _honest(_machine),
     "the same, logged hourly": _honest(lambda random: _machine(random, (3600,))),
     "the same, switched in gaps": _honest(_across_gaps),
+    "typed levels": _honest(_typed),
+    "a processor": _honest(_processor),
+    "hourly weather": _honest(_weather),
 }
 
 

@@ -13,8 +13,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, iso_time
 from solderlife.core.state import pack, unpack
 from solderlife.life.screen import Coverage, Tally, Timeline
-from solderlife.life.screen.flatline import Flatline
-from solderlife.life.screen.health import health
+from solderlife.life.screen.health import Health, health
 from solderlife.life.screen.tally import ACCEPTED
 from solderlife.life.screen.timeline import LOOKAHEAD
 from solderlife.life.summary import Summary
@@ -93,6 +92,11 @@ class Channel(ABC):
         return self._intake.rejected
 
     @property
+    def held_samples(self) -> int:
+        """How many samples wait for later ones to show whether they are true."""
+        return len(self._held_times())
+
+    @property
     def latest_time(self) -> float | None:
         """The latest stamp taken in, whether or not its sample has been judged yet."""
         timeline = self._intake.timeline
@@ -144,7 +148,7 @@ class Channel(ABC):
 
     def _stream_summary(self) -> Summary:
         coverage = self.coverage
-        state, cause = health(coverage, self.rejected, self._flatline())
+        state, cause = self._health()
         return Summary(
             channel=self.name,
             samples=coverage.samples,
@@ -152,8 +156,8 @@ class Channel(ABC):
             first_time=None if coverage.first_time is None else iso_time(coverage.first_time),
             last_time=None if coverage.last_time is None else iso_time(coverage.last_time),
             coverage=coverage.share,
-            gaps=coverage.gaps,
-            gap_seconds=coverage.gap_s,
+            gaps=coverage.all_gaps,
+            gap_seconds=coverage.unobserved_s,
             health=state,
             health_cause=cause,
         )
@@ -208,18 +212,23 @@ class Channel(ABC):
 
     def _go_back(self, checkpoint: _Checkpoint) -> None:
         """Forget the samples that a wrong clock stamped, and count them as rejected."""
-        counted = self.coverage.samples + self._held()
+        counted = self.coverage.samples + self.held_samples
         self._intake.coverage = unpack({"coverage": checkpoint.coverage}, "coverage", Coverage)
         self._restore(checkpoint.parts)
-        self.rejected.add("clock_ahead", max(counted - self.coverage.samples - self._held(), 0))
+        lost = max(counted - self.coverage.samples - self.held_samples, 0)
+        self.rejected.add("clock_ahead", lost)
         self.rejected.periods, self.rejected.latest = {}, None
 
     def _take(self, times: Floats, values: Floats, final: bool) -> Trace:
+        stamps, after_loss = times, None
         times, values = self._screen(times, values, final)
+        if self.celsius and self.gap_seconds is not None:
+            after_loss = self.coverage.find_losses(stamps, times, self._held_times())
         if not len(times):
             return Trace(times, values)
         self.rejected.note(ACCEPTED, times)
-        observed_s = self.coverage.feed(times, self.gap_seconds, values if self.celsius else None)
+        celsius = values if self.celsius else None
+        observed_s = self.coverage.feed(times, self.gap_seconds, celsius, after_loss)
         return self._consume(times, values, observed_s)
 
     def _settled(self) -> Self:
@@ -230,15 +239,14 @@ class Channel(ABC):
         return settled
 
     def _waiting(self) -> bool:
-        return bool(self._intake.timeline.waiting_times or self._held())
+        return bool(self._intake.timeline.waiting_times or self.held_samples)
 
-    def _held(self) -> int:
-        """How many samples `_screen` has not yet decided on."""
-        return 0
+    def _held_times(self) -> list[float]:
+        """The stamps of the samples that `_screen` has not yet decided on."""
+        return []
 
-    def _flatline(self) -> Flatline | None:
-        """None for a kind whose readings may well stay equal."""
-        return None
+    def _health(self) -> Health:
+        return health(self.coverage, self.rejected)
 
     def _copy(self) -> Self:
         other = copy.copy(self)

@@ -23,7 +23,7 @@ HELP = {
     "coverage_ratio": "Share of the elapsed time that was observed.",
     "last_sample_timestamp_seconds": "Time of the last accepted sample.",
     "stale": "1 while the channel has been silent for too long.",
-    "sensor_ok": "0 while the channel is empty, stuck or losing many readings.",
+    "sensor_ok": "0 while the channel is empty, stuck, losing many readings or doubtful.",
     "temperature_celsius": "The last accepted temperature.",
     "half_cycles_total": "Closed half-cycles.",
     "damage_ratio": "Share of the characteristic life that is used.",

@@ -39,6 +39,8 @@ _REASONS = {
     "fault_value": "sensor fault value",
     "spike": "lone spike",
     "stuck_value": "jump to a fixed value",
+    "ignored_value": "ignored value",
+    "conflicting": "second reading at one time",
     "other_unit": "in another unit",
     "clock_ahead": "clock ran ahead",
     "time_outlier": "far-off time",

@@ -14,7 +14,7 @@ from solderlife.life.board.report import BoardReport, TemperatureDetails
 from solderlife.life.channel import NOTHING, Channel, Trace
 from solderlife.life.forecast.evidence import CrackEvidence, Observation
 from solderlife.life.forecast.milestones import RecordEnd
-from solderlife.life.screen.flatline import Flatline
+from solderlife.life.screen.health import Health, health
 from solderlife.life.summary import TemperatureSummary
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.model.card import Card
@@ -47,6 +47,7 @@ class TemperatureChannel(Channel):
         gap_seconds: float | None = None,
         horizon_days: float = 365,
         spikes: bool = True,
+        ignore_values: Sequence[float] = (),
     ) -> None:
         super().__init__(name, gap_seconds)
         if not GATES_K[0] <= gate_k <= GATES_K[1]:
@@ -61,6 +62,7 @@ class TemperatureChannel(Channel):
             )
         self.gate_k, self.initial_damage = gate_k, initial_damage
         self.horizon_days, self.spikes = horizon_days, spikes
+        self.ignore_values = ignore_values
         self.recorder: Recorder | None = None
         assembly = board if isinstance(board, Assembly) else Assembly.of_joint(board)
         self.state = DamageState(assembly, gate_k, initial_damage)
@@ -93,7 +95,10 @@ class TemperatureChannel(Channel):
         return other
 
     def retrace(self, times: Floats, values: Floats, observed_s: Floats) -> Trace:
-        """Count the damage of at least one screened sample, and change nothing else."""
+        """Count the damage of at least one screened sample, and change nothing else.
+
+        Without `observed_s`, the clock of use stands still.
+        """
         size, traces = max(_MOST_CELLS // len(self.state.groups), 1), []
         for start in range(0, len(times), size):
             rows = slice(start, start + size)
@@ -133,17 +138,33 @@ class TemperatureChannel(Channel):
         return state.milestones.evidence(self._observations, now)
 
     def _screen(self, times: Floats, values: Floats, final: bool) -> tuple[Floats, Floats]:
-        return self.state.path.screen.feed(times, values, self.rejected, self.spikes, final)
+        screen = self.state.path.screen
+        return screen.feed(times, values, self.rejected, self.spikes, final, self.ignore_values)
 
     def _consume(self, times: Floats, values: Floats, observed_s: Floats) -> Trace:
-        self.state.path.flatline.feed(observed_s, values)
-        return self.retrace(times, values, observed_s)
+        """A stopped sensor's samples stay on the path, but their time is not observed."""
+        flatline, traces, done = self.state.path.flatline, [], 0
+        for begin, end, counted_s, over in flatline.feed(observed_s, values):
+            if begin > done:
+                traces.append(self.retrace(*(a[done:begin] for a in (times, values, observed_s))))
+            for joint in self.state.joints:
+                joint.usage.take_back(counted_s)
+            if end > begin:
+                traces.append(self.retrace(times[begin:end], values[begin:end], NOTHING))
+            if over:
+                observed_s[end] = 0.0
+            done = end
+        if done < len(times):
+            traces.append(self.retrace(times[done:], values[done:], observed_s[done:]))
+        self.coverage.held = flatline.held_totals
+        return Trace.joined(traces)
 
-    def _held(self) -> int:
-        return len(self.state.path.screen.held)
+    def _held_times(self) -> list[float]:
+        return [time for time, _ in self.state.path.screen.held]
 
-    def _flatline(self) -> Flatline:
-        return self.state.path.flatline
+    def _health(self) -> Health:
+        path = self.state.path
+        return health(self.coverage, self.rejected, path.flatline, path.screen.placeholders)
 
     def _copy(self) -> Self:
         other = super()._copy()

@@ -87,7 +87,7 @@ class DamageState:
         for gain, carried in self._integrals.items():
             rows = gained_integrals(gain, cut, self.path.counter, carried)
             gained[gain], self._integrals[gain] = rows[:-1], rows[-1].tolist()
-        closes_s = joints[0].usage.tick(times, observed_s, closed.end_time)
+        closes_s = joints[0].usage.tick(times[: len(observed_s)], observed_s, closed.end_time)
         for joint in joints:
             joint.usage.keep_time(joints[0].usage)
         if not closed.size:

@@ -104,11 +104,11 @@ def _outlined(times: Floats, values: Floats, coverage: Coverage, gaps: Sequence[
     observed_s = np.diff(times, prepend=times[0])
     observed_s[times.searchsorted(ends)] = 0.0
     # The gaps whose place is forgotten are taken to be the outline's longest steps.
-    longest = observed_s.argsort()[::-1][: max(coverage.gaps - len(gaps), 0)]
-    unplaced_s = coverage.gap_s - float((ends - starts).sum())
+    longest = observed_s.argsort()[::-1][: max(coverage.all_gaps - len(gaps), 0)]
+    unplaced_s = coverage.unobserved_s - float((ends - starts).sum())
     observed_s[longest[observed_s[longest].cumsum() <= 1.5 * unplaced_s]] = 0.0
     if (total_s := observed_s.sum()) > 0:
-        observed_s *= max(times[-1] - times[0] - coverage.gap_s, 0.0) / total_s
+        observed_s *= max(times[-1] - times[0] - coverage.unobserved_s, 0.0) / total_s
     return _Run(times, values, observed_s)
 
 

@@ -104,6 +104,18 @@ class Usage:
             self._date_days(times, clock_s)
         return clock_s[np.maximum(times.searchsorted(damage_times, "right") - 1, 0)]
 
+    def take_back(self, seconds: float) -> None:
+        """The last seconds were not observed after all. They become the start of a gap."""
+        state, days = self._clock, int(self._clock.observed_s // DAY_S)
+        observed_s = max(state.observed_s - seconds, state.close_s)
+        state.last_time -= state.observed_s - observed_s
+        state.observed_s, left = observed_s, int(observed_s // DAY_S)
+        if left < days:
+            # Days that had dropped out of the two years come back, each a day before the next.
+            ago = np.arange(min(left, KEPT_DAYS) + days - left - len(self._season), 0, -1)
+            older = (int(self._season[0]) - ago * DAY_S / YEAR_S * _TURN) % _TURN
+            self._season = np.append(older.astype("<u2"), self._season)[: min(left, KEPT_DAYS)]
+
     def keep_time(self, other: "Usage") -> None:
         """In place of `tick`, for a joint on the same path as one that has ticked."""
         own, led = self._clock, other._clock

@@ -105,7 +105,7 @@ def _repeated(played: TemperatureChannel, batches: Batches) -> Iterator[tuple[Fl
     first, last = coverage.first_time or 0.0, coverage.last_time or 0.0
     times, values = np.hstack(batches)
     kept = (times >= first) & (times <= last)
-    observed_s = last - first - coverage.gap_s
+    observed_s = last - first - coverage.unobserved_s
     count = math.ceil((LEAST_DAYS + 1) * DAY_S / max(observed_s, 1.0))
     if count > MOST_REPEATS or count * kept.sum() > MOST_REPEATED:
         raise InputError(

@@ -22,6 +22,8 @@ WINDOW = 15
 FIRST_GAP_S = 2 * DAY_S
 GAPS_KEPT = 10
 
+Flags = NDArray[np.bool_]
+
 
 class Coverage(msgspec.Struct):
     """Counts samples and gaps, and remembers the longest gaps as (start, end)."""
@@ -34,14 +36,34 @@ class Coverage(msgspec.Struct):
     gap_s: float = 0.0
     longest: list[tuple[float, float]] = []
     pauses: Pauses = msgspec.field(default_factory=Pauses)
+    #: The number and the length of the runs in which a stopped sensor repeated one value.
+    held: tuple[int, float] = (0, 0.0)
+    #: For `find_losses`: some stamps after the last accepted one.
+    later_stamps: list[float] = []
+
+    def find_losses(self, stamps: Floats, accepted: Floats, waiting: list[float]) -> Flags:
+        """For each accepted sample, whether a reading was rejected since the one before.
+
+        `stamps` are those that went into the screen, and `waiting` those that it still holds.
+        """
+        stamps = np.concatenate([self.later_stamps, stamps])
+        edges = np.append(-np.inf if self.last_time is None else self.last_time, accepted)
+        firsts = stamps.searchsorted([edges[-1], *waiting], "right")
+        self.later_stamps = sorted({*waiting, *stamps[firsts[firsts < len(stamps)]].tolist()})
+        return stamps.searchsorted(edges[1:]) > stamps.searchsorted(edges[:-1], "right")
 
     def feed(
-        self, times: Floats, gap_seconds: float | None = None, celsius: Floats | None = None
+        self,
+        times: Floats,
+        gap_seconds: float | None = None,
+        celsius: Floats | None = None,
+        after_loss: Flags | None = None,
     ) -> Floats:
         """For each sample, the observed seconds since the one before: 0 across a gap.
 
         With `celsius`, long silences are counted as `pauses`, whatever `gap_seconds` is. That
         setting then keeps one from being a gap only if the temperature came back unchanged.
+        It excuses no silence in which readings were rejected, since the sensor was not at rest.
         """
         if not len(times):
             return times
@@ -56,6 +78,8 @@ class Coverage(msgspec.Struct):
         gaps = unusual = stepped[_unusual(intervals, known=len(self.intervals_s))]
         if gap_seconds is not None:
             gaps = np.flatnonzero(observed > gap_seconds)
+        if after_loss is not None:
+            gaps = _either(gaps, unusual[after_loss[unusual]])
         if celsius is not None:
             silences = gaps if gaps is unusual else _either(gaps, unusual)
             paused = silences[observed[silences] > SHORTEST_PAUSE_S]
@@ -70,11 +94,19 @@ class Coverage(msgspec.Struct):
         return observed
 
     @property
+    def all_gaps(self) -> int:
+        return self.gaps + self.held[0]
+
+    @property
+    def unobserved_s(self) -> float:
+        return self.gap_s + self.held[1]
+
+    @property
     def share(self) -> float:
         """Observed time over elapsed time; 1 before any time has passed."""
-        if self.first_time is None or self.last_time is None or not self.gaps:
+        if self.first_time is None or self.last_time is None or not self.all_gaps:
             return 1.0
-        return max(0.0, 1.0 - self.gap_s / (self.last_time - self.first_time))
+        return max(0.0, 1.0 - self.unobserved_s / (self.last_time - self.first_time))
 
     def _record(self, start: float, end: float) -> None:
         self.gaps += 1

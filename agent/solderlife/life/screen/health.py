@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solderlife.life.screen.coverage import Coverage
 from solderlife.life.screen.flatline import Flatline
+from solderlife.life.screen.placeholders import Placeholders, Suspect
 from solderlife.life.screen.tally import ACCEPTED, Tally
 
 #: A channel is `losing` from the first share of all readings, or the second of the last day's.
@@ -16,8 +17,8 @@ WRAPPED_SHARE = 0.01
 #: A fault is going on when this long has passed in it without a good reading.
 OUTAGE_S = 3600.0
 
-#: Rejecting these loses no reading: they came before, or are messages about something else.
-_HARMLESS = {"duplicate", "out_of_order", "missing_field", ACCEPTED}
+#: Rejecting these loses no reading: they came before, are about something else, or are expected.
+_HARMLESS = {"duplicate", "out_of_order", "missing_field", "ignored_value", ACCEPTED}
 #: A bad message may be an extra one and not a lost reading. Such count only where the record has
 #: gaps to match, or from this share on.
 STRAY_SHARE = 1 / 3
@@ -26,6 +27,7 @@ _OF_READINGS = {
     "flat",
     "other_unit",
     "erratic",
+    "conflicting",
     "spike",
     "fault_value",
     "not_a_number",
@@ -42,26 +44,65 @@ _CAUSES = {
     "flat": "the sensor or its gateway repeated one value",
     "other_unit": "the device switches between °C and °F",
     "erratic": "the sensor is faulty or open",
+    "conflicting": "two sensors, or one reading in two scales, share the topic or column",
+    "ignored_value": "the device sends only a value of `ignore_values`",
     "spike": "the sensor has a loose contact, or picks up interference",
     "fault_value": "the sensor sends its error code: it is disconnected or shorted",
-    "not_a_number": "the sensor is faulty or open, and gives no number",
+    "not_a_number": "the sensor is faulty or open, and gives no number or one of bad quality",
     "impossible_value": "the sensor is faulty or open, or the unit or scale is wrong",
     "unavailable": "the device reports the sensor as unavailable",
     "missing_field": "the messages lack the configured field",
-    "bad_time": _CLOCK,
+    "bad_time": f"{_CLOCK}, or its times need `time_field` or `date_order`: see the agent's log",
     "time_outlier": _CLOCK,
     "clock_ahead": "the device's clock ran ahead",
 }
 
 
 class Health(NamedTuple):
-    """`state` is `ok`, `empty`, `stuck` or `losing`; all but the first have a sentence."""
+    """`state` is `ok`, `empty`, `stuck`, `losing` or `doubtful`. All but `ok` have a cause."""
 
     state: str = "ok"
     cause: str | None = None
 
 
-def health(coverage: Coverage, rejected: Tally, flatline: Flatline | None) -> Health:
+def health(
+    coverage: Coverage,
+    rejected: Tally,
+    flatline: Flatline | None = None,
+    placeholders: Placeholders | None = None,
+) -> Health:
+    """The last two are None for a kind of channel whose readings may well stay equal."""
+    found = _health_of_counts(coverage, rejected, flatline)
+    if placeholders and (suspect := placeholders.counted):
+        state = "doubtful" if found.state == "ok" else found.state
+        return Health(state, " ".join(filter(None, (found.cause, _doubt(suspect)))))
+    if placeholders and found.cause and _CAUSES["stuck_value"] in found.cause:
+        advice = map(_advice, placeholders.known_c[-1:])
+        return found._replace(cause=" ".join((found.cause, *advice)))
+    return found
+
+
+def _doubt(suspect: Suspect) -> str:
+    if suspect.verdict == "placeholder":
+        return (
+            "A placeholder was counted as a temperature before it was recognised. "
+            f"{_advice(suspect.celsius)}"
+        )
+    return (
+        "The reading jumps to one exact value, which is counted as a temperature. "
+        f"{_advice(suspect.celsius)} If it is true, set `spikes = false` or give --keep-spikes."
+    )
+
+
+def _advice(celsius: float) -> str:
+    value = f"{round(celsius, 2) + 0.0:g}"
+    return (
+        f"If the device sends {value} °C when it has no reading, set `ignore_values = [{value}]` "
+        f"or give --ignore-value {value}."
+    )
+
+
+def _health_of_counts(coverage: Coverage, rejected: Tally, flatline: Flatline | None) -> Health:
     if coverage.last_time is None:
         if not rejected.counts:
             return Health("empty", "No reading has come: check the device, the topic and `select`.")

@@ -16,6 +16,7 @@ Seconds = Annotated[float, Meta(gt=0, le=1e9)]
 Fraction = Annotated[float, Meta(ge=0, le=1)]
 Chance = Annotated[float, Meta(gt=0, le=1)]
 Days = Annotated[float, Meta(ge=0, le=36_525)]
+Reading = Annotated[float, Meta(ge=-1e30, le=1e30)]
 Selection = Annotated[
     dict[str, str | int | float | bool],
     Meta(description='a table such as { id = 77, sensor = "cpu" }'),
@@ -28,7 +29,7 @@ KindName = Literal["temperature", "charge-time"]
 KEYS_OF_KIND: dict[KindName, tuple[str, ...]] = {
     "temperature": (
         "model", "board", "gate_k", "initial_damage", "horizon_days", "spikes", "unit",
-        "unit_field",
+        "unit_field", "ignore_values",
     ),
     "charge-time": (
         "temperature_channel", "baseline_periods", "baseline_file", "timeout",
@@ -114,9 +115,14 @@ class ChannelConfig(ConfigSection, frozen=True):
     time_field: Text | bool = True
     time_unit: Literal["s", "ms", "us", "ns"] | None = None
     timezone: Text | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     unit: Literal["C", "F", "K"] | None = None
     #: False ignores the payload's unit.
     unit_field: Text | bool | None = None
+    #: False ignores the payload's quality.
+    quality_field: Text | bool = True
+    #: With these, any other quality is bad.
+    good_quality: Annotated[tuple[str | int | bool, ...], Meta(max_length=64)] = ()
     #: For raw registers: 65,436 is −100 if `signed`, and then −10 with a `scale` of 0.1.
     signed: bool = False
     scale: Annotated[float, Meta(gt=0, le=1e12)] = 1.0
@@ -135,6 +141,8 @@ class ChannelConfig(ConfigSection, frozen=True):
     initial_damage: Annotated[float, Meta(ge=0, le=1)] = 0.0
     horizon_days: Annotated[float, Meta(gt=0, le=36_525)] = 365.0
     spikes: bool = True
+    #: The device's placeholders, in °C or as it sends them.
+    ignore_values: Annotated[tuple[Reading, ...], Meta(max_length=64)] = ()
 
     temperature_channel: Text | None = None
     #: The watched part's reference, where the temperature channel has a board.

@@ -46,6 +46,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     reference: bool = False
     part: str | None = None
     crack_share: float | None = None
+    ignore_values: tuple[float, ...] = ()
 
 
 class ChannelKind(NamedTuple, Generic[S]):

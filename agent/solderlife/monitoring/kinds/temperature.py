@@ -52,6 +52,7 @@ def _build(name: str, settings: Settings, contents: Contents) -> Channel:
         gap_seconds=settings.gap_seconds,
         horizon_days=settings.horizon_days,
         spikes=settings.spikes,
+        ignore_values=settings.ignore_values,
     )
 
 

@@ -16,6 +16,7 @@ from solderlife.inputs.payloads import FromArrival, Metrics, Rejected
 from solderlife.inputs.payloads.formats import MAX_BYTES
 from solderlife.inputs.payloads.samples import Sample, quoted
 from solderlife.life.screen.timeline import UNSET_CLOCK_BEFORE
+from solderlife.life.screen.values import is_ignored
 from solderlife.monitoring.config.topics import SPARKPLUG
 from solderlife.monitoring.kinds import KINDS
 from solderlife.service.clock import ArrivalClock
@@ -233,6 +234,8 @@ class Intake:
                 self._reject(slot, "bad_time", 1, topic, why)
                 continue
             for follower in slot.followers:
+                if slot.settings.ignore_values and is_ignored(value, slot.settings.ignore_values):
+                    break
                 shared = PARTNER if KINDS[slot.settings.kind].is_temperature else REFERENCE
                 entries += (follower, shared, time, value, 0.0)
 

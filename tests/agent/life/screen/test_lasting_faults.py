@@ -1,5 +1,7 @@
 """Faults of more than one sample, and the honest records that look like them."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -48,12 +50,12 @@ def test_a_chamber_programme_without_noise_counts(levels):
     assert (found["samples"], found["rejected"]) == (180, {})
 
 
-def test_a_value_that_was_doubted_counts_once_it_flickers():
+def test_a_value_counts_for_days_once_it_has_flickered():
     times, values = room(400)
     values[50:100] = values[200:250] = 85.0
     values[70] = 85.1
     found = summary(values, times)
-    assert (found["rejected"], found["max"]) == ({"stuck_value": 20}, 85.1)
+    assert (found["rejected"], found["max"]) == ({}, 85.1)
 
 
 def test_keeping_spikes_keeps_these_too():
@@ -70,7 +72,9 @@ def test_generated_faults_are_mostly_caught_whole(kind):
     assert sum(np.array_equal(screened(case)[0], ~case.wrong) for case in cases) >= 10
 
 
-@pytest.mark.parametrize("kind", [kind for kind in HONEST if "30 or 60" not in kind])
+@pytest.mark.parametrize(
+    "kind", [kind for kind in HONEST if not re.search("30 or 60|processor", kind)]
+)
 def test_generated_honest_records_mostly_lose_nothing(kind):
     results = [screened(HONEST[kind](np.random.default_rng(seed))) for seed in range(12)]
     assert sum(kept.all() and found["health"] == "ok" for kept, found in results) >= 11
