@@ -68,6 +68,18 @@ def test_every_flag_is_a_keyword_with_the_same_default():
     assert flags | {"extra_columns": ()} == {name: each.default for name, each in FIELDS.items()}
 
 
+def test_a_value_is_ignored_in_celsius_or_as_the_file_writes_it(tmp_path):
+    fahrenheit, wrong = np.round(1.8 * VALUES + 32, 2), np.arange(len(VALUES)) % 9 < 2
+    clean = write_csv(tmp_path / "clean.csv", TIMES[~wrong], fahrenheit[~wrong], "time,temp_f")
+    fahrenheit[wrong] = np.resize([-10, 32], wrong.sum())
+    log = write_csv(tmp_path / "log.csv", TIMES, fahrenheit, "time,temp_f")
+    flags = ["--keep-spikes", "--ignore-value", "-10", "--ignore-value", "0"]
+    (printed,) = json.loads(printed_by(command, log, "--json", *flags, cwd=tmp_path))["channels"]
+    assert [printed] == replay(log, keep_spikes=True, ignore_values=(-10, 0))
+    assert printed == replay(clean)[0] | {"rejected": {"ignored_value": wrong.sum()}}
+    assert Monitor(ignore_values=[30]).feed([0, 60], [30, 31]).summary()["samples"] == 1
+
+
 def test_flags_and_keywords_give_the_same_figures_and_files(log, tmp_path, expected):
     options = {"gate": 2, "gap_seconds": 300, "initial_damage": 0.1, "model": "r2512-sac305"}
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]

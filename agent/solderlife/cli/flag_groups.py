@@ -42,7 +42,8 @@ def with_options(command: Command) -> Command:
 
 def _parameter(field: Field[Any]) -> inspect.Parameter:
     parser = _duration_s if field.name == "interval" else None
-    option = typer.Option(f"--{field.name.replace('_', '-')}", parser=parser, **field.metadata)
+    name = field.name.removesuffix("s") if field.type == list[float] | None else field.name
+    option = typer.Option(f"--{name.replace('_', '-')}", parser=parser, **field.metadata)
     annotation = Annotated[field.type, option]  # type: ignore[name-defined]
     return inspect.Parameter(field.name, _KEYWORD, default=field.default, annotation=annotation)
 

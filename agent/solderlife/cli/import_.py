@@ -1,6 +1,7 @@
 """`solderlife import`: give a live channel its past from a log."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC
 from typing import TYPE_CHECKING, Annotated
 
@@ -44,7 +45,8 @@ def command(
     from solderlife.service.importing import import_log, require_importable
 
     settings = load_config(config)
-    require_importable(settings, channel)
+    ignored = require_importable(settings, channel).ignore_values
+    options = replace(options, ignore_values=list(ignored))
     zone = zone_named(options.timezone) if options.timezone else UTC
     since_s = None if since is None else start_seconds(since, zone, "--since")
     with progress_bar() as progress, open_log(file, options, progress=progress) as log:

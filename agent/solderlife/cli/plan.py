@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -60,6 +61,7 @@ def command(
     profile = ChamberProfile.of(*parse_cycle(cycle))
     check_outputs(file, {"--report": report}, board=life.board)
     player = Player(channel_factory(life.config(), life.read_board()))
+    options = replace(options, ignore_values=life.ignore_values)
     with progress_bar() as progress, open_log(file, options, progress=progress) as log:
         kept = _KeptLog(log)
         player.play(kept, file, "temperature")

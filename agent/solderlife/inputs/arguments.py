@@ -111,11 +111,17 @@ def _texts(value: Any) -> tuple[str, ...] | None:
     return tuple(value) if is_list else None
 
 
+def _numbers(value: Any) -> list[float | None] | None:
+    found = [_number(each) for each in (value if np.iterable(value) else [value])]
+    return None if None in found or isinstance(value, str | bytes) else found
+
+
 _CONVERTERS: dict[object, tuple[Callable[[Any], object], str]] = {
     float: (_number, "a number"),
     int: (_whole, "a whole number"),
     bool: (_switch, "True or False"),
     str: (_text, "text"),
     Path: (_path, "a path"),
+    list[float]: (_numbers, "a list of numbers"),
     tuple[str, ...]: (_texts, "a list of names"),
 }

@@ -18,6 +18,15 @@ SENSOR = re.compile(
     + r"|\b(ambient|heat ?sink|inlet|outlet|board|pcb|case|enclosure|cabinet|rack"
     r"|oven|chamber|(in|out)(side|door))( \w{1,2})?$"
 )
+# What else a lone column of temperatures is often named after: an input, a part or a place.
+MEASURING_POINT = re.compile(
+    r"\b(ch|chan|channel|kanal|ai|input|sensor|sonde|fühler|zone|deg\w*|[cfk]|cpu|gpu|soc|core|die"
+    r"|chip|package|junction|joint|solder|\w*fet|igbt|led|fpga|mcu|[urqd] \d+|motor|engine|winding"
+    r"|stator|bearing|drive|module|inverter|converter|charger|controller|transformer|amplifier|psu"
+    r"|disk|[hs][ds]d|nvme|cell|coolant|oil|water|air|room|freezer|fridge|furnace|heater|hot ?spot"
+    r"|surface|housing|chassis|box|dut|\w*sink|ambient|board|pcb|case|cabinet|oven|chamber)"
+    r"( \w{1,3})?$"
+)
 # Measured in degrees, but not the temperature of anything.
 DERIVED = re.compile(
     r"\b(dew\w*|dpt|taupunkt|set ?point|setpt|sp|soll\w*|target|alarm|limit|threshold|source"
@@ -111,9 +120,15 @@ def matching(names: Sequence[str], wanted: str) -> list[int]:
     return []
 
 
-def find_column(names: Sequence[str], wanted: str) -> int:
+def find_column(names: Sequence[str], wanted: str, notes: list[str] | None = None) -> int:
+    """With `notes` to say so in, the first of several columns of one name is taken."""
     found = matching(names, wanted)
-    if len(found) > 1:
+    one_name = len({_COPY.sub("", names[at]) for at in found}) == 1
+    if len(found) > 1 and one_name and notes is not None:
+        others = listed(names[at] for at in found[1:])
+        note = f"Columns: {len(found)} are named {quoted(wanted)}; the first is read, not {others}."
+        notes += [] if note in notes else [note]
+    elif len(found) > 1:
         rivals = listed(names[at] for at in found)
         raise InputError(f"{quoted(wanted)} fits several columns: {rivals}; give the full name")
     if not found:
@@ -124,11 +139,11 @@ def find_column(names: Sequence[str], wanted: str) -> int:
     return found[0]
 
 
-def named_columns(names: Sequence[str], wanted: str) -> list[int]:
+def named_columns(names: Sequence[str], wanted: str, notes: list[str]) -> list[int]:
     """The column of a flag, or the several that it joins as `DATE+TIME`."""
     parts = wanted.split("+" if "+" in wanted else ",")
     several = wanted not in names and all(matching(names, each) for each in parts)
-    return [find_column(names, each) for each in (parts if several else [wanted])]
+    return [find_column(names, each, notes) for each in (parts if several else [wanted])]
 
 
 def suggestion(names: Iterable[str], wanted: str) -> str:

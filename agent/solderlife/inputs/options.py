@@ -1,6 +1,6 @@
 """The options of `replay`, `plan` and the Python API, and the channel's config that they make.
 
-Each field is both the flag and the keyword of its name.
+Each field is both the flag and the keyword of its name. A list's flag is in the singular.
 """
 
 from dataclasses import dataclass
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from solderlife.life.parts.board import Board
 
 BOARD_HELP = "A board.toml, or a design file; see `solderlife board`."
+_IGNORE_HELP = "What the device sends when it has no reading, such as 0. May be repeated."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,7 @@ class BoardOptions:
     gain: float = flag(1.0, "G", "With --board: they swing so many times as far from 25 C.")
     gate: float = flag(1.0, "K", "Ignore reversals up to this size; models cover 0.5 to 5.")
     keep_spikes: bool = flag(False, None, "Believe jumps that look like sensor faults.")
+    ignore_values: list[float] | None = flag(None, "VALUE", _IGNORE_HELP)
 
     def read_board(self) -> "Board | None":
         """Without a board, no code for boards is loaded."""
@@ -61,7 +63,8 @@ class ModelOptions(BoardOptions):
         if self.board and self.model != DEFAULT_MODEL:
             raise InputError("give --model or --board, not both; a board names its parts' models")
         config = ChannelConfig("", "", model=self.model, gap_seconds=self.gap_seconds)
-        return replace(config, gate_k=self.gate, spikes=not self.keep_spikes)
+        ignored = tuple(self.ignore_values or ())
+        return replace(config, gate_k=self.gate, spikes=not self.keep_spikes, ignore_values=ignored)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +86,7 @@ def _charge(metavar: str, meaning: str) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class ReplayOptions(LogOptions, TemperatureOptions):
     kind: str = flag("temperature", "temperature|charge-time", "What the log holds.")
+    ignore_values: list[float] | None = flag(None, "VALUE", _IGNORE_HELP)
     half_cycles: Path | None = flag(None, "OUT.csv", "Write a row for each closed half-cycle.")
     report: Path | None = flag(None, "OUT.html", "Write a report with pictures.")
     temperature_column: str | None = _charge("NAME", "the joint's temperature.")
@@ -112,8 +116,9 @@ class ReplayOptions(LogOptions, TemperatureOptions):
                 raise InputError(
                     "the flags marked 'For charge-time' in --help need --kind charge-time"
                 )
-        elif not self.temperature_column and (self.half_cycles or self.board):
-            name = "--half-cycles" if self.half_cycles else "--board"
+        elif not self.temperature_column and (self.half_cycles or self.board or self.ignore_values):
+            other = "--board" if self.board else "--ignore-value"
+            name = "--half-cycles" if self.half_cycles else other
             raise InputError(f"{name} needs a temperature: name it by --temperature-column")
         if self.failure_mode and not self.stage_calibration:
             raise InputError("--failure-mode needs --stage-calibration")

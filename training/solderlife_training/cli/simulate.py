@@ -1,5 +1,6 @@
 """`solderlife-train simulate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -36,11 +37,13 @@ def command(
     from solderlife_training.surrogate.dataset.twin_creep import TwinCreep
 
     check_outputs(file, {"--half-cycles": half_cycles})
+    options = replace(options, ignore_values=parts.ignore_values)
     geometry, heat = chosen_joint(joint, parts.read_board(), part)
 
     def make(name: str, kind: str) -> TemperatureChannel:
+        twin, ignored = TwinCreep(geometry, heat), parts.ignore_values or ()
         channel = TemperatureChannel(
-            name, TwinCreep(geometry, heat), parts.gate, spikes=not parts.keep_spikes
+            name, twin, parts.gate, spikes=not parts.keep_spikes, ignore_values=ignored
         )
         channel.recorder = recorder_for(name)
         return channel

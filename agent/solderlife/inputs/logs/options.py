@@ -26,6 +26,7 @@ class LogOptions:
     `extra_columns` are read beside the main column and pass unconverted. `temperature_column` is
     one more such column, converted to °C, for a log whose main column is not a temperature.
     `reference_column` is another, with the charging times of a reference circuit.
+    `ignore_values` are the channel's own. They pass unconverted, so that its screen knows them.
     """
 
     kind: str = "temperature"
@@ -53,6 +54,8 @@ class LogOptions:
     sheet: str | None = flag(None, "NAME", "The sheet of a workbook.")
     scale: float | None = flag(None, "FACTOR", "Multiplies raw temperatures: 0.1 for tenths.")
     signed: bool | None = flag(None, None, "Raw temperatures are 16-bit: 65436 stands for -100.")
+    quality_column: str | None = flag(None, "NAME", "The column that marks bad rows, or none.")
+    ignore_values: list[float] | None = None
     extra_columns: tuple[str, ...] = ()
     temperature_column: str | None = None
     reference_column: str | None = None

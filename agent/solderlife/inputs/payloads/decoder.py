@@ -1,9 +1,10 @@
 """One channel's view of a message: which records are its own, and their times and readings."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice, pairwise
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import msgspec
@@ -11,16 +12,12 @@ import msgspec
 from solderlife.inputs.payloads import formats, paths, values
 from solderlife.inputs.payloads.formats import MAX_BYTES
 from solderlife.inputs.payloads.paths import Found
+from solderlife.inputs.payloads.reading_quality import has_bad_quality
+from solderlife.inputs.payloads.reading_time import stamp_of
 from solderlife.inputs.payloads.reading_unit import unit_of
 from solderlife.inputs.payloads.samples import Metrics, Reason, Record, Rejected, Sample, quoted
 from solderlife.inputs.payloads.selection import Selection
-from solderlife.inputs.payloads.times import (
-    LARGEST_SECONDS,
-    TIME_KEYS,
-    is_date,
-    read_time,
-    time_key_rank,
-)
+from solderlife.inputs.payloads.times import LARGEST_SECONDS, TimeFormat, read_time
 from solderlife.inputs.units import from_register, to_celsius
 from solderlife.monitoring.config.schema import ChannelConfig
 
@@ -45,7 +42,8 @@ class Decoder:
 
     def __init__(self, channel: ChannelConfig, report: Callable[[str], object] = id) -> None:
         self._channel, self._selection, self._tell = channel, Selection(channel), report
-        self._zone = ZoneInfo(channel.timezone) if channel.timezone else None
+        zone = ZoneInfo(channel.timezone) if channel.timezone else None
+        self._time_format = TimeFormat(channel.time_unit, zone, channel.date_order)
         self._raw = channel.signed or channel.scale != 1
         self._native = (
             channel.field in (None, "value")
@@ -78,7 +76,7 @@ class Decoder:
                     if isinstance(stamp, float) and 0 <= stamp < LARGEST_SECONDS:
                         time = stamp
                     else:
-                        time = read_time(stamp, None, self._zone, now, time)
+                        time = read_time(stamp, self._time_format, now, time)
                     samples.append((time, one.value))
                 if samples:
                     return samples
@@ -140,26 +138,23 @@ class Decoder:
         return samples
 
     def _time(self, reading: Found, now: float, last_time: float | None) -> float | None:
-        field = self._channel.time_field
-        if isinstance(field, str):
-            record = reading.scopes[-1]
-            stamp = None if reading.places else paths.find(record, field)
-            if not (stamp := stamp or next(iter(paths.near(reading, field)), None)):
-                raise Rejected("bad_time", f"the payload has no {quoted(field)}")
-        else:
-            stamp = (paths.beside(reading, TIME_KEYS) or _other_time(reading)) if field else None
-            # `field = "time"` names a charging time, not a stamp.
-            if stamp is None or stamp.key == reading.key:
-                return None
-        return read_time(stamp.value, self._channel.time_unit, self._zone, now, last_time)
+        stamp = stamp_of(reading, self._channel.time_field)
+        return read_time(stamp.value, self._time_format, now, last_time) if stamp else None
 
     def _value(self, reading: Found) -> float:
+        channel = self._channel
+        if has_bad_quality(channel, reading, self._report):
+            if channel.kind != "temperature":  # there NaN would count as an open circuit
+                raise Rejected("unavailable", "the source marks the reading as bad")
+            return math.nan
         value, written = values.read_value(reading.value)
+        if value in channel.ignore_values:
+            return value  # unconverted, so that the screen knows it
         if self._raw:
-            value = from_register(value, signed=self._channel.signed, scale=self._channel.scale)
-        if self._channel.kind != "temperature":
+            value = from_register(value, signed=channel.signed, scale=channel.scale)
+        if channel.kind != "temperature":
             return value
-        return to_celsius(value, unit_of(self._channel, reading, written, self._report))
+        return to_celsius(value, unit_of(channel, reading, written, self._report))
 
     def _count_unmatched(self, records: list[Record]) -> None:
         self._unmatched += bool(records)
@@ -184,18 +179,6 @@ class Decoder:
         if doubt not in self._reported and len(self._reported) < 10:
             self._reported.add(doubt)
             self._tell(doubt)
-
-
-def _other_time(reading: Found) -> Found | None:
-    """The best date under a less usual key. An array's element goes before the message."""
-    inside = len(reading.scopes) - (reading.places[-1].depth if reading.places else 0)
-    best: tuple[int, Found] | None = None
-    for scope in (*reading.scopes[:inside][::-1], *reading.scopes[inside:]):
-        for key, value in islice(scope.items(), paths.MOST_KEYS):
-            rank = None if type(value) in (int, float) and value < 1e9 else time_key_rank(key)
-            if rank is not None and not (best and best[0] <= rank) and is_date(value):
-                best = rank, Found(value, key)
-    return best[1] if best else None
 
 
 def _refuse_several_sensors(readings: list[Found], times: list[float | None]) -> None:

@@ -15,7 +15,7 @@ class Selection:
         self._channel = channel
         field = channel.field
         self.fields = (field,) if isinstance(field, str) else field or ()
-        self._select = {path: _as_text(value) for path, value in channel.select.items()}
+        self._select = {path: as_text(value) for path, value in channel.select.items()}
         heads = {path.partition(".")[0] for path in self._select if "." in path}
         self._apart = bool(heads) and heads.isdisjoint(f.partition(".")[0] for f in self.fields)
 
@@ -68,7 +68,7 @@ class Selection:
     def _holds_anywhere(self, top: Found) -> bool:
         """Whether `select` fits some element of arrays that the reading has no part in."""
         return self._apart and all(
-            any(_as_text(found.value) == wanted for found in paths.every(top, path))
+            any(as_text(found.value) == wanted for found in paths.every(top, path))
             for path, wanted in self._select.items()
         )
 
@@ -80,7 +80,7 @@ class Selection:
 
     def _is_selected(self, reading: Found) -> bool:
         return all(
-            any(_as_text(found.value) == wanted for found in paths.near(reading, path))
+            any(as_text(found.value) == wanted for found in paths.near(reading, path))
             for path, wanted in self._select.items()
         )
 
@@ -111,10 +111,10 @@ class Selection:
 
 def _has(table: Record, path: str, wanted: str) -> bool:
     found = paths.find(table, path)
-    return found is not None and _as_text(found.value) == wanted
+    return found is not None and as_text(found.value) == wanted
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     """A value as text, so that `id = 77` selects 77, 77.0 and "77" alike."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))

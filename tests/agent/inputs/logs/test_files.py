@@ -199,7 +199,7 @@ REFUSALS = {
     "header only": (lambda: b"time,temp\n", "no readings"),
     "prose": (lambda: b"Dear Ann,\nthe logger is lost.\n", "no readings"),
     "late table": (lambda: b"\n" * 3000 + b"time,temp\n1,2\n", "first 2,000 lines"),
-    "picture": (lambda: b"\x89PNG" + bytes(range(256)) * 9, "no text file"),
+    "picture": (lambda: b"\x89PNG" + bytes(range(256)) * 9, "binary file"),
     "web page": (lambda: b"<!DOCTYPE html><html>Sign in</html>", "web page"),
     "xls": (lambda: b"\xd0\xcf\x11\xe0" + bytes(99), "damaged, locked"),
     "cut gzip": (lambda: gzip.compress(rows(999).encode())[:-99], "cut short"),

@@ -139,8 +139,8 @@ def moving(column, jump=0, sensors="a"):
 
 
 QUESTIONS = {
-    "a shared name": ("time,T,T\n" + lines("{t},1,{v}"), {"column": "T"}, "'T #1', 'T #2'",
-                      {"column": "T #2"}, 1),
+    "a name that marks no temperature": (
+        "time,latency\n" + lines("{t},{v}"), {}, "no column looks like", {"column": "latency"}, 1),
     "a counter within the second": (
         "time,seq,temp\n" + "".join(f"{stamp(n // 4)},{n % 4},{20 + n}\n" for n in range(40)),
         {}, "none if it counts", {"series_column": "none"}, 1),

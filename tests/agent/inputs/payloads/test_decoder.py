@@ -81,7 +81,7 @@ def test_an_endless_measurement_is_infinite(payload):
         ('{"time":"yesterday","value":1}', {}, "bad_time"),
         ('{"time":null,"value":1}', {}, "bad_time"),
         ('{"time":1e30,"value":1}', {}, "bad_time"),
-        ('{"time":"04/03/2026 10:15","value":1}', {}, "bad_time"),
+        ('{"time":"04/09/2026 10:15","value":1}', {}, "bad_time"),
         ('{"value":1}', {"time_field": "at"}, "bad_time"),
         ('{"value":45,"unit":"%"}', {}, "bad_unit"),
         ('[{"n":"a","u":"%RH","v":45}]', {"unit": "C"}, "bad_unit"),

@@ -7,6 +7,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.series import DAY_S, Floats
 from solderlife.inputs.dates.stamps import Ints, Stamps, pattern_of
 from solderlife.inputs.logs.columns.long_format import MAX_SERIES, UNWANTED, SeriesSorter
+from solderlife.inputs.logs.columns.quality_column import QualityColumn
 from solderlife.inputs.logs.columns.series_columns import (
     evident_series_column,
     named_series_columns,
@@ -53,11 +54,11 @@ class ReadingPlan:
         self.timeless_readings = 0
         self.extra_names = [*options.extra_columns]
         self.extra_names += filter(None, (options.reference_column, options.temperature_column))
-        extras = [find_column(sheet.names, name) for name in self.extra_names]
+        extras = [find_column(sheet.names, name, sheet.notes) for name in self.extra_names]
         times = TimeColumns(sheet, options)
         self._columns = [self._choose_columns(times, set(extras)), *extras]
         if options.reference_column:
-            at = find_column(sheet.names, options.reference_column)
+            at = find_column(sheet.names, options.reference_column, sheet.notes)
             if self._columns.count(at) > 1 or at in times.columns:
                 raise InputError(
                     f"--reference-column needs a column of its own; {quoted(sheet.names[at])} is "
@@ -66,6 +67,7 @@ class ReadingPlan:
         celsius = self._columns[:1] if options.kind == "temperature" else []
         celsius += extras[-1:] if options.temperature_column else []
         self._scales = {at: TemperatureUnit(sheet, at, options, self.series) for at in celsius}
+        self._quality = QualityColumn.of(sheet, options, self._columns[0])
         self._formats = {
             at: sheet.number_format(at) for at in self._columns if at not in self._scales
         }
@@ -113,8 +115,10 @@ class ReadingPlan:
         return at
 
     def _guess_value_column(self, taken: set[int], wanted: str | None, *, is_long: bool) -> int:
+        options = self._options
+        known = is_long or options.kind != "temperature" or bool(options.unit or options.scale)
         try:
-            return choose_value_column(self._sheet, self._options.kind, taken)
+            return choose_value_column(self._sheet, options.kind, taken, any_name=known)
         except InputError:
             if wanted and not is_long:
                 find_column(self._sheet.names, wanted)  # the wrong name is the better message
@@ -195,6 +199,8 @@ class ReadingPlan:
         series = self.series.split(block)
         keep = series != UNWANTED
         values = np.array([self._read(at, block, series, keep) for at in self._columns])
+        if self._quality:
+            values[0, self._quality.bad_rows(block)] = np.nan
         local, offset_s = self.axis.read(block) if self.axis else self._count(series)
         timeless = np.isnan(local).all(axis=0)
         if timeless.any():

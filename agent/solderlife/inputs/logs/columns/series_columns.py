@@ -25,7 +25,7 @@ def named_series_columns(sheet: Sheet, options: LogOptions, taken: set[int]) -> 
     """The columns that the flag or their own names mark as telling series apart."""
     if options.series_column is not None:
         none = options.series_column.lower() == "none"
-        return [] if none else named_columns(sheet.names, options.series_column)
+        return [] if none else named_columns(sheet.names, options.series_column, sheet.notes)
     said = [words(name) for name in sheet.names]
     # InfluxDB puts its tags, whatever their names, after these two.
     influx = sheet.names.index("_measurement") if "_measurement" in sheet.names else len(said)

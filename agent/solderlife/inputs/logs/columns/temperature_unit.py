@@ -55,6 +55,8 @@ class TemperatureUnit:
         """The rows in °C, and which of them have a unit that is no temperature's."""
         values, suffixes = self._numbers.read(block.column(self._at))
         values[~(np.abs(values) < 1e100) | (series == UNWANTED)] = np.nan
+        ignored = np.isin(values, self._options.ignore_values or ())
+        as_written, values[ignored] = values[ignored], np.nan
         if self._options.scale or self._options.signed:
             signed, scale = bool(self._options.signed), self._options.scale or 1.0
             values = from_register(values, signed=signed, scale=scale)
@@ -78,6 +80,7 @@ class TemperatureUnit:
             if unit != "C" and (own := pending & (self._units[series] == place)).any():
                 values[own] = to_celsius(values[own], unit)
         self._watch_for_noise(block, series, np.where(foreign, np.nan, values))
+        values[ignored] = as_written
         return values, foreign
 
     def _settle(self, number: int, values: Floats) -> None:

@@ -1,6 +1,7 @@
 """Which columns hold the time, and how they are written."""
 
 import re
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +41,7 @@ from solderlife.inputs.units import time_unit
 _SECONDARY = re.compile(r"\b(start|stop|end|received|inserted|uploaded|max|min|mx|mn)\b")
 _CLOCK_WORDS = {"am", "pm", *ZONE_HOURS} - {"z", "west"}
 # Ranks of a column as a source of time, best first.
-_DATED, _ABSOLUTE, _CLOCK, _ELAPSED, _DATE, _UNNAMED = range(6)
+_DATED, _ABSOLUTE, _CLOCK, _ELAPSED, _DATE, _UNNAMED, _CONSTANT = range(7)
 _MISSING_SHARE = 0.01
 
 
@@ -51,7 +52,8 @@ class TimeColumns:
         self._sheet, self._options = sheet, options
         named = [options.column, options.temperature_column, *options.extra_columns]
         taken = {at for name in named if name for at in matching(sheet.names, name)}
-        self._given = named_columns(sheet.names, options.time_column) if options.time_column else []
+        given = options.time_column
+        self._given = named_columns(sheet.names, given, sheet.notes) if given else []
         self._calendar = None if self._given or options.interval else calendar_axis(sheet)
         free = [at for at in range(len(sheet.names)) if at not in taken and at not in self._given]
         # Among charging times, a column `us` is the reading.
@@ -90,9 +92,13 @@ class TimeColumns:
         return axis if (coarse_s % 1 > 0).any() or turns[1] > turns[0] else finer
 
     def _drop_incomplete(self, value_column: int) -> None:
-        """Drop a time column that some readings lack, as a GPS's, if another is complete."""
+        """Pass over a time column that stands still or that readings lack, if another is sound."""
         sheet = self._sheet
         rivals = [at for at, rank in self._ranks.items() if rank <= _ELAPSED]
+        parts = self._fraction.columns if self._fraction else ()
+        if any(self._moves(at) and self._is_steady(at) for at in rivals if at not in parts):
+            self._ranks |= {at: _CONSTANT for at in rivals if not self._moves(at)}
+            rivals = [at for at in rivals if self._moves(at)]
         if len(rivals) < 2:
             return
         read = np.isfinite(sheet.numbers_by_row(value_column))
@@ -118,6 +124,11 @@ class TimeColumns:
                 f"{read.sum():,} readings. Column {quoted(sheet.names[other])} has one for all, "
                 "but no dates; choose with --time-column"
             )
+
+    def _moves(self, at: int) -> bool:
+        """False if one value fills most rows, as a start time or a placeholder does."""
+        cells = self._sheet.sample(at)
+        return len(cells) < 3 or 4 * max(Counter(cells).values()) <= 3 * len(cells)
 
     def _has_time(self, at: int) -> NDArray[np.bool_]:
         """Which rows have a time. A date decades from the rest, such as 1970, counts as none."""

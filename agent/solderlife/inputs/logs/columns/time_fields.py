@@ -23,6 +23,10 @@ _LABVIEW_1970_S = 2_082_844_800  # LabVIEW counts from 1904
 _EPOCH_S = (3e8, 3e9)  # 1979 to 2065
 _LABVIEW_S = (3e9, 5e9)  # 1999 to 2062
 _EXCEL_DAYS = (25_569, 66_000)  # 1970 to 2080
+_RECENT_S = (1e9, 2.2e9)  # 2001 to 2039
+_UNSURE_STEP = 200  # smaller steps are seldom milliseconds, since temperatures are logged slowly
+_USUAL_STEPS_S = [s for s in range(30, 86_400, 30) if not 86_400 % s]
+_USUAL_STEPS_S += range(86_400, 32 * 86_400, 86_400)
 _LAST_S = 7e9  # 2191
 _COMPACT = re.compile(
     r"(19[7-9]|20[0-6])\d(0[1-9]|1[0-2])([0-2]\d|3[01])([0-2]\d([0-5]\d([0-5]\d(\d{3})?)?)?)?"
@@ -269,9 +273,26 @@ def number_field(sheet: Sheet, at: int, options: LogOptions) -> Field:
         stated = "excel"
     unit = options.time_unit or stated or _epoch_unit(typical)
     field = _Count(at, numbers, unit or "s", typical)
+    if not (options.time_unit or stated) and unit in (None, "s") and options.kind == "temperature":
+        _refuse_unsure_seconds(name, values, dated=bool(unit))
     if not unit:
         field.description += " (no unit is stated; --time-unit changes it)"
     return field
+
+
+def _refuse_unsure_seconds(name: str, values: Floats, *, dated: bool) -> None:
+    """Whole numbers that step by 1,000 or so may be milliseconds or microseconds since start-up."""
+    steps = np.abs(np.diff(values))
+    step = float(np.median(steps[steps > 0])) if steps.any() and not (values % 1).any() else 0.0
+    # Loggers are set to a whole share of a day or to days, and people type whole minutes.
+    usual = np.isclose(step, _USUAL_STEPS_S, rtol=0.01).any() and step % 500 > 0
+    typed = not (steps % 60).any() and ((steps % 500).any() or not (steps % 1800).any())
+    recent = dated and step < 7 * DAY_S and _RECENT_S[0] < np.median(values) < _RECENT_S[1]
+    if step >= _UNSURE_STEP and not (usual or typed or recent):
+        raise InputError(
+            f"column {quoted(name)} steps by {step:,.0f} and states no unit: that may be seconds, "
+            "milliseconds or microseconds. Give --time-unit s, ms or us"
+        )
 
 
 def _serial_or_seconds(name: str, values: Floats) -> str | None:

@@ -26,8 +26,11 @@ _UNIT_NAME = re.compile(r"units?( of measure\w*)?|uom|einheit|unité|unidad|scal
 _CHARGING = re.compile(r"charg(e|ing) ?time|ladezeit")
 
 
-def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
-    """The one column that is most like a reading of this kind; if several are, the user says."""
+def choose_value_column(sheet: Sheet, kind: str, taken: set[int], *, any_name: bool) -> int:
+    """The one column that is most like a reading of this kind; if several are, the user says.
+
+    Something must mark it as a temperature, unless `any_name` says that this is known already.
+    """
     numeric = [at for at in range(len(sheet.names)) if at not in taken and sheet.is_numeric(at)]
     numeric = [at for at in numeric if not _numbers_the_readings(sheet, at)] or numeric
     tiers = _temperature_tiers(sheet) if kind == "temperature" else _charge_time_tiers(sheet)
@@ -35,9 +38,9 @@ def choose_value_column(sheet: Sheet, kind: str, taken: set[int]) -> int:
         found = [at for at in numeric if fits(at)]
         if len(found) > 1 and kind == "temperature":
             found = _without_copies(sheet, found)
-        if len(found) == 1:
+        if len(found) == 1 and (any_name or fits is not tiers[-1] or _is_hinted(sheet, found[0])):
             return found[0]
-        if found:
+        if len(found) > 1:
             noun = "temperature" if kind == "temperature" else "charging time"
             raise InputError(
                 f"{len(found)} columns could be the {noun}: "
@@ -81,7 +84,16 @@ def given_value_column(sheet: Sheet, kind: str, wanted: str) -> int:
                 f"only {quoted(sheet.about(marked[0]))} is a temperature."
             )
             return marked[0]
-    return find_column(sheet.names, wanted)
+    return find_column(sheet.names, wanted, sheet.notes)
+
+
+def _is_hinted(sheet: Sheet, at: int) -> bool:
+    """Whether a column has no name or that of a sensor's place, or the file mentions degrees."""
+    said = words(names.stem(sheet.names[at]))
+    placed = names.SENSOR.search(said) or names.MEASURING_POINT.search(said)
+    in_degrees = _suffix(sheet, at) == "°" or unit_column(sheet, at) is not None
+    unnamed = re.fullmatch(r"(column )?\d+", said)
+    return bool(unnamed or placed or in_degrees or any(map(names_temperature, sheet.preamble)))
 
 
 def _numbers_the_readings(sheet: Sheet, at: int) -> bool:

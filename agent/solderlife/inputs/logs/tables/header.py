@@ -34,7 +34,7 @@ def read_header(rows: list[Row], lines: Sequence[int], layout: RowLayout, separa
         return Header(blanks, blanks, preamble, f"Header: {'; '.join(['none', *said])}.")
 
     names = _uncommented(rows[top], layout.width)
-    if layout.row_kind and any(kind_of(name) == STAMP for name in names):
+    if (layout.row_kind or layout.header == layout.first - 1) and STAMP in map(kind_of, names):
         names = ["" if is_typed(name) else name for name in names]
     units: Row = []
     if below := [row for row in rows[top + 1 : layout.first] if "".join(row).strip("-=_+ ")]:

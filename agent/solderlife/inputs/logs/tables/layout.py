@@ -54,10 +54,10 @@ def find_layout(rows: list[Row]) -> RowLayout:
         if key not in signatures[at] and (score := _header_score(rows[at], usual, key[0], width))
     }
     kind = find_row_kind(rows, usual, has_header=bool(scores))
-    if scores:
-        header: int | None = _best_header(rows, signatures, scores, anchor, key)
-    else:
-        header = _stamped_header(rows[:anchor], usual, kind)
+    header = _stamped_header(rows[:anchor], usual, kind)
+    # A title above a stamped header is no header, unless it names the time column.
+    if scores and (header is None or any(_names_time(rows[at]) for at in scores)):
+        header = _best_header(rows, signatures, scores, anchor, key)
     first = _first_data_row(rows, signatures, anchor, key) if header is None else header + 1
     while scores and first < anchor and _is_annotation(rows[first], usual):
         first += 1
@@ -101,11 +101,12 @@ def _is_title(row: Row) -> bool:
 
 
 def _stamped_header(above: list[Row], usual: Signature, kind: RowKind | None) -> int | None:
-    """Find a header that has a code and a time, where a code gives each row's kind."""
-    places = [at for at, own in usual if own == NUMBER and kind and at != kind.column]
+    """Find a row of names that has a time like the data, as `sar` and some loggers write it."""
+    places = [at for at, own in usual if own == NUMBER and not (kind and at == kind.column)]
     for at, row in reversed(list(enumerate(above))):
-        if places and places[-1] < len(row) and all(is_name(row[place]) for place in places):
-            return at
+        names = [row[place] for place in places if place < len(row) and is_name(row[place])]
+        if len(names) == len(places) > 0 and (kind or any(map(names_temperature, names))):
+            return at if kind or STAMP in dict(signature(row)).values() else None
     return None
 
 

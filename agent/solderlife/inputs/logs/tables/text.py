@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.logs.tables.source import ByteSource
@@ -27,7 +27,8 @@ _KEYWORDS = {
     "cp949": "온도|시간|날짜|일시|℃|℉|°[CF]",
     "cp950": "溫度|時間|日期|℃|℉|°[CF]",
 }
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+# Control characters, and NULs within a cell. Text has NULs only as padding or after a power cut.
+_BINARY = re.compile(r"[\x01-\x08\x0e-\x19]|[^\0\r\n]\0++(?![\r\n\t,;])")
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -43,6 +44,11 @@ def read_text(
 ) -> Iterator[str]:
     data = source.read(CHUNK_BYTES)
     encoding = encoding or marked_encoding(data)
+    with suppress(UnicodeError):  # that is reported below
+        head = _decoder(encoding or "latin-1").decode(data)
+        # A binary file may open with a header of text, so the chunk's end is examined too.
+        if any(len(_BINARY.findall(t)) > 2 + len(t) / 50 for t in (head[:4096], head[-4096:])):
+            raise InputError("this is a binary file, not a table or workbook; export it as CSV")
     if not encoding:
         page = _code_page(data)
         notes.append(f"Text: not UTF-8; read as {page} (if names look wrong, give --encoding).")
@@ -50,15 +56,11 @@ def read_text(
         encoding = "utf-8" if page == "cp1252" else page  # its stray bytes are read as cp1252
     decoder = _decoder(encoding)
     rest = ""
-    first = True
     while data:
         try:
             text = rest + decoder.decode(data)
         except UnicodeError as error:
             raise InputError(f"the text is not {encoding}: {error}") from None
-        if first and len(_CONTROL.findall(text, 0, 4096)) > 2 + min(len(text), 4096) / 50:
-            raise InputError("this is no text file or workbook; export it as CSV")
-        first = False
         # A carriage return at the very end may be the first half of a line end.
         cut = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
         rest = text[cut:]
