@@ -170,7 +170,7 @@ def _candidates(topic: str, record: Record) -> Iterator[tuple[ChannelConfig, boo
         field, select = _address(record, path, found)
         if not 0 < len(field) <= _LONGEST_FIELD:
             continue
-        plain = field == "value"
+        plain = field == "value" or (field == "v" and bool(select))  # as Kepware writes it
         names = [
             select[key] for key in select if key == "name" or key not in paths.identity(record)
         ]
@@ -184,7 +184,7 @@ def _candidates(topic: str, record: Record) -> Iterator[tuple[ChannelConfig, boo
             channel = ChannelConfig(
                 _name(topic, *map(str, select.values()), "" if plain else field),
                 topic,
-                field=None if plain else field,
+                field=None if field == "value" else field,
                 field_optional=record.get("method") in ("NotifyStatus", "NotifyFullStatus"),
                 select=select,
             )
