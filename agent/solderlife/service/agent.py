@@ -36,7 +36,7 @@ from solderlife.service.worker import Worker
 log = logging.getLogger("solderlife")
 
 IDLE_S, CHORES_S = 0.1, 0.5
-#: Behind a small window, reading goes first for this long after each slice of other work.
+#: Behind a small window, reading goes first for as long as other work has just taken, or this long.
 DEFER_WORK_S = 0.05
 #: While nothing can be stored, the agent leaves the broker once it holds this much.
 MOST_UNSTORED = 50_000
@@ -116,7 +116,7 @@ class Agent:
         ]
         self._turned = time.monotonic()
         self._busy, self._filters_stored = True, not obsolete
-        self._chores_at = self._watchdog_at = self._worked = 0.0
+        self._chores_at = self._watchdog_at = self._work_at = 0.0
         self._verify_at = self._turned + VERIFY_S
         self._commits = self._data_version = 0
         if config.home_assistant:
@@ -140,12 +140,13 @@ class Agent:
         if now >= self._chores_at:
             self._chores(now)
         self._busy = False
-        if self._pacer.window_was_full and quiet_s < IDLE_S and now - self._worked < DEFER_WORK_S:
+        if self._pacer.window_was_full and quiet_s < IDLE_S and now < self._work_at:
             return
         for worker in self._workers:
             worker.quiet = quiet_s >= PAUSED_S
             self._busy |= worker.run(WORKLOADS[worker.consumer.kind].slice_s)
-        self._worked = time.monotonic() if self._busy else 0.0
+        worked = time.monotonic()
+        self._work_at = worked + max(worked - now, DEFER_WORK_S) if self._busy else 0.0
 
     def finish(self) -> None:
         """Store and save everything, so that the next start has nothing to replay."""

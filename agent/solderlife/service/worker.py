@@ -12,7 +12,8 @@ from solderlife.service.tracking.workload import WORKLOADS
 
 #: States are saved at least this often.
 SAVE_S = 3600.0
-CHANNELS_PER_TRANSACTION = 50
+#: Nothing is read during a transaction, and the broker's queue fills meanwhile.
+CHANNELS_PER_TRANSACTION = 10
 #: While messages keep coming, showing rests this many times as long as it took, and this long.
 REST_RATIO, LEAST_REST_S = 12.0, 0.25
 

@@ -66,7 +66,8 @@ class Pacer:
     def committed(self, now: float) -> None:
         regained = (now - self._committed) / REGAIN_S - (self._cause == "early")
         self._allowance = min(self._allowance + regained, ALLOWANCE)
-        self._draining, self.window_was_full = self._cause == "batch", self._cause == "window"
+        self._draining = self._cause == "batch"
+        self.window_was_full = self._cause in ("batch", "window") and self.window.size < math.inf
         self._committed, self._pending_since, self._cause = now, None, None
         self.window.acknowledged(now)
 
