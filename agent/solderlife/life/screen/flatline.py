@@ -105,10 +105,11 @@ class Flatline(msgspec.Struct):
             self.end, self.samples = float(times[end - 1]), earlier + end - begin
         if self.held:
             return [HeldSpan(begin, end, 0.0, end < len(times))]
-        if not self.stuck:
+        # A record that has never moved stays observed until it does, or nothing would be left.
+        if not self.stuck or (self.moved is None and end == len(times)):
             return []
         first = bisect_left(times, self._limit_s(), begin, end, key=lambda time: time - self.start)
-        first = max(first, begin + LEAST_SAMPLES - 1 - earlier)
+        first = end if self.moved is None else max(first, begin + LEAST_SAMPLES - 1 - earlier)
         self.held, counted_s = True, (float(times[first - 1]) if first else last) - self.start
         return [HeldSpan(first, end, counted_s, end < len(times))]
 

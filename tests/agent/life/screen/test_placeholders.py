@@ -117,6 +117,14 @@ def test_the_time_of_a_stopped_sensor_is_a_gap(dead_days):
     assert found["damage_per_day"] == pytest.approx(clean["damage_per_day"], rel=0.1)
 
 
+def test_a_record_that_opens_stopped_has_a_gap_once_it_moves():
+    times, values = days(6, 900)
+    values[:288] = 34.8
+    found = check_contract(channel, times, values, rounds=2, cuts=10)
+    assert (found["gaps"], found["gap_seconds"]) == (1, 3 * DAY)
+    assert found["observed_days"] == pytest.approx(3, abs=0.02)
+
+
 def test_a_sensor_that_stops_after_two_years_can_be_saved():
     times, values = days(760, 3 * 3600)
     values[-100:-20] = values[-100]
