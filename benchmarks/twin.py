@@ -2,7 +2,6 @@
 
     python benchmarks/twin.py reduced [JOINT...]    the reduced model against the full one
     python benchmarks/twin.py mesh [JOINT...]       bricks half the size each way
-    python benchmarks/twin.py sizes                 why a chip's size matters little on mild days
     python benchmarks/twin.py steps                 the time loop against SciPy's BDF
 
 A JOINT is a name or a file. The default is one of each family, and for `reduced` a 256-ball BGA.
@@ -15,7 +14,6 @@ import time
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from msgspec.structs import replace
 from scipy.integrate import solve_ivp
 
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
@@ -93,41 +91,6 @@ def settled_work(joint, *cycle):
     return work_mpa[-1] - work_mpa[-5]
 
 
-def elastic_shear_mpa(joint, range_k=25):
-    """The mean shear under a chip, if it and a strip of board as wide as the load spreads (45°)
-    stretch and bend as beams, and the joints between them are rigid."""
-    (length, width, height), board, body = joint.part.body_mm, joint.board, joint.materials.alumina
-    chip = 1e3 * body.modulus_gpa * width * height
-    strip = (
-        1e3 * board.modulus_gpa * (width + min(length / 2, board.thickness_mm)) * board.thickness_mm
-    )
-    bending = (height + board.thickness_mm) ** 2 / (
-        chip * height**2 + strip * board.thickness_mm**2
-    )
-    mismatch = 1e-6 * (board.cte_ppm_per_k - body.cte_ppm_per_k) * range_k
-    return mismatch / (1 / chip + 1 / strip + 3 * bending) / (width * joint.part.termination_mm)
-
-
-def sizes(_):
-    """Damage for each cycle, over the 1206's."""
-    day = 10, 35, 30_000, 13_200
-    matched = [replace(j, board=replace(j.board, cte_ppm_per_k=6.5)) for j in CHIPS]
-    chamber, mild = ([settled_work(j, *cycle) for j in CHIPS] for cycle in ((), day))
-    exponent = 1 / (0.442 + 6e-4 * 42.5 - 0.0174 * np.log1p(360 / 30))
-    rows = {
-        "the twin, −40/125 °C": np.divide(chamber, chamber[2]),
-        "the twin, 10/35 °C days": np.divide(mild, mild[2]),
-        "the same, board matched to chip": np.divide(
-            [settled_work(j, *day) for j in matched], mild[2]
-        ),
-        "Engelmaier, −40/125 °C": [(j.part.body_mm[0] / 3.2) ** exponent for j in CHIPS],
-        "beams: most shear in a 25 K swing, MPa": list(map(elastic_shear_mpa, CHIPS)),
-    }
-    row("", *(joint.name for joint in CHIPS))
-    for name, values in rows.items():
-        row(name, *(f"{value:.2f}" for value in values))
-
-
 def steps(_):
     twin, (times, path_c) = Twin(CHIPS[2]), chamber_cycles(1)
     system, law = twin.reduction.system, compile_law(twin.joint.solder)
@@ -149,7 +112,7 @@ def steps(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (reduced, mesh, sizes, steps)}
+    parts = {part.__name__: part for part in (reduced, mesh, steps)}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]]([load_joint(name) for name in sys.argv[2:]])

@@ -9,6 +9,7 @@ _PARTS = {
     "bga": 'body_mm = [2, 2]\npins = 16\npitch_mm = 0.5\nsubstrate = "ceramic"',
     "qfn": "body_mm = [2, 2]\npins = 8\npitch_mm = 0.5\nrows = [2, 2]",
     "gull-wing": 'body_mm = [3, 3]\npins = 8\npitch_mm = 0.8\nrows = [2, 2]\nlead = "alloy-42"',
+    "leadless": 'body_mm = [1.2, 0.8]\npins = 3\nmaterial = "aln"',
 }
 TEXTS = {
     family: f'name = "small"\n[board]\nthickness_mm = 0.8\n[part]\nfamily = "{family}"\n{keys}\n'

@@ -17,7 +17,7 @@ def command(
     from solderlife.life.temperature import DEFAULT_MODEL
     from solderlife.life.temperature.fatigue.chamber import reference
     from solderlife.life.temperature.model_folder import load_model, shipped_models
-    from solderlife.views.words import visible
+    from solderlife.views.words import MOST_CYCLES, cycle_words, visible
 
     models = [load_model(each) for each in ([name] if name else shipped_models())]
     cycles = [1 / reference(model).cycle_damage for model in models]
@@ -30,7 +30,8 @@ def command(
     for model, life in zip(models, cycles, strict=True):
         card, mark = model.card, "*" if not name and model.card.name == DEFAULT_MODEL else " "
         label, about = visible(card.name), visible(card.description)
-        print(f"{mark} {label:{width}}  {life:6,.0f}  {card.basis:14}  {about}")
+        shown = cycle_words(life) if life > MOST_CYCLES else f"{life:6,.0f}"
+        print(f"{mark} {label:{width}}  {shown}  {card.basis:14}  {about}")
     print("\ncycles: predicted life in -40/125 C cycles (5 K/min, 30 min dwells), to 63 % failed.")
     if not name:
         print("* the default")

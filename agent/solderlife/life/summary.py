@@ -11,9 +11,10 @@ from msgspec import UNSET, Struct, UnsetType
 from solderlife.life.forecast.crack_share import CrackShare
 from solderlife.life.forecast.evidence import State
 from solderlife.life.forecast.remaining import Percentiles
+from solderlife.life.temperature.model.card import Alternative
 
 #: Raise it when a key or its meaning changes. Stored summaries are then worked out again.
-SUMMARY_VERSION = 2
+SUMMARY_VERSION = 3
 
 Stage = Literal["learning", "strain_accumulation", "crack_propagation", "failure"]
 AlarmLevel = Literal["ok", "warning", "critical"]
@@ -110,6 +111,10 @@ class PartSummary(Struct, frozen=True):
     offset_k: float
     gain: float
     estimated: bool
+    #: The chance that the board's first failure is one of these parts.
+    first_failure_share: float
+    #: The other kind of part that a guessed one may be.
+    alternative: Alternative | None
 
 
 class WatchedPart(Struct, frozen=True):
@@ -121,13 +126,15 @@ class WatchedPart(Struct, frozen=True):
     rul_days: Percentiles | None
 
 
-class DatedChange(Struct, frozen=True, rename={"old": "from", "new": "to"}):
+class DatedChange(Struct, frozen=True, omit_defaults=True, rename={"old": "from", "new": "to"}):
     """A change of model or of board, and the damage until then."""
 
     time: str
     old: str
     new: str
     damage: float
+    #: Whether that damage was counted again, under a new life law.
+    new_law: bool = False
 
 
 class TemperatureSummary(Summary, frozen=True, tag="temperature"):
@@ -164,6 +171,7 @@ class TemperatureSummary(Summary, frozen=True, tag="temperature"):
     #: A single joint has none of the rest.
     board: str | None = None
     worst_part: str | None = None
+    likeliest_part: str | None = None
     assessed: int | None = None
     not_assessed: int | None = None
     parts: list[PartSummary] = []

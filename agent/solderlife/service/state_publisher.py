@@ -140,6 +140,8 @@ def _brief(summary: Summary) -> Summary:
     if not isinstance(summary, TemperatureSummary):
         return summary
     worst = summary.parts[:MOST_PARTS]
+    later = summary.parts[MOST_PARTS:]
+    worst += [part for part in later if part.refs[0] == summary.likeliest_part]
     return replace(summary, parts=[replace(part, refs=part.refs[:MOST_REFS]) for part in worst])
 
 

@@ -8,12 +8,18 @@ from typing import Any
 
 import msgspec
 
-from solderlife.life.board.chamber_lives import ChamberLives, PartLife
+from solderlife.life.board.chamber_lives import ChamberLives, KindLife
 from solderlife.life.parts import Chip, Qfn
 from solderlife.life.parts.board import PlacedPart, ref_order
-from solderlife.views.words import counted, number, visible
+from solderlife.views.first_failure import (
+    Candidate,
+    first_failure_notes,
+    first_failure_words,
+    likeliest,
+)
+from solderlife.views.words import counted, cycle_words, share_words, visible
 
-HEADINGS = ("part", "references", "rank", "cycles", "10 to 90 %", "guessed")
+HEADINGS = ("part", "references", "rank", "fails first", "cycles", "10 to 90 %", "guessed")
 #: Guesses at what the part is. Its inside is guessed for nearly all, and is mentioned once.
 _OUTER_KEYS = ("family", "kind", "body_mm", "pins", "pitch_mm", "rows", "grid")
 _MOST_REFS, _WIDTH = 4, 100
@@ -28,14 +34,15 @@ def document(lives: ChamberLives) -> dict[str, Any]:
         "assumed": board.assumed,
         "extent_mm": board.extent,
         "y_down": board.y_down,
-        "parts": [_entry(life) for life in lives.parts],
+        "likeliest_part": likeliest(_candidates(lives)).refs[0] if lives.kinds else None,
+        "parts": [_entry(placed, life) for life in lives.kinds for placed in life.parts],
         "not_assessed": lives.not_assessed,
         "left_out": board.left_out,
     }
 
 
-def _entry(life: PartLife) -> dict[str, Any]:
-    placed, part = life.placed, life.placed.part
+def _entry(placed: PlacedPart, life: KindLife) -> dict[str, Any]:
+    part = placed.part
     own = isinstance(part, Path)
     keys = {} if isinstance(part, Path) else msgspec.to_builtins(part)
     return {
@@ -50,35 +57,47 @@ def _entry(life: PartLife) -> dict[str, Any]:
         "cycles": life.cycles,
         "cycles_bounds": life.bounds,
         "rank": life.rank,
+        "first_failure_share": life.first_failure_share / len(life.parts),
+        "basis": life.card.basis,
         "assumed": placed.assumed,
+        "alternative": life.card.alternative,
         "model": str(part) if own else None,
         "modelled_as": keys or None,
     }
 
 
+def _candidates(lives: ChamberLives) -> list[Candidate]:
+    return [Candidate(k.refs, k.first_failure_share, k.card.alternative) for k in lives.kinds]
+
+
 def headline(lives: ChamberLives) -> str:
-    count, missing = len(lives.parts), len(lives.not_assessed)
+    count, missing = sum(len(kind.parts) for kind in lives.kinds), len(lives.not_assessed)
     if not count:
         return f"No part could be assessed, of {missing:,}."
-    first = lives.parts[0]
-    tied = [life.placed.ref for life in lives.parts[1:] if life.rank == 1]
-    return (
-        f"{first.placed.ref} has the shortest life of {counted(count, 'part')}: "
-        f"{cycles(first.cycles)} cycles."
-        + (f" Level with it: {refs(tied)}." if tied else "")
-        + (f" {counted(missing, 'more part')} could not be assessed." if missing else "")
-    )
+    weakest = lives.kinds[0]
+    said = [
+        first_failure_words(_candidates(lives)),
+        f"{weakest.refs[0]} has the shortest life of {counted(count, 'part')}: "
+        f"{cycle_words(weakest.cycles)} cycles.",
+        f"{counted(missing, 'more part')} could not be assessed." if missing else "",
+    ]
+    return " ".join(filter(None, said))
 
 
 def rows(lives: ChamberLives) -> list[tuple[str, ...]]:
     """One for each kind of part, under `HEADINGS`."""
-    kinds: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for life in lives.parts:
-        guessed = ", ".join(key for key in _OUTER_KEYS if key in life.placed.assumed)
-        bounds = " to ".join(map(cycles, life.bounds))
-        words = part_words(life.placed), str(life.rank), cycles(life.cycles), bounds, guessed
-        kinds[words].append(life.placed.ref)
-    return [(words[0], refs(names), *words[1:]) for words, names in kinds.items()]
+    return [
+        (
+            kind_words(life),
+            refs(life.refs),
+            str(life.rank),
+            share_words(life.first_failure_share),
+            cycle_words(life.cycles),
+            " to ".join(dict.fromkeys(map(cycle_words, life.bounds))),
+            ", ".join(key for key in _OUTER_KEYS if any(key in p.assumed for p in life.parts)),
+        )
+        for life in lives.kinds
+    ]
 
 
 def reasons(lives: ChamberLives) -> list[tuple[str, str]]:
@@ -92,42 +111,52 @@ def reasons(lives: ChamberLives) -> list[tuple[str, str]]:
 def notes(lives: ChamberLives) -> list[str]:
     board, mounting = lives.board, lives.board.mounting
     guess = {key: " (guessed)" if key in board.assumed else "" for key in ("thickness_mm", "alloy")}
-    said = [
-        f"Board: {mounting.thickness_mm:.3g} mm{guess['thickness_mm']}, soldered with "
+    said = first_failure_notes(_candidates(lives)) if lives.kinds else []
+    core = "" if mounting.core == "fr4" else f" with a core of {mounting.core}"
+    said.append(
+        f"Board: {mounting.thickness_mm:.3g} mm{guess['thickness_mm']}{core}, soldered with "
         f"{mounting.alloy}{guess['alloy']}."
-    ]
+    )
     if board.left_out:
         counts = (f"{len(names):,} {cause}" for cause, names in board.left_out.items())
         said.append(f"Left out: {'; '.join(counts)}.")
-    if lives.parts:
+    if lives.kinds:
         said.append(
             "Cycles are of −40/125 °C (5 K/min, 30 min dwells), until 63 % of such parts have a "
-            "failed joint. Parts of one rank differ by less than the models can tell."
+            "failed joint. Parts of one rank have about the same life."
         )
-    if any(set(life.placed.assumed).difference(_OUTER_KEYS) for life in lives.parts):
+        said.append(
+            '"Fails first" is the chance that the first failure in that test is such a part. '
+            "In service another part may lead: `replay` and `plan` rank them under your log."
+        )
+    if any(set(placed.assumed).difference(_OUTER_KEYS) for placed in board.parts):
         said.append("Sizes that no footprint tells, such as a die's, are usual values.")
     if any((each.offset_k, each.gain) != (0, 1) for each in board.parts):
         said.append("`offset_k` and `gain` play no part in a chamber; `replay --board` uses them.")
-    if not all(life.calibrated for life in lives.parts):
+    if earlier := [placed.ref for placed in board.parts if placed.earlier_law]:
+        said.append(f"{refs(earlier)}: their [[calibration]] keeps them on the earlier life law.")
+    if simulated := sum(len(k.parts) for k in lives.kinds if k.card.basis == "simulation"):
+        said.append(
+            f"Simulation only: {counted(simulated, 'part')}. No measured life of such a part "
+            "stands behind the figure."
+        )
+    if not all(life.card.calibrated for life in lives.kinds):
         said.append(
             "Not every model is calibrated: `solderlife-train calibrate` takes a life test."
         )
     return said
 
 
-def part_words(placed: PlacedPart) -> str:
+def kind_words(life: KindLife) -> str:
+    placed, other = life.parts[0], life.card.alternative
     part = placed.part
     if isinstance(part, Path):
         return f"model {part.name}"
     size = "{:.3g} × {:.3g} mm".format(*part.body_mm)
     if isinstance(part, Chip):
-        return f"{part.kind} {size}"
+        return f"{'shunt or resistor' if other else part.kind} {size}"
     name = "DFN" if isinstance(part, Qfn) and not all(part.rows) else part.family.upper()
-    return f"{name.replace('GULL-WING', 'gull-wing')}-{placed.pins} {size}"
-
-
-def cycles(count: float) -> str:
-    return f"{float(f'{count:.2g}'):,.0f}" if count >= 10 else number(count)
+    return f"{name if len(name) == 3 else part.family}-{placed.pins} {size}"
 
 
 def refs(names: Iterable[str], most: int = _MOST_REFS) -> str:
@@ -143,7 +172,7 @@ def print_lives(lives: ChamberLives, last_note: str) -> None:
         print(fill(plain, _WIDTH, initial_indent=indent, subsequent_indent=2 * indent))
 
     say(f"{lives.board.name}: {headline(lives)}")
-    if lives.parts:
+    if lives.kinds:
         print()
         table = [[visible(c).translate(_PLAIN) for c in row] for row in (HEADINGS, *rows(lives))]
         if not any(row[-1] for row in table[1:]):
@@ -152,7 +181,7 @@ def print_lives(lives: ChamberLives, last_note: str) -> None:
         for row in table:
             cells = (
                 f"{row[at]:{align}{widths[at]}}"
-                for at, align in zip((2, 3, 4, 0, 1, 5), ">>><<<", strict=True)
+                for at, align in zip((2, 3, 4, 5, 0, 1, 6), ">>>><<<", strict=True)
             )
             print("  ".join(cells).rstrip())
     if lives.not_assessed:

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from solderlife.life.forecast import span_words
 from solderlife.life.summary import PartSummary, TemperatureSummary
-from solderlife.views.words import bounds_words, counted, percent
+from solderlife.views.words import bounds_words, counted, percent, share_words
 
 ONE_PART = "Time left is that of one such part. The board has less, since any part may fail first."
+FAILS_FIRST = '"Fails first" is the chance that the board\'s first failure is one of these parts.'
+TIED = "Parts marked = have about the same life."
 _MOST_REFS = 3
 _BASES = {
     "fleet": "fleet",
@@ -18,11 +20,12 @@ _BASES = {
 
 
 class PartRow(NamedTuple):
-    """`place` has an equals sign where the models cannot tell the part from its neighbours."""
+    """`place` has an equals sign where the part's life is close to that of its neighbours."""
 
     place: str
     refs: str
     package: str
+    first: str
     used: str
     left: str
     bounds: str
@@ -40,9 +43,9 @@ def refs_words(refs: list[str], most: int = _MOST_REFS) -> str:
     return f"{shown} +{len(refs) - most:,}" if len(refs) > most else shown
 
 
-def tied_refs(summary: TemperatureSummary) -> list[str]:
-    """The worst part, and all that cannot be told from it."""
-    return [ref for part in summary.parts if part.rank == 1 for ref in part.refs]
+def likeliest_refs(summary: TemperatureSummary) -> list[str]:
+    """The like parts that most likely fail first; none for a single joint."""
+    return next((part.refs for part in summary.parts if part.refs[0] == summary.likeliest_part), [])
 
 
 def scope_words(summary: TemperatureSummary) -> str:
@@ -69,6 +72,7 @@ def _row(part: PartSummary, tied: bool, seen: str | None) -> PartRow:
         f"={part.rank}" if tied else str(part.rank),
         refs_words(part.refs),
         ", ".join([name if len(name) <= 24 else f"{name[:23]}…", *heat]),
+        share_words(part.first_failure_share),
         f"~{percent(part.damage)}" if part.estimated else percent(part.damage),
         left,
         bounds,

@@ -28,11 +28,11 @@ def channel_rows(summaries: Sequence[Summary], verdicts: Sequence[Verdict]) -> l
     boards = any(isinstance(each, TemperatureSummary) and each.parts for each in summaries)
     rows = [["Channel", "Verdict", "Life used", "Plan on", "Median left"]]
     if boards:
-        rows[0].insert(2, "Worst part")
+        rows[0].insert(2, "Fails first")
     for summary, said in zip(summaries, verdicts, strict=True):
         cells = [said.headline]
         if isinstance(summary, TemperatureSummary) and summary.samples and not summary.overruled:
-            cells = [parts.refs_words(parts.tied_refs(summary), 2)] if boards else []
+            cells = [parts.refs_words(parts.likeliest_refs(summary), 2)] if boards else []
             cells += [percent(summary.damage), *_time_left(summary, said)]
         rows.append([summary.channel, said.label, *cells])
     return rows
@@ -41,16 +41,17 @@ def channel_rows(summaries: Sequence[Summary], verdicts: Sequence[Verdict]) -> l
 def parts_lines(summary: TemperatureSummary) -> list[str]:
     """The worst kinds of part of a board."""
     rows = parts.rows(summary)
-    head = ["", "Part", "Package", "Life used", "Time left (p10 to p90)", "Basis"]
+    head = ["", "Part", "Package", "Fails first", "Life used", "Time left (p10 to p90)", "Basis"]
     cells = [
-        [r.place, r.refs, r.package, r.used, _with_bounds(r.left, r.bounds), r.basis]
-        for r in rows[:_PARTS_SHOWN]
+        [r.place, r.refs, r.package, r.first, r.used, _with_bounds(r.left, r.bounds), r.basis]
+        for place, r in enumerate(rows)
+        if place < _PARTS_SHOWN or summary.parts[place].refs[0] == summary.likeliest_part
     ]
     lines = ["".join(row) for row in aligned([head, *cells])]
     if more := len(rows) - len(cells):
         lines.append(f"And {counted(more, 'more kind')} of part; --json lists them all.")
     if any(row[0].startswith("=") for row in cells):
-        lines.append("= level: their lives differ by less than the models can tell.")
+        lines.append(parts.TIED)
     if (summary.assessed or 0) > 1 and summary.rul_days:
         lines.append(parts.ONE_PART)
     return lines

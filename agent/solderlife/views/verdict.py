@@ -6,12 +6,13 @@ from typing import NamedTuple
 from solderlife.core.series import DAY_S
 from solderlife.life.forecast import CAVEATS, span_words
 from solderlife.life.forecast.remaining import Percentiles
-from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
+from solderlife.life.summary import ChargeTimeSummary, DatedChange, Summary, TemperatureSummary
 from solderlife.monitoring.alarms import Reason
 from solderlife.monitoring.judging import status
 from solderlife.views.cracks import crack_headline, watch_caveats
 from solderlife.views.figures import Figure, date_words
-from solderlife.views.parts import refs_words, scope_words, tied_refs
+from solderlife.views.first_failure import Candidate, first_failure_notes, first_failure_words
+from solderlife.views.parts import refs_words, scope_words
 from solderlife.views.stages import stage_figures, stage_headline
 from solderlife.views.words import (
     bounds_words,
@@ -68,6 +69,8 @@ def verdict(summary: Summary) -> Verdict:
     if summary.samples and isinstance(summary, TemperatureSummary):
         headline = _life_headline(summary, overdue=reason == "overdue")
         figures, caveats = _life_figures(summary, reason == "overdue"), _life_caveats(summary)
+        if not summary.cracked:
+            headline = f"{first_failure_words(candidates(summary))} {headline}".lstrip()
         if reason == "beyond_horizon":
             full_label += f" within {_horizon(summary)}"
     elif summary.samples and isinstance(summary, ChargeTimeSummary):
@@ -89,6 +92,10 @@ def title_of(summary: Summary) -> tuple[str, str]:
     name = summary.channel
     board = summary.board if isinstance(summary, TemperatureSummary) else None
     return (board, name) if board and board != name and not summary.alarm else (name, "")
+
+
+def candidates(summary: TemperatureSummary) -> list[Candidate]:
+    return [Candidate(p.refs, p.first_failure_share, p.alternative) for p in summary.parts]
 
 
 def _horizon(summary: TemperatureSummary) -> str:
@@ -129,8 +136,6 @@ def _life_figures(summary: TemperatureSummary, overdue: bool) -> list[Figure]:
     if summary.initial_damage:
         used += f" ({percent(summary.initial_damage)} given)"
     note = "" if cycles is None else f"like {number(cycles)} cycles of −40/125 °C"
-    if others := tied_refs(summary)[1:]:
-        note = f"level with {refs_words(others)}"
     label, scope = "Life used", ""
     if summary.parts:
         label, scope = f"Life used, {summary.worst_part}", f"; {scope_words(summary)}"
@@ -183,16 +188,25 @@ def _life_caveats(summary: TemperatureSummary) -> list[str]:
     caveats += watch_caveats(summary)
     if summary.model_changes:
         change = summary.model_changes[-1]
-        what = "board changed" if board else f"model changed from {change.old}"
-        caveats.append(
-            f"The {what} on {moment(change.time)}; "
-            f"the {percent(change.damage)} used until then was not counted again."
-        )
+        caveats.append(_change_words(change, bool(board)))
     return caveats
 
 
+def _change_words(change: DatedChange, board: bool) -> str:
+    when, used = moment(change.time), percent(change.damage)
+    if change.new_law:
+        return (
+            f"The life law changed on {when}. The {used} used until then is an estimate from the "
+            "cycles that were recorded."
+        )
+    what = "board changed" if board else f"model changed from {change.old}"
+    return f"The {what} on {when}; the {used} used until then was not counted again."
+
+
 def _board_caveats(summary: TemperatureSummary) -> list[str]:
-    caveats = []
+    caveats = (
+        first_failure_notes(candidates(summary)) if summary.parts and not summary.cracked else []
+    )
     if missing := summary.not_assessed:
         caveats.append(
             f"Not assessed, and in none of these figures: {missing:,} of "

@@ -9,6 +9,8 @@ from solderlife.life.forecast.remaining import Percentiles
 from solderlife.life.summary import Summary, TemperatureSummary
 
 NBSP = "\u00a0"
+#: Five times the longest life that was measured. A figure beyond it would claim too much.
+MOST_CYCLES = 50_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -43,6 +45,20 @@ def chance(probability: float) -> str:
     if probability < 0.001:
         return "under 0.1 %"
     return "over 99 %" if probability > 0.99 else f"{number(100 * probability, 1)} %"
+
+
+def share_words(share: float) -> str:
+    """A share of the first failures."""
+    if share < 0.01:
+        return "under 1 %"
+    return "over 99 %" if share > 0.99 else f"{100 * share:.0f} %"
+
+
+def cycle_words(count: float) -> str:
+    """A life in chamber cycles, without the word "cycles"."""
+    if count > MOST_CYCLES:
+        return f"over {MOST_CYCLES:,}"
+    return f"{float(f'{count:.2g}'):,.0f}" if count >= 10 else number(count)
 
 
 def degrees(value: float) -> str:

@@ -139,7 +139,8 @@ def test_a_short_log_gets_figures_and_no_verdict(run):
 def test_years_in_storage_do_not_count_towards_the_goal(run):
     times, values = days(30)
     stored = run("--years", 20, log=(times + (times > times[700]) * 7000 * DAY_S, values))
-    assert stored["meets_goal"] is False and stored["life_years"] < 10
+    used = run("--years", 20, log=(times, values))
+    assert stored["life_years"] == pytest.approx(used["life_years"], rel=0.2)
 
 
 def test_a_stuck_sensor_meets_no_goal(run):

@@ -43,7 +43,7 @@ def test_command_function_and_monitor_agree(solderlife, log, tmp_path):
 
 def test_a_series_name_stays_text_in_the_csv(solderlife, tmp_path):
     log = write_csv(tmp_path / "log.csv", *noisy_days(1), header="time,=1+1")
-    solderlife("replay", log, "--unit", "C", "--half-cycles", tmp_path / "out.csv")
+    solderlife("replay", log, "--half-cycles", tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().splitlines()[1].endswith(",'=1+1")
 
 

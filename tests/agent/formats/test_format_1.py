@@ -38,10 +38,10 @@ def assert_shows(summary, recorded):
 
 
 def assert_continued(summary, recorded):
-    """The damage has grown in proportion, as far as two networks agree."""
+    """The damage has grown from where it was, and in this mild use more slowly than it did."""
     assert summary["samples"] == ALL
     assert summary["half_cycles"] > recorded["half_cycles"]
-    assert summary["damage"] / recorded["damage"] == pytest.approx(ALL / STORED, abs=0.2)
+    assert 1.02 < summary["damage"] / recorded["damage"] < ALL / STORED + 0.2
     assert summary["model_changes"][-1]["damage"] == pytest.approx(recorded["damage"], rel=1e-5)
 
 

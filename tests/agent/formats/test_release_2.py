@@ -29,11 +29,12 @@ def damages(summary):
     return {ref: part["damage"] for ref, part in parts.items()}
 
 
-def assert_kept(summary, recorded):
+def assert_kept(summary, recorded, recounted=False):
+    """Damage that is `recounted` under the new life law is checked in test_new_law.py."""
     assert recorded.keys() <= summary.keys()
     for key in COUNTED & recorded.keys():
         assert summary[key] == recorded[key], key
-    if recorded["kind"] == "temperature":
+    if recorded["kind"] == "temperature" and not recounted:
         then, now = damages(recorded), damages(summary)
         assert {ref: now[ref] for ref in then} == pytest.approx(then, rel=1e-5)
 
@@ -45,11 +46,12 @@ def assert_grown(summary, recorded):
 
 
 @pytest.mark.parametrize(("name", "board"), [("joint", None), ("inverter", "inverter.toml")])
-def test_a_saved_monitor_keeps_its_damage_and_continues(name, board):
+def test_a_saved_monitor_keeps_its_history_and_continues(name, board):
     monitor = Monitor(board=board and FOLDER / board)
     monitor.restore((FOLDER / f"{name}.state").read_bytes())
-    assert_kept(monitor.summary(), RECORDED[name])
-    assert_grown(monitor.feed(*streams(STORED, ALL)[:2]).summary(), RECORDED[name])
+    restored = monitor.summary()
+    assert_kept(restored, RECORDED[name], recounted=True)
+    assert_grown(monitor.feed(*streams(STORED, ALL)[:2]).summary(), restored)
 
 
 @pytest.mark.broker
@@ -66,9 +68,11 @@ def test_the_database_shows_its_board_and_continues(tmp_path):
 
         board, watched = RECORDED["live"]
         service.start()
-        assert_kept(state(client, samples=STORED), board)
+        restored = state(client, samples=STORED)
+        assert_kept(restored, board, recounted=True)
+        assert restored["model_changes"][-1]["new_law"]
         times, celsius, ticks = streams(STORED - 50, ALL)
         broker.flood(native(times, celsius) + native(times, ticks, "in/rc"))
-        assert_grown(state(client, samples=ALL), board)
+        assert_grown(state(client, samples=ALL), restored)
         final = state(client, "ticks", samples=ALL, stage="failure")
         assert final["crack_initiation_time"] == watched["crack_initiation_time"] is not None

@@ -10,7 +10,9 @@ from solderlife.cli.shell import print_json
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
 from solderlife.inputs.boards.board_text import write_board_file
-from solderlife.life.temperature.model_folder import load_model
+from solderlife.life.parts.earlier import earlier_model
+from solderlife.life.parts.mounting import Mounting
+from solderlife.life.temperature.model_folder import find_model, load_model, shipped_models
 from solderlife.monitoring.fleet import ServiceRecord
 from solderlife.views.parts import refs_words
 from solderlife.views.tables import aligned
@@ -50,7 +52,11 @@ def calibrate_fleet(
         keys = {"board": board.name}
     else:
         model = load_model(target)
-        card, result = calibrate_model(model, records, choices)
+        earlier = (
+            earlier_model(find_model(target), Mounting()) if target in shipped_models() else None
+        )
+        card, result = calibrate_model(model, records, choices, earlier)
+        model = earlier if earlier and card.sha256 == earlier.card.sha256 else model
         keys = {"model": write(out, card, model.onnx), "folder": str(out)}
         keys |= {"base_model": model.card.name}
         keys |= {

@@ -29,6 +29,7 @@ def command(
     """
     from solderlife.life.temperature.fatigue.chamber import chamber_cycles, reference
     from solderlife.life.temperature.model.card import BASES
+    from solderlife.views.words import MOST_CYCLES, cycle_words
     from solderlife_training.packages.joint import joint_names, joint_text, load_joint
 
     described = load_joint(joint)
@@ -46,8 +47,9 @@ def command(
         card, cycles = twin.card, 1 / reference(twin).cycle_damage
         result |= {"cycles": cycles, "basis": card.basis, "model_error": card.model_error}
         result["unknowns"] = card.unknowns
+        shown = cycle_words(cycles) if cycles > MOST_CYCLES else f"{cycles:,.0f}"
         lines += [
-            f"63 % have failed after {cycles:,.0f} cycles of -40/125 C (5 K/min, 30 min dwells).",
+            f"63 % have failed after {shown} cycles of -40/125 C (5 K/min, 30 min dwells).",
             f"This is {BASES[card.basis]}, with an error of {card.model_error:.2g} in ln life.",
             *[f"The largest unknown is {card.largest_unknown}."] * bool(card.largest_unknown),
         ]

@@ -21,6 +21,7 @@ def command(
     bga: Count = 0,
     qfn: Count = 0,
     gull_wing: Count = 0,
+    leadless: Count = 0,
     profiles: shared.Profiles = 10_000,
     steps: Annotated[
         int, typer.Option(min=0, help="Training steps; 0 keeps the network.")
@@ -35,13 +36,13 @@ def command(
     import msgspec
 
     from solderlife.core.errors import InputError
-    from solderlife.life.parts import models
-    from solderlife.life.temperature.model_folder import load_model
+    from solderlife.life.parts import network
+    from solderlife.life.temperature.model_folder import shipped_folder
     from solderlife_training.surrogate.any_part.mapping import fit_map
     from solderlife_training.surrogate.any_part.runs import extend, read_runs
 
     shared.make_folders(out)
-    counts = {"chip": chip, "bga": bga, "qfn": qfn, "gull-wing": gull_wing}
+    counts = {"chip": chip, "bga": bga, "qfn": qfn, "gull-wing": gull_wing, "leadless": leadless}
     with shared.progress_of("Running parts in 3D") as progress:
         extend(runs, counts, scheduler, workers, progress)
     print("RMS error in ln work of a run left out: mild day, hard day, machine, chamber")
@@ -59,8 +60,9 @@ def command(
             work = work or Path(f"{out.resolve()}.work")
             lives = dataset(runs, work, profiles, scheduler, workers, progress)
         with shared.progress_of("Training") as progress:
-            conditioning, onnx = fit_network(lives, load_model(), steps, progress)
+            start = network.network_in(shipped_folder() / network.FOLDER)
+            conditioning, onnx = fit_network(lives, start, steps, progress)
         text = msgspec.json.encode(conditioning) + b"\n"
-        write_together({out / models.CONDITIONING: text, out / models.NETWORK: onnx})
+        write_together({out / network.CONDITIONING: text, out / network.NETWORK: onnx})
         print(f"The network's own error in ln damage is {conditioning.error}.")
     print(f"Wrote {out}.")

@@ -25,6 +25,8 @@ TOLERANCE = 0.03
 _RECENT_SHARE, _ELASTIC_SHARE = 0.6, 3e-4
 #: The matrix that guides the iterations has solder with this share of its shear modulus.
 SOFTENING = 0.5
+#: Solder that creeps through a swing acts like an elastic solid of about this modulus.
+SECANT_MPA = 6000.0
 _MOST_GROWTH, _MOST_TRIALS = 2.5, 10_000
 
 
@@ -119,6 +121,21 @@ class FullModel:
             for state in self.march(times, path_c, tolerance)
         }
         return JointTotals(*np.array([means[time_s] for time_s in times]).swapaxes(0, 1))
+
+    def elastic_energy_mpa(self) -> float:
+        """σ²/E for one kelvin in the most loaded joint, if solder were soft and did not creep."""
+        moduli = self._moduli_mpa(STRESS_FREE_C) * SECANT_MPA / self.law.modulus_mpa
+        free = np.append(np.zeros(COMPONENTS), 3 * self.law.cte_per_k)
+        density = np.empty(len(self.solder.volumes_mm3))
+
+        def imbalance(unknowns: Floats) -> tuple[Floats, float]:
+            stress = moduli * (self.solder.strains(unknowns) - free)
+            density[:] = _mises(stress[:, :COMPONENTS]) ** 2 / SECANT_MPA
+            elastic = self.operators.stiffness @ unknowns - self.operators.load_per_k
+            return elastic + self.solder.forces(stress), float(self.solder.volumes_mm3 @ density)
+
+        Equilibrium(self._solve).find(imbalance, self.per_kelvin.unknowns, 3e-3)
+        return float((self.gauges @ density).max())
 
     def expanding_more(self, material: str, ppm_per_k: float) -> Self:
         """The model with that material's expansion raised. It needs no new factorisation."""

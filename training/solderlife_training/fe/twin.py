@@ -13,8 +13,16 @@ import msgspec
 import numpy as np
 
 from solderlife.core.whole_file import whole_file
-from solderlife.life.parts.fatigue import UNCERTAIN_PPM, WHOLE_JOINT, Fatigue, fatigue
+from solderlife.life.parts.fatigue import (
+    BALL,
+    BOARD_ERROR_PPM,
+    PLASTIC_ERROR_PPM,
+    Fatigue,
+    fatigue,
+    life_law,
+)
 from solderlife.life.parts.materials import BoardPlate, Materials
+from solderlife.life.temperature.model.card import CHAMBER_HIGH_C, CHAMBER_LOW_C
 from solderlife_training.fe.full import FullModel
 from solderlife_training.fe.mesh import build_mesh
 from solderlife_training.fe.reduced.rates import System
@@ -41,15 +49,24 @@ class Twin(Solver):
 
     def fatigue(self) -> Fatigue:
         """The life law, and how far to trust it. An expansion that the joint states is known."""
-        joint, usual = self.joint, msgspec.structs.asdict(Materials()) | {"board": BoardPlate()}
-        unknowns = {
-            name: abs(change) * UNCERTAIN_PPM
-            for name, change in zip(UNCERTAIN, self.reduction.per_ppm.tolist(), strict=True)
-            if joint.solids()[name].cte_ppm_per_k == usual[name].cte_ppm_per_k
-        }
+        joint, core, loads = self.joint, self.joint.board.core, self.reduction.loads_mpa.tolist()
+        usual = msgspec.structs.asdict(Materials()) | {"board": BoardPlate(core=core)}
         # Lead melts an alloy early; any other is taken to fatigue as SAC does.
         like = "sn63pb37" if joint.solder.melting_c < 200 else "sac305"
-        return fatigue(joint.part, like, unknowns, measured_alloy=joint.alloy in list(WHOLE_JOINT))
+        as_it_is, *more = (
+            life_law(joint.part, like, elastic).cycles(work, CHAMBER_LOW_C, CHAMBER_HIGH_C)
+            for work, elastic in loads
+        )
+        unknowns = {
+            name: math.log(cycles / as_it_is)
+            * (BOARD_ERROR_PPM[core] if name == "board" else PLASTIC_ERROR_PPM)
+            for name, cycles in zip(UNCERTAIN, more, strict=True)
+            if joint.solids()[name].cte_ppm_per_k == usual[name].cte_ppm_per_k
+        }
+        measured_alloy = joint.alloy in list(BALL)
+        return fatigue(
+            joint.part, like, loads[0][1], unknowns, measured_alloy=measured_alloy, core=core
+        )
 
 
 def full_model(joint: Joint, refine: int = 1) -> FullModel:

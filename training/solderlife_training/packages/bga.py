@@ -35,7 +35,7 @@ def geometry(part: Bga, on: BoardPlate) -> Geometry:
     fine, coarse = _plans(part)
     underside = on.copper_mm + part.standoff_mm + _PAD_MM
     blocks = [
-        *board(on.thickness_mm, fine, coarse, part.pad_mm / 2),
+        *board(on, fine, coarse, part.pad_mm / 2),
         *_body(part, fine, coarse, underside),
     ]
     for number, centre in enumerate(balls):

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
+from solderlife.life.parts.materials import BoardPlate
 
 #: The material that creeps.
 SOLDER = "solder"
@@ -83,16 +84,20 @@ def plate(
     return [Block(fill, (*plan, np.sort(z)), host=True) for plan, z in parts if len(z) > 1]
 
 
-def board(thickness_mm: float, fine: PlanGrid, coarse: PlanGrid, first_mm: float) -> list[Block]:
+def board(on: BoardPlate, fine: PlanGrid, coarse: PlanGrid, first_mm: float) -> list[Block]:
     """The board under these grids, and far enough beyond them for its edge not to matter."""
     ends = [lines[-1] for lines in fine]
-    beyond = graded(3 * (thickness_mm + max(ends)), 3 * first_mm, 4.0)
+    beyond = graded(3 * (on.thickness_mm + max(ends)), 3 * first_mm, 4.0)
 
     def widened(plan: PlanGrid) -> PlanGrid:
         x, y = (grid([*lines, *(end + beyond)]) for lines, end in zip(plan, ends, strict=True))
         return x, y
 
-    return plate("board", widened(fine), widened(coarse), -graded(thickness_mm, first_mm))
+    def fill(x: Floats, y: Floats, z: Floats) -> Names:
+        return np.where(z > -on.dielectric_mm, "dielectric", "board")
+
+    depths = graded(on.thickness_mm - on.dielectric_mm, first_mm) + on.dielectric_mm
+    return plate(fill, widened(fine), widened(coarse), -np.union1d([0], depths))
 
 
 def within(x: Floats, y: Floats, size_mm: Sequence[float]) -> NDArray[np.bool_]:

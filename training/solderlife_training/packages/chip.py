@@ -21,7 +21,7 @@ def geometry(part: Chip, on: BoardPlate) -> Geometry:
     z = underside + grid([*(wetted - underside), height])
     under = grid([*x, *(site.edge_mm + part.toe_mm * np.array([0.35, 1]))]), t
     blocks = [
-        *board(on.thickness_mm, under, under, metal_mm / 4),
+        *board(on, under, under, metal_mm / 4),
         Block(part.material, (x, t, z), host=True),
         *lands.soldered(
             0, site, (s, t), (on.copper_mm, underside), [lands.Wetted(0, part.toe_mm, wetted)]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from solderlife.life.parts.materials import BoardPlate
-from solderlife_training.packages import bga, chip, gull_wing, qfn
+from solderlife_training.packages import bga, chip, gull_wing, leadless, qfn
 from solderlife_training.packages.blocks import Geometry
 
 #: One file of geometry for each family.
@@ -13,4 +13,5 @@ GEOMETRIES: dict[str, Callable[[Any, BoardPlate], Geometry]] = {
     "bga": bga.geometry,
     "qfn": qfn.geometry,
     "gull-wing": gull_wing.geometry,
+    "leadless": leadless.geometry,
 }

@@ -35,7 +35,7 @@ def geometry(part: GullWing, on: BoardPlate) -> Geometry:
         for side in part.body_mm[:2]
     )
     blocks = [
-        *board(on.thickness_mm, (x, y), (x, y), 0.4),
+        *board(on, (x, y), (x, y), 0.4),
         _body(part, underside, shoulder, longest_mm),
     ]
     sites = lands.sites(part)

@@ -60,7 +60,16 @@ class Joint(JointTable, frozen=True, kw_only=True):
 
     @property
     def solder(self) -> Alloy:
-        return ALLOYS[self.alloy] if isinstance(self.alloy, str) else self.alloy
+        """The alloy as the twin has it: in a flat joint, it expands as the terminal does.
+
+        The local mismatch of solder and terminal is in balance within the thin layer, and a crack
+        relieves it. It can start a crack at an edge, but cannot drive one through the joint.
+        """
+        alloy = ALLOYS[self.alloy] if isinstance(self.alloy, str) else self.alloy
+        if self.part.terminal is None:
+            return alloy
+        terminal = self.solids()[self.part.terminal]
+        return msgspec.structs.replace(alloy, cte_ppm_per_k=terminal.cte_ppm_per_k)
 
     def geometry(self) -> Geometry:
         return GEOMETRIES[self.part.family](self.part, self.board)

@@ -1,4 +1,4 @@
-"""Joints on rectangular lands, which chips, QFNs and gull-wing leads share.
+"""Joints on rectangular lands, which all families but the BGA share.
 
 Each is drawn in its own frame: s runs outward from the body's edge, t across the land, and z up.
 """
@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
+from solderlife.life.parts import Leadless, Qfn
 from solderlife.life.parts.bga import NECK_MM
 from solderlife.life.parts.outline import Rows
-from solderlife_training.packages.blocks import SOLDER, Block, Lines, Place
+from solderlife_training.packages.blocks import SOLDER, Block, Lines, Place, PlanGrid
 
 #: A fillet ends in a blunt tip, this share of its reach thick.
 _TIP = 0.04
@@ -50,6 +52,27 @@ class Wetted(NamedTuple):
 def sites(part: Rows) -> list[Site]:
     found = [Site(part.body_mm[0] / 2, y) for y in part.row_mm(1)]
     return found + [Site(part.body_mm[1] / 2, x, True) for x in part.row_mm(0)]
+
+
+def on_lands(part: Qfn | Leadless, x: Floats, y: Floats, inset_mm: float = 0) -> NDArray[np.bool_]:
+    """Which points of the part's plan lie over one of its lands."""
+
+    def in_row(along: Floats, out: Floats, axis: int) -> NDArray[np.bool_]:
+        beside = abs(np.subtract.outer(along, part.row_mm(axis))) < part.land_mm[1] / 2
+        inward = part.body_mm[1 - axis] / 2 - inset_mm - out
+        return np.asarray(beside.any(axis=1) & (inward > 0) & (inward < part.land_mm[0]))
+
+    return in_row(x, y, 0) | in_row(y, x, 1)
+
+
+def middle_pad(
+    plan: PlanGrid, size_mm: Sequence[float], levels_mm: tuple[float, float]
+) -> list[Block]:
+    """A land and its solder under the part's middle. It carries load, but is not judged."""
+    if not all(size_mm):
+        return []
+    x, y = (lines[lines < side / 2 + 0.005] for lines, side in zip(plan, size_mm, strict=True))
+    return [Block("copper", (x, y, (0, levels_mm[0]))), Block(SOLDER, (x, y, levels_mm))]
 
 
 def soldered(

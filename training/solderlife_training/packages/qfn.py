@@ -1,7 +1,6 @@
 """A QFN, DFN or LGA: lands and an exposed pad in the underside of a moulded body."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
 from solderlife.life.parts import Qfn
@@ -9,7 +8,6 @@ from solderlife.life.parts.materials import BoardPlate
 from solderlife.life.parts.outline import DIE_ATTACH_MM
 from solderlife_training.packages import lands
 from solderlife_training.packages.blocks import (
-    SOLDER,
     Block,
     Geometry,
     Names,
@@ -36,15 +34,10 @@ def geometry(part: Qfn, on: BoardPlate) -> Geometry:
     faces = [flank] if part.fillet_height_mm else []
     reach = grid([*fine[0], fine[0][-1] + _TOE_MM]), grid([*fine[1], fine[1][-1] + _TOE_MM])
     blocks = [
-        *board(on.thickness_mm, reach, coarse, 0.6 * wide_mm),
+        *board(on, reach, coarse, 0.6 * wide_mm),
         *_body(part, fine, coarse, underside),
+        *lands.middle_pad(fine, part.exposed_pad_mm, levels_mm),
     ]
-    if all(part.exposed_pad_mm):
-        x, y = (
-            lines[lines < side / 2 + 0.005]
-            for lines, side in zip(fine, part.exposed_pad_mm, strict=True)
-        )
-        blocks += [Block("copper", (x, y, (0, on.copper_mm))), Block(SOLDER, (x, y, levels_mm))]
     sites = lands.sites(part)
     under = long_mm * _ALONG, wide_mm * np.array([-0.5, 0, 0.5])
     for number, site in enumerate(sites):
@@ -69,13 +62,9 @@ def _body(part: Qfn, fine: PlanGrid, coarse: PlanGrid, underside: float) -> list
     heights = np.cumsum([0, part.substrate_mm, DIE_ATTACH_MM, part.die_mm[2]])
     framed = part.substrate == "lead-frame"
 
-    def on_land(along: Floats, out: Floats, axis: int) -> NDArray[np.bool_]:
-        beside = abs(np.subtract.outer(along, part.row_mm(axis))) < part.land_mm[1] / 2
-        return np.asarray(beside.any(axis=1) & (out > part.body_mm[1 - axis] / 2 - part.land_mm[0]))
-
     def fill(x: Floats, y: Floats, z: Floats) -> Names:
         layer = np.searchsorted(heights, z - underside)
-        metal = within(x, y, part.exposed_pad_mm) | on_land(x, y, 0) | on_land(y, x, 1)
+        metal = within(x, y, part.exposed_pad_mm) | lands.on_lands(part, x, y)
         die = within(x, y, part.die_mm)
         return np.select(
             [

@@ -46,7 +46,7 @@ def assemble(design: Design, name: str) -> Board:
     return Board(
         name=name,
         mounting=Mounting(thickness_mm=thickness) if thickness else Mounting(),
-        assumed=tuple(key for key in Mounting.__struct_fields__ if key not in stated),
+        assumed=tuple(key for key in Mounting.__struct_fields__ if key not in (*stated, "core")),
         outline=_joined(design.edges),
         y_down=design.y_down,
         parts=tuple(parts),

@@ -15,7 +15,7 @@ from solderlife.life.board.own_model import DescribedModelPart, check_described_
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Side
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.temperature.model.card import Correction
+from solderlife.life.temperature.model.card import EARLIER_LAW, Correction
 from solderlife.life.temperature.model_folder import find_model, load_model, shipped_models
 
 FORMAT_VERSION = 1
@@ -61,12 +61,16 @@ class _Calibration(Correction, frozen=True, kw_only=True):
     refs: Annotated[tuple[_Text, ...], Meta(min_length=1)]
     #: The `model` that its parts named when it was made.
     model: _Text | None = None
+    #: The life law that it was measured against. Entries without this key are older than it.
+    law: Literal["measured-work", "creep-work"] = "measured-work"
 
 
 class _File(Mounting, frozen=True, kw_only=True):
     format_version: Literal[1] = 1
     name: str = ""
-    assumed: tuple[Literal["thickness_mm", "cte_ppm_per_k", "modulus_gpa", "alloy"], ...] = ()
+    assumed: tuple[
+        Literal["thickness_mm", "core", "cte_ppm_per_k", "modulus_gpa", "alloy"], ...
+    ] = ()
     y_down: bool = False
     outline: tuple[tuple[tuple[_Position, _Position], ...], ...] = ()
     left_out: dict[str, tuple[str, ...]] = msgspec.field(default_factory=dict)
@@ -108,14 +112,15 @@ def _board(text: str, path: Path) -> Board:
     parts += [NotAssessed(**each.placement(), reason=each.reason) for each in file.not_assessed]
     corrections = _corrections(file.calibration, parts, path.parent)
     keys_of_mounting = Mounting.__struct_fields__
+    guessed = {*file.assumed} | ({*keys_of_mounting} - document.keys() - {"core"})
     return Board(
         name=file.name or path.stem,
         mounting=Mounting(**{key: getattr(file, key) for key in keys_of_mounting}),
-        assumed=tuple(k for k in keys_of_mounting if k in file.assumed or k not in document),
+        assumed=tuple(key for key in keys_of_mounting if key in guessed),
         outline=file.outline,
         y_down=file.y_down,
         parts=tuple(
-            msgspec.structs.replace(each, correction=corrections.get(each.ref))
+            _calibrated(each, corrections.get(each.ref))
             for each in parts
             if isinstance(each, PlacedPart)
         ),
@@ -124,14 +129,21 @@ def _board(text: str, path: Path) -> Board:
     )
 
 
+def _calibrated(placed: PlacedPart, entry: _Calibration | None) -> PlacedPart:
+    if entry is None:
+        return placed
+    correction = Correction(**{key: getattr(entry, key) for key in Correction.__struct_fields__})
+    earlier_law = entry.law == EARLIER_LAW and placed.has_shipped_model
+    return msgspec.structs.replace(placed, correction=correction, earlier_law=earlier_law)
+
+
 def _corrections(
     entries: tuple[_Calibration, ...], parts: list[PlacedPart | NotAssessed], folder: Path
-) -> dict[str, Correction]:
+) -> dict[str, _Calibration]:
     """A level is measured against one model, and would be wrong on another."""
-    found: dict[str, Correction] = {}
+    found: dict[str, _Calibration] = {}
     known = {each.ref: _model_named(each) for each in parts}
     for number, entry in enumerate(entries, 1):
-        correction = Correction(**{k: getattr(entry, k) for k in Correction.__struct_fields__})
         model = _model_path(entry.model, folder).resolve() if entry.model else None
         for ref in entry.refs:
             if ref in found or ref not in known:
@@ -142,7 +154,7 @@ def _corrections(
                     f"[[calibration]] {number} was made for another model than {ref[:60]!r} has "
                     "now; take that part out of it"
                 )
-            found[ref] = correction
+            found[ref] = entry
     return found
 
 

@@ -14,8 +14,9 @@ from solderlife.inputs.boards.description import HEIGHT, Description
 from solderlife.life.board.own_model import description_of
 from solderlife.life.parts import Part
 from solderlife.life.parts.board import Board, PlacedPart, Placement, ref_order
+from solderlife.life.parts.fatigue import LAW
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.temperature.model.card import Correction
+from solderlife.life.temperature.model.card import EARLIER_LAW, Correction
 from solderlife.life.temperature.model_folder import shipped_folder
 
 _HEAD = """\
@@ -81,7 +82,7 @@ def _mounting(board: Board) -> list[str]:
     lines, named = [], []
     for key, value in msgspec.structs.asdict(board.mounting).items():
         if value is None:
-            lines.append(f"# {key} ={_GUESSED}: that of FR-4")
+            lines.append(f"# {key} ={_GUESSED}: that of the core")
         elif key not in board.assumed:
             lines.append(_line(key, value))
         elif value == getattr(Mounting(), key) and key != "thickness_mm":
@@ -97,16 +98,18 @@ def _mounting(board: Board) -> list[str]:
 
 
 def _calibration(board: Board, folder: Path) -> list[str]:
-    refs: dict[tuple[Correction, str | None], list[str]] = {}
+    refs: dict[tuple[Correction, str | None, str | None], list[str]] = {}
     for placed in board.parts:
         if placed.correction:
             model = _model(placed.part, folder) if isinstance(placed.part, Path) else None
-            refs.setdefault((placed.correction, model), []).append(placed.ref)
+            law = EARLIER_LAW if placed.earlier_law else LAW if placed.has_shipped_model else None
+            refs.setdefault((placed.correction, model, law), []).append(placed.ref)
     lines = [_CALIBRATION] if refs else []
-    for (correction, model), named in refs.items():
+    for (correction, model, law), named in refs.items():
         keys = {
             "refs": sorted(named, key=ref_order),
             "model": model,
+            "law": law,
             **msgspec.structs.asdict(correction),
         }
         lines += ["", "[[calibration]]", *(_line(k, v) for k, v in keys.items() if v is not None)]

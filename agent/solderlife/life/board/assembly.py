@@ -44,7 +44,7 @@ def assemble(board: Board) -> Assembly:
         first = next((f"; {ref[:60]}: {why}" for ref, why in not_assessed.items()), "")
         raise InputError(f"no part of board {board.name[:60]!r} can be assessed{first}")
     kinds = (
-        PartKind(tuple(p.ref for p in parts), _family(parts[0]), parts[0].footprint, *key)
+        PartKind(tuple(p.ref for p in parts), family_of(parts[0]), parts[0].footprint, *key)
         for key, parts in alike.items()
     )
     return Assembly(board.name, tuple(kinds), not_assessed, BoardLayout.of(board))
@@ -54,14 +54,18 @@ def model_of(placed: PlacedPart, board: Board) -> Model:
     """Like parts get the same object. Raises `NoModelError` if no shipped network covers it."""
     from solderlife.life.parts.models import part_model
 
-    if isinstance(placed.part, Path):
+    if placed.earlier_law:
+        from solderlife.life.parts.earlier import earlier_model
+
+        model = earlier_model(placed.part, board.mounting, placed.assumed)
+    elif isinstance(placed.part, Path):
         model = load_model(placed.part)
     else:
         model = part_model(placed.part, board.mounting, placed.assumed)
     return corrected_model(model, placed.correction) if placed.correction else model
 
 
-def _family(placed: PlacedPart) -> str | None:
+def family_of(placed: PlacedPart) -> str | None:
     return None if isinstance(placed.part, Path) else placed.part.family
 
 

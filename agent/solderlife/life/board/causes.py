@@ -7,22 +7,22 @@ import msgspec
 import numpy as np
 
 from solderlife.life.board.part_kinds import Assembly
-from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter, HalfCycles
+from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.fatigue.chamber import FULL_RELAXATION
-from solderlife.life.temperature.fatigue.damage import Counted, Leg, Rainflow
+from solderlife.life.temperature.fatigue.damage import Paired
+from solderlife.life.temperature.fatigue.rainflow import Leg, Rainflow
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
-from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.joint import JointState, SolderJoint
-from solderlife.life.temperature.model.creep import Creep
 
 #: A swing of 165 K is half a chamber cycle.
-_CYCLES_PER_K = FULL_RELAXATION * 0.5 / 165
+CYCLES_PER_K = FULL_RELAXATION * 0.5 / 165
 
 
 class BoardSpectrum(msgspec.Struct):
     """The damage of all kinds of part is summed in chamber cycles, so it survives an edit."""
 
-    #: None for a single joint, whose spectrum holds the cycles and damage of its own count.
+    #: The sensor's residue, whose legs every joint has too. Their creep is in chamber cycles. A
+    #: single joint has none: its spectrum holds the cycles and the damage of its own count.
     rainflow: Rainflow | None
     spectrum: Spectrum = msgspec.field(default_factory=Spectrum)
 
@@ -32,49 +32,52 @@ class BoardSpectrum(msgspec.Struct):
         if assembly.is_single_joint:
             spectrum.scale(joint.fleet_factor / assembly.kinds[0].model.card.fleet_factor)
             return cls(None, spectrum)
-        stack = joint.sums.rainflow.stack
-        legs = [Leg(leg.start_time, leg.end_time, leg.from_c, leg.to_c, 0, 0, 0) for leg in stack]
+        legs = [
+            msgspec.structs.replace(leg, creep=0, net=0, damage=0)
+            for leg in joint.sums.rainflow.stack
+        ]
         return cls(Rainflow(legs), Spectrum(turns=spectrum.turns))
 
-    def enter(
-        self,
-        closed: HalfCycles,
-        joints: Sequence[SolderJoint],
-        creeps: Sequence[Creep],
-        own: list[Counted],
-    ) -> None:
-        """`own` are the cycles that a single joint has counted in these half-cycles."""
-        self.spectrum.add(_paired(self.rainflow, closed, joints, creeps) if self.rainflow else own)
-        self.spectrum.note_turns(closed)
+    def residue(self, joints: Sequence[SolderJoint]) -> Rainflow:
+        """The legs that wait for a partner, at the sensor's temperatures."""
+        return self.rainflow or joints[0].state.sums.rainflow
 
-    def amend(self, whole: Self, thinned: Self) -> None:
-        """Put what was counted of a whole record in place of what a thinned one has added here."""
-        self.spectrum.amend(whole.spectrum, thinned.spectrum)
-        if self.rainflow and whole.rainflow and thinned.rainflow:
-            self.rainflow.counted += whole.rainflow.counted - thinned.rainflow.counted
+    def cycle_damage(self, joints: Sequence[SolderJoint]) -> float:
+        """What one chamber cycle adds to the spectrum."""
+        return 1.0 if self.rainflow else joints[0].cycle_damage
+
+    def enter(self, closed: HalfCycles, joints: Sequence[SolderJoint], each: list[Paired]) -> None:
+        together = self._together(closed, joints, each)
+        self.spectrum.add(together.counted())
+        self.spectrum.note_turns(closed)
+        if self.rainflow:
+            self.rainflow.stack = together.stack()
 
     def whole(
-        self, counter: HalfCycleCounter, joints: Sequence[SolderJoint], open_creeps: Sequence[Creep]
+        self, cycle: HalfCycles | None, joints: Sequence[SolderJoint], each: list[Paired]
     ) -> Spectrum:
-        """With all that is not closed yet. On a board, each damage is a share of all the wear."""
-        if self.rainflow is None:
-            return self.spectrum.plus(joints[0].unfinished(counter))
-        rainflow, cycle = self.rainflow.fork(), counter.begun()
-        counted = [] if cycle is None else _paired(rainflow, cycle, joints, open_creeps)
-        whole = self.spectrum.plus(counted + [(leg, 1) for leg in rainflow.stack])
-        whole.scale(over=rainflow.damage or 1.0)
-        return whole
+        """With the residue, and with the open half-cycle that `each` was counted for."""
+        if cycle is None:
+            return self.spectrum.plus([(leg, 1) for leg in self.residue(joints).stack])
+        together = self._together(cycle, joints, each)
+        return self.spectrum.plus(together.counted() + [(leg, 1) for leg in together.stack()])
+
+    def _together(
+        self, cycles: HalfCycles, joints: Sequence[SolderJoint], each: list[Paired]
+    ) -> Paired:
+        if not self.rainflow:
+            return each[0]
+        per_damage = 1 / (sum(joint.cycle_damage for joint in joints) or 1.0)
+        legs, inner = np.zeros_like(each[0].legs), np.zeros_like(each[0].inner)
+        for joint, paired in zip(joints, each, strict=True):
+            per_creep = CYCLES_PER_K / joint.creep_per_k / len(joints)
+            scales = np.array([[per_creep], [per_creep], [per_damage]])
+            legs += scales * paired.legs
+            inner += scales * paired.inner
+        return each[0]._replace(turns_c=self.rainflow.turns_c(cycles), legs=legs, inner=inner)
 
 
-def _paired(
-    rainflow: Rainflow, cycles: HalfCycles, joints: Sequence[SolderJoint], creeps: Sequence[Creep]
-) -> list[Counted]:
-    wear, net = np.zeros(cycles.size), np.zeros(cycles.size)
-    for joint, creep in zip(joints, creeps, strict=True):
-        damage = joint.unpaired_damage(creep)
-        wear += damage
-        net += damage * creep.net / creep.total
-    cycle = sum(joint.cycle_damage for joint in joints) or 1.0
-    inside = np.zeros(cycles.size, bool)
-    sums = DamageSums(rainflow=rainflow)
-    return sums.enter(cycles, Creep(wear / cycle, net / cycle), inside, float, _CYCLES_PER_K)[1]
+def outline_at(joint: SolderJoint, legs: list[Leg]) -> list[Leg]:
+    """A board's residue, with as much creep as this joint would have in it."""
+    scale = joint.creep_per_k / CYCLES_PER_K
+    return [msgspec.structs.replace(x, creep=scale * x.creep, net=scale * x.net) for x in legs]

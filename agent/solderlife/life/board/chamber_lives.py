@@ -1,71 +1,96 @@
 """The life of each part of a board in −40/125 °C cycles, which needs no log."""
 
 import math
-from pathlib import Path
+from statistics import NormalDist
 from typing import NamedTuple
 
-from solderlife.life.board.assembly import model_of
-from solderlife.life.board.ranking import RankedPart, ranks
+import numpy as np
+
+from solderlife.life.board.assembly import family_of, model_of
+from solderlife.life.board.ranking import ranks
+from solderlife.life.forecast.shares import steady_shares
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Placement, ref_order
 from solderlife.life.parts.models import NoModelError
 from solderlife.life.temperature.fatigue.chamber import reference
+from solderlife.life.temperature.model.card import Card
+from solderlife.life.temperature.model.network import Model
+from solderlife.life.temperature.uncertainty import new_member
 
-#: Eight in ten draws of a normal variable are within this many standard deviations.
-_P90 = 1.2816
 
+class KindLife(NamedTuple):
+    """Parts with one model."""
 
-class PartLife(NamedTuple):
-    placed: PlacedPart
+    parts: list[PlacedPart]
+    card: Card
     #: Until 63 % of such parts have a failed joint.
     cycles: float
-    model_error: float
-    calibrated: bool
-    #: From 1; parts that the models cannot tell apart share one.
+    #: The 10th and 90th percentile of `cycles`, from the model's error.
+    bounds: tuple[float, float]
     rank: int
+    #: The chance that the board's first failure is one of these parts.
+    first_failure_share: float
 
     @property
-    def bounds(self) -> tuple[float, float]:
-        """The 10th and 90th percentile of `cycles`, from the model's error."""
-        factor = math.exp(_P90 * self.model_error)
-        return self.cycles / factor, self.cycles * factor
+    def refs(self) -> list[str]:
+        return [placed.ref for placed in self.parts]
 
 
 class ChamberLives(NamedTuple):
     board: Board
     #: The shortest first.
-    parts: list[PartLife]
+    kinds: list[KindLife]
     #: The board's own, after those parts that no model covers.
     not_assessed: list[NotAssessed]
 
 
 def chamber_lives(board: Board) -> ChamberLives:
     """The board is not powered, so `offset_k` and `gain` play no part."""
-    lives, uncovered = [], []
-    known: dict[object, PartLife | str] = {}
-    for placed in board.parts:
-        key = placed.part, placed.assumed, placed.correction
-        life = known[key] = known.get(key) or _life(placed, board)
-        if isinstance(life, str):
+    alike: dict[Model, list[PlacedPart]] = {}
+    uncovered = []
+    known: dict[object, Model | str] = {}
+    for placed in sorted(board.parts, key=lambda part: ref_order(part.ref)):
+        key = placed.part, placed.assumed, placed.correction, placed.earlier_law
+        model = known[key] = known.get(key) or _model_or_reason(placed, board)
+        if isinstance(model, str):
             place = {name: getattr(placed, name) for name in Placement.__struct_fields__}
-            uncovered.append(NotAssessed(**place, reason=life))
+            uncovered.append(NotAssessed(**place, reason=model))
         else:
-            lives.append(life._replace(placed=placed))
-    lives.sort(key=lambda life: (life.cycles, ref_order(life.placed.ref)))
-    places = ranks([RankedPart(1 / each.cycles, _family(each), each.model_error) for each in lives])
-    ranked = [life._replace(rank=place) for life, place in zip(lives, places, strict=True)]
-    return ChamberLives(board, ranked, [*uncovered, *board.not_assessed])
+            alike.setdefault(model, []).append(placed)
+    return ChamberLives(board, _ranked(alike) if alike else [], [*uncovered, *board.not_assessed])
 
 
-def _life(placed: PlacedPart, board: Board) -> PartLife | str:
+def _model_or_reason(placed: PlacedPart, board: Board) -> Model | str:
     try:
-        model = model_of(placed, board)
+        return model_of(placed, board)
     except NoModelError as error:
         return str(error)
-    cycles = 1 / max(reference(model).cycle_damage, 1e-12)
-    return PartLife(placed, cycles, model.card.model_error, model.card.calibrated, 0)
 
 
-def _family(life: PartLife) -> str:
-    """A model of the user's own shares its error with no other."""
-    part = life.placed.part
-    return str(part) if isinstance(part, Path) else part.family
+def _ranked(alike: dict[Model, list[PlacedPart]]) -> list[KindLife]:
+    models = sorted(alike, key=lambda model: -reference(model).cycle_damage)
+    rates = [max(reference(model).cycle_damage, 1e-12) for model in models]
+    members = [
+        new_member(m.card, family_of(alike[m][0]) or m.card.sha256, len(alike[m])) for m in models
+    ]
+    shares = steady_shares(members, rates).tolist()
+    return [
+        KindLife(alike[model], model.card, 1 / rate, _bounds(model.card, 1 / rate), rank, share)
+        for model, rate, rank, share in zip(models, rates, ranks(rates), shares, strict=True)
+    ]
+
+
+def _bounds(card: Card, cycles: float) -> tuple[float, float]:
+    """A part that may be of two kinds has the lives of both, each with its chance."""
+    normal, other = NormalDist(), card.alternative
+    reach = card.model_error * normal.inv_cdf(0.9)
+    low, high = -reach, reach
+    if other and card.model_error:
+        shift = math.log(other.life_factor)
+        logs = np.linspace(min(shift, 0) - reach, max(shift, 0) + reach, 400)
+        below = [
+            (1 - other.chance) * normal.cdf(x / card.model_error)
+            + other.chance * normal.cdf((x - shift) / card.model_error)
+            for x in logs.tolist()
+        ]
+        low, high = np.interp([0.1, 0.9], below, logs).tolist()
+    return cycles * math.exp(low), cycles * math.exp(high)

@@ -1,11 +1,10 @@
 """The damage of every kind of part along one temperature path, and its saved form."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
@@ -21,14 +20,16 @@ from solderlife.life.board.groups import (
     saved_groups,
 )
 from solderlife.life.board.heat import Heat, gained_integrals, outlined_integrals
+from solderlife.life.board.new_law import PastUse
 from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.channel import NOTHING
 from solderlife.life.forecast.milestones import Milestones
 from solderlife.life.temperature.cycles.half_cycles import Cut, HalfCycleCounter, HalfCycles
-from solderlife.life.temperature.fatigue.damage import Rainflow
+from solderlife.life.temperature.fatigue.damage import Paired
+from solderlife.life.temperature.fatigue.rainflow import Pairing, Rainflow
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
 from solderlife.life.temperature.fatigue.swap import ModelChange, Totals
-from solderlife.life.temperature.joint import CHANGES_KEPT, SolderJoint
+from solderlife.life.temperature.joint import CHANGES_KEPT, SolderJoint, Step, enter
 from solderlife.life.temperature.model.creep import Creep
 from solderlife.life.temperature.model.network import Model, predict_together
 from solderlife.life.temperature.path import TemperaturePath
@@ -59,8 +60,8 @@ class DamageState:
         self.groups = [group._replace(joint=group.joint.anew()) for group in self.groups]
         self.causes = BoardSpectrum(None if self.assembly.is_single_joint else Rainflow())
         self._integrals = self._integrals_by_gain({})
-        #: Each group's creep in the open half-cycle, once it has been asked for.
-        self._open: list[Creep] | None = None
+        #: Each group's figures with the open half-cycle, once they have been asked for.
+        self._open: list[Paired] | None = None
 
     @property
     def joints(self) -> list[SolderJoint]:
@@ -96,26 +97,25 @@ class DamageState:
             return closed, [], NOTHING
 
         before = self.closed_damage
-        creeps, damages = [], np.empty((len(joints), closed.size))
-        for joint, row, step in zip(joints, damages, self._step(closed, gained, cut), strict=True):
-            cycles, creep, outside, memory = step
+        steps, memories = self._step(closed, gained, cut)
+        counted = enter(joints, Pairing.of(self.causes.residue(joints), closed), steps, closed=True)
+        for joint, memory, paired in zip(joints, memories, counted, strict=True):
             joint.remember(memory)
-            row[:], counted = joint.enter(cycles, creep, outside)
-            joint.usage.book(closes_s, row)
-            creeps.append(creep)
+            joint.usage.book(closes_s, paired.totals)
+        damages = np.array([paired.totals for paired in counted])
         self.milestones = self.milestones.after(before, closed.end_time, damages.max(axis=0))
-        self.causes.enter(closed, joints, creeps, counted)
-        return closed, creeps, damages + [[joint.initial_damage] for joint in joints]
+        self.causes.enter(closed, joints, counted)
+        initial = [[joint.initial_damage] for joint in joints]
+        return closed, [step.creep for step in steps], damages + initial
 
     def previewed(self) -> HalfCycleCounter:
         """The sensor's counter, once every joint has counted its own open half-cycle."""
         counter = self.path.counter
         if self._open is None and (cycle := counter.begun()) is not None:
             gained = {gain: np.array([row]) for gain, row in self._integrals.items()}
-            steps = self._step(cycle, gained | {1.0: cycle.integrals}, None)
-            for joint, (own, creep, outside, _) in zip(self.joints, steps, strict=True):
-                joint.preview(own, creep, outside)
-            self._open = [creep for _, creep, _, _ in steps]
+            steps, _ = self._step(cycle, gained | {1.0: cycle.integrals}, None)
+            pairing = Pairing.of(self.causes.residue(self.joints), cycle)
+            self._open = enter(self.joints, pairing, steps, closed=False)
         return counter
 
     def worst_first(self) -> list[Group]:
@@ -124,7 +124,7 @@ class DamageState:
 
     def spectrum(self) -> Spectrum:
         """With the open half-cycle and the rainflow residue."""
-        return self.causes.whole(self.previewed(), self.joints, self._open or [])
+        return self.causes.whole(self.previewed().begun(), self.joints, self._open or [])
 
     def save(self, for_any_model: bool) -> dict[str, bytes]:
         """The worst joint is saved as a single joint too, so that the board can be taken away.
@@ -173,18 +173,22 @@ class DamageState:
         def counter_at(heat: Heat) -> HalfCycleCounter:
             return heat.counter(counter, self._integrals.get(heat.gain, counter.integrals))
 
-        residue = self.causes.rainflow.stack if self.causes.rainflow else []
+        residue = self.causes.rainflow.stack if self.causes.rainflow else None
+        past = PastUse(self.causes.spectrum, residue or saved_states[0].state.sums.rainflow.stack)
         self.groups, changed = restored_groups(
-            self.assembly, saved_states, self._new_joint, counter_at, residue
+            self.assembly, saved_states, self._new_joint, counter_at, residue, past
         )
+        past.rescale_spectrum(self.causes.cycle_damage(self.joints))
         if changed:
             damage = self.worst_first()[0].joint.damage(counter)
-            change = ModelChange(counter.last_time, saved.name, self.assembly.name, damage)
+            change = ModelChange(
+                counter.last_time, saved.name, self.assembly.name, damage, past.recounted
+            )
             self._board_changes = [*saved.changes, change][-CHANGES_KEPT:]
 
     def _new_joint(self, kind: PartKind, initial_share: float) -> SolderJoint:
         gate_k, initial = self._gate_k * kind.heat.gain, self._initial_damage * initial_share
-        return SolderJoint(kind.model, gate_k, initial, spectrum=self.assembly.is_single_joint)
+        return SolderJoint(kind.model, gate_k, initial)
 
     def _integrals_by_gain(self, saved: Mapping[float, list[float]]) -> dict[float, list[float]]:
         gains = sorted({kind.heat.gain for kind in self.assembly.kinds} - {1.0})
@@ -192,8 +196,8 @@ class DamageState:
 
     def _step(
         self, cycles: HalfCycles, gained: Mapping[float, Floats], cut: Cut | None
-    ) -> Sequence[tuple[HalfCycles, Creep, NDArray[np.bool_], list[float]]]:
-        """For each group: its half-cycles, their creep, which are outside, and the memory after.
+    ) -> tuple[list[Step], list[list[float]]]:
+        """For each group: its step through these half-cycles, and its memory after them.
 
         `cut` is the batch that closed these half-cycles, or None for the open one.
         """
@@ -206,9 +210,9 @@ class DamageState:
             twin, memory = kinds[0].model, memories[0]
             predictions = [twin.close(cut, memory) if cut else (twin.peek(cycles, memory), memory)]
         steps, outside = [], {}
-        for kind, joint, (creep, memory) in zip(kinds, joints, predictions, strict=True):
+        for kind, joint, (creep, _) in zip(kinds, joints, predictions, strict=True):
             key = kind.heat, *kind.model.card.training_ranges.items()
             if key not in outside:
                 outside[key] = joint.outside(at[kind.heat], closed=cut is not None)
-            steps.append((at[kind.heat], creep, outside[key], memory))
-        return steps
+            steps.append(Step(at[kind.heat], creep, outside[key]))
+        return steps, [memory for _, memory in predictions]

@@ -11,11 +11,13 @@ import msgspec
 
 from solderlife.core.errors import InputError
 from solderlife.core.state import pack, unpack
+from solderlife.life.board.causes import outline_at
 from solderlife.life.board.heat import Heat
+from solderlife.life.board.new_law import PastUse, law_has_changed
 from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.fatigue.chamber import reference
-from solderlife.life.temperature.fatigue.damage import Leg
+from solderlife.life.temperature.fatigue.rainflow import Leg
 from solderlife.life.temperature.fatigue.swap import Totals, identity
 from solderlife.life.temperature.joint import JointState, SolderJoint
 
@@ -95,45 +97,55 @@ def restored_groups(
     saved_states: list[SavedGroup],
     make: MakeJoint,
     counter_at: Callable[[Heat], HalfCycleCounter],
-    outline: list[Leg],
+    outline: list[Leg] | None,
+    past: PastUse,
 ) -> tuple[list[Group], bool]:
-    """The groups, and whether the board has changed. `outline` is the sensor's residue."""
+    """The groups, and whether the board has changed. `outline` is a board's residue."""
     known = {ref: place for place, saved in enumerate(saved_states) for ref in saved.label.refs}
     groups, changed = [], False
-    for kind in assembly.kinds:
-        # By the saved state that they take, and whether that is another kind of part's.
-        refs_by_saved_state: dict[tuple[int, bool], list[str]] = (
-            {} if kind.refs else {(0, False): []}
-        )
-        substitute = (
-            _substitute(kind, saved_states, known)
-            if not known.keys() >= {*kind.refs}
-            else (0, False)
-        )
-        for ref in kind.refs:
-            refs_by_saved_state.setdefault(
-                (known[ref], False) if ref in known else substitute, []
-            ).append(ref)
-        for (place, estimate), refs in refs_by_saved_state.items():
+    for new_label, kind, _ in new_groups(assembly, make):
+        for (place, estimate), refs in _refs_by_saved_state(kind, saved_states, known).items():
             saved = saved_states[place]
+            recount = law_has_changed(saved.state, kind.model.card, saved.label.family is not None)
             factor = _factor(kind, saved) if estimate else 1.0
-            share, estimated = factor * saved.label.initial_share, estimate or saved.label.estimated
+            share = new_label.initial_share if recount else factor * saved.label.initial_share
+            estimated = estimate or saved.label.estimated
             label = GroupLabel(tuple(refs), kind.family, kind.heat, share, estimated)
-            joint = make(kind, share).restored(saved.parts)
+            joint, totals = make(kind, share).restored(saved.parts), saved.totals.times(factor)
             moved = estimate or kind.heat != saved.label.heat
-            changed |= label != saved.label or (joint.outdated and not joint.only_corrected)
-            if moved or joint.outdated:
-                if estimate:
-                    joint.scale(factor)
-                    joint.state.fleet_factor = (
-                        kind.model.card.fleet_factor
-                    )  # which `factor` has in it
-                lacks = not joint.state.sums.rainflow.stack
-                other = joint.state.identity[0] != kind.model.card.sha256
-                legs = kind.heat.legs(outline) if moved or (lacks and other) else None
-                joint.take_over(counter_at(kind.heat), saved.totals.times(factor), legs)
+            swapped = joint.outdated and not joint.only_corrected
+            changed |= label != saved.label or swapped
+            if estimate:
+                joint.scale(factor)
+                joint.state.fleet_factor = kind.model.card.fleet_factor  # `factor` has it already
+            damage = past.damage(joint, kind.heat) if recount and totals.damage > 0 else 0.0
+            if damage:
+                totals = joint.convert(totals, damage)
+            legs = None
+            if outline is not None and (moved or not _same_legs(joint, outline)):
+                legs = outline_at(joint, kind.heat.legs(outline))
+            if moved or joint.outdated or legs is not None:
+                joint.take_over(counter_at(kind.heat), totals, legs, moved or swapped, damage > 0)
             groups.append(Group(label, kind, joint))
     return groups, changed or len(groups) != len(saved_states)
+
+
+def _refs_by_saved_state(
+    kind: PartKind, saved_states: list[SavedGroup], known: dict[str, int]
+) -> dict[tuple[int, bool], list[str]]:
+    """By the place of the saved state that they take, and whether that is another kind's."""
+    found: dict[tuple[int, bool], list[str]] = {} if kind.refs else {(0, False): []}
+    all_known = known.keys() >= {*kind.refs}
+    substitute = (0, False) if all_known else _substitute(kind, saved_states, known)
+    for ref in kind.refs:
+        found.setdefault((known[ref], False) if ref in known else substitute, []).append(ref)
+    return found
+
+
+def _same_legs(joint: SolderJoint, outline: list[Leg]) -> bool:
+    """Earlier releases kept no residue for a joint whose law is linear."""
+    stack = joint.state.sums.rainflow.stack
+    return [leg.end_time for leg in stack] == [leg.end_time for leg in outline]
 
 
 def _substitute(

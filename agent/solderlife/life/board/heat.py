@@ -8,7 +8,7 @@ import numpy as np
 from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.half_cycles import Cut, HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.cycles.integrals import INTEGRALS, integrate, shifted
-from solderlife.life.temperature.fatigue.damage import Leg
+from solderlife.life.temperature.fatigue.rainflow import Leg
 
 PIVOT_C = 25.0
 #: Far outside every model's training, temperatures are held here, so that all stays finite.

@@ -219,4 +219,4 @@ def _add_lost_damage(
         more = joint.usage.share_of(whole.usage, totals.damage, stretches)
         joint.usage.amend(more - joint.usage.share_of(thin.usage, thin_totals.damage, stretches))
         joint.state.changes = whole.state.changes
-    own.causes.amend(real.causes, outlined.causes)
+    own.causes.spectrum.amend(real.causes.spectrum, outlined.causes.spectrum)

@@ -1,5 +1,6 @@
 """From a board's damage to its forecast, its summary and the details for its pictures."""
 
+import math
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from solderlife.core.series import iso_time
 from solderlife.life.board.damage_state import DamageState
 from solderlife.life.board.groups import Group
 from solderlife.life.board.part_kinds import Assembly
-from solderlife.life.board.ranking import RankedPart, ranks
+from solderlife.life.board.ranking import ranks
 from solderlife.life.forecast.evidence import CrackEvidence
 from solderlife.life.forecast.first_failure import FirstFailure
 from solderlife.life.forecast.remaining import Fan
@@ -24,9 +25,12 @@ from solderlife.life.summary import (
 from solderlife.life.temperature.fatigue.cooling import unseen_cold
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
 from solderlife.life.temperature.model.card import BASES, Card
+from solderlife.life.temperature.uncertainty import log_acceleration
 
 #: The chance of failure is drawn for so many of the worst parts, beside the board's.
 _DRAWN_ALONE = 3
+#: A doubt about a part with this share of the first failures is a doubt about the board.
+_DECISIVE_SHARE = 0.2
 
 
 class TemperatureDetails(NamedTuple):
@@ -49,19 +53,28 @@ class BoardReport:
         groups, counter = state.worst_first(), state.previewed()
         self._state, self._cutter, self._pauses = state, counter, pauses
         self.groups = [one for group in groups for one in _apart(group, evidence)]
+        self._spectrum = state.spectrum()
+        #: For each group: ln(damage of a chamber cycle / damage of a typical cycle of its use).
+        self.distances = _distances(state, self._spectrum, self.groups)
         members = [
-            joint.member(counter, kind.error_source, len(label.refs) or 1, evidence.get(label.ref))
-            for label, kind, joint in self.groups
+            joint.member(
+                counter, kind.error_source, len(label.refs) or 1, far, evidence.get(label.ref)
+            )
+            for (label, kind, joint), far in zip(self.groups, self.distances, strict=True)
         ]
         worst = groups[0].kind
         cold = unseen_cold(worst.model, pauses, counter.last_time, worst.heat.at)
         self.forecast = FirstFailure(members, counter.last_time, cold)
 
     def summary(self, stream: Summary, gate_k: float, horizon_days: float) -> TemperatureSummary:
-        """The worst part's figures. A doubt about any part that is tied with it counts too."""
+        """The worst part's figures. A doubt about any other that may fail first counts too."""
         state, parts, worst = self._state, self._parts(), self.groups[0].joint
         path, sums, damage = state.path, worst.with_open(self._cutter), parts[0].damage
-        tied = [part for part in parts if part.rank == 1]
+        decisive = [
+            (part, group.kind.model.card)
+            for part, group in zip(parts, self.groups, strict=True)
+            if part.rank == 1 or part.first_failure_share >= _DECISIVE_SHARE
+        ]
         summary = TemperatureSummary(
             **asdict(stream),
             pending=len(path.screen.held),
@@ -77,13 +90,14 @@ class BoardReport:
             equivalent_cycles=damage / worst.cycle_damage if worst.cycle_damage > 0 else None,
             rul=max(0.0, 1.0 - damage),
             extrapolated=sums.extrapolated,
-            extrapolated_share=max(part.extrapolated_share for part in tied),
+            extrapolated_share=max(part.extrapolated_share for part, _ in decisive),
             gate=gate_k,
             model=parts[0].model,
-            calibrated=all(group.kind.model.card.calibrated for group in self.groups[: len(tied)]),
-            basis=max((part.basis for part in tied), key=list(BASES).index),
+            calibrated=all(card.calibrated for _, card in decisive),
+            basis=max((part.basis for part, _ in decisive), key=list(BASES).index),
             model_changes=[
-                DatedChange(iso_time(c.time), c.old, c.new, c.damage) for c in state.changes
+                DatedChange(iso_time(c.time), c.old, c.new, c.damage, c.new_law)
+                for c in state.changes
             ],
             **asdict(self.forecast.outlook(horizon_days)),
             watched=[
@@ -98,6 +112,7 @@ class BoardReport:
             summary,
             board=state.assembly.name,
             worst_part=self.groups[0].label.ref,
+            likeliest_part=max(parts, key=lambda part: part.first_failure_share).refs[0],
             assessed=sum(part.count for part in parts),
             not_assessed=len(state.assembly.not_assessed),
             parts=parts,
@@ -106,11 +121,18 @@ class BoardReport:
     def details(self, gaps: list[tuple[float, float]]) -> TemperatureDetails:
         state, fan = self._state, self.forecast.fan(_DRAWN_ALONE)
         card = self.groups[0].kind.model.card
-        return TemperatureDetails(gaps, state.spectrum(), fan, state.assembly, card)
+        spectrum = self._spectrum.plus([])
+        if not state.assembly.is_single_joint:  # each damage is then a share of all the wear
+            spectrum.scale(over=sum(damage for _, damage in spectrum.cells.values()) or 1.0)
+        return TemperatureDetails(gaps, spectrum, fan, state.assembly, card)
+
+    def shares(self) -> list[float]:
+        """For each group, the chance that the board's first failure is one of its parts."""
+        return self.forecast.shares([group.joint.cycle_damage for group in self.groups])
 
     def _parts(self) -> list[PartSummary]:
         members = self.forecast.members
-        places = ranks([RankedPart(m.damage, m.family, m.model_error) for m in members])
+        places, shares = ranks([member.damage for member in members]), self.shares()
         return [
             PartSummary(
                 refs=list(label.refs),
@@ -127,9 +149,21 @@ class BoardReport:
                 offset_k=kind.heat.offset_k,
                 gain=kind.heat.gain,
                 estimated=label.estimated,
+                first_failure_share=shares[i],
+                alternative=kind.model.card.alternative,
             )
             for i, (label, kind, joint) in enumerate(self.groups)
         ]
+
+
+def _distances(state: DamageState, spectrum: Spectrum, groups: list[Group]) -> list[float]:
+    """The board's spectrum gives the mean. A part that has worn less for its life is further."""
+    mean = log_acceleration(spectrum, state.causes.cycle_damage(state.joints))
+    recorded = {joint: joint.with_open(state.previewed()).rainflow.damage for joint in state.joints}
+    if min(recorded.values()) <= 0 or min(joint.cycle_damage for joint in recorded) <= 0:
+        return [mean] * len(groups)
+    cycles = sum(recorded.values()) / sum(joint.cycle_damage for joint in recorded)
+    return [mean + math.log(cycles * g.joint.cycle_damage / recorded[g.joint]) for g in groups]
 
 
 def _apart(group: Group, watched: Container[str | None]) -> list[Group]:

@@ -5,6 +5,7 @@ the joints' scatter is left in it. A sound joint has outlived the damage at whic
 shown. Either says something of the family's one model error, which is updated by Bayes' rule.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -38,6 +39,13 @@ class CrackEvidence(NamedTuple):
     share: CrackShare
 
 
+class OtherKind(NamedTuple):
+    """The chance that a part is not of the kind that was guessed, and its life if so."""
+
+    chance: float
+    life_factor: float
+
+
 class Member(NamedTuple):
     """`parts` like parts. `damage` is the total, with the open half-cycle and `initial_damage`."""
 
@@ -50,6 +58,18 @@ class Member(NamedTuple):
     parts: int
     #: Only of a single part.
     evidence: CrackEvidence | None = None
+    #: Members of one kind have the same model, and so all of their error in common.
+    kind: str = ""
+    #: The parts of `model_error` that other kinds have too, by source. If none are given, the
+    #: family shares all of it.
+    shared: tuple[tuple[str, float], ...] = ()
+    alternative: OtherKind | None = None
+
+    def error_sources(self) -> list[tuple[str, float]]:
+        """Independent sources, whose sizes add up to `model_error` in quadrature."""
+        shared = [*self.shared] or [(self.family, self.model_error)]
+        own = math.sqrt(max(self.model_error**2 - sum(size**2 for _, size in shared), 0.0))
+        return [(source, size) for source, size in (*shared, (f"only {self.kind}", own)) if size]
 
     @property
     def recorded(self) -> float:

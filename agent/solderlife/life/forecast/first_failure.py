@@ -1,29 +1,28 @@
-"""The first failure among many parts that live through one and the same usage.
+"""The first failure among many parts that live through one and the same usage."""
 
-Joints scatter each on its own. The model's error does not: it is one normal deviate for a whole
-family, so a hundred like parts are no surer than one. The families' errors are independent.
-"""
-
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.life.forecast import remaining
-from solderlife.life.forecast.evidence import MOST_LOG, Member, watched_hazards
+from solderlife.life.forecast.errors import board_hazard, member_hazard
+from solderlife.life.forecast.evidence import Member, watched_hazards
 from solderlife.life.forecast.remaining import Fan, Futures, Outlook, Percentiles, Survival
-from solderlife.life.forecast.scatter import deviates, scatter
+from solderlife.life.forecast.shares import first_failure_shares, steady_shares
 from solderlife.life.forecast.unseen import UnseenCooling
 
-#: So many hazards are worked out at a time.
-_BLOCK = 512
+#: The past of a board, as shares of today's damage.
+_PAST = np.append(0.0, np.geomspace(1e-3, 1, 37)[:-1])
+#: A forecast that never gets this far is of a board at rest, and its past says more.
+_SPENT_DAMAGE = 30.0
 
 
 class FirstFailure:
     """The first member is the worst, and says whether and when the usage has changed.
 
-    `cold` is the first member's. The others' is in proportion to their wear.
+    `cold` is the first member's. The others' is in proportion to their wear. A family with a
+    watched joint learns its error from that, and is taken apart from the rest of the board.
     """
 
     def __init__(
@@ -35,6 +34,12 @@ class FirstFailure:
         #: Of the board, and of one part of each member; none while the history is too short.
         self._board: Survival | None = None
         self._each: list[Survival] = []
+        watched = dict.fromkeys(member.family for member in members if member.evidence)
+        self._families = [[n for n, m in enumerate(members) if m.family == f] for f in watched]
+        self._others = [n for n, member in enumerate(members) if member.family not in watched]
+        #: In the mean future: each member's damage, and each watched family's members' hazards.
+        self._paths: list[Floats] = []
+        self._watched: dict[int, Floats] = {}
         worst = members[0]
         lead = remaining.futures_of(worst.usage, worst.damage, worst.initial_damage, now, cold)
         if lead is None:
@@ -46,13 +51,23 @@ class FirstFailure:
             assert futures is not None
             self.futures.append(futures)
         paths = [futures.paths() for futures in self.futures]
-        hazard, each = np.zeros_like(paths[0]), {}
-        for family in self._families():
-            *alone, together = _hazards([members[i] for i in family], [paths[i] for i in family])
+        self._paths = [lead.weights @ path for path in paths]
+        each = {n: member_hazard(members[n], paths[n], 1) for n in self._others}
+        hazard = np.zeros_like(paths[0])
+        if self._others:
+            hazard += board_hazard(
+                [members[n] for n in self._others], [paths[n] for n in self._others]
+            )
+        for family in self._families:
+            *alone, together = watched_hazards(
+                [members[n] for n in family], [paths[n] for n in family]
+            )
             hazard += together
-            for place, own_hazard in zip(family, alone, strict=True):
-                each[place] = Survival.of(lead.weights, own_hazard)
-        self._each = [each[place] for place in range(len(members))]
+            each.update(zip(family, alone, strict=True))
+            parts = [members[n].parts * lead.weights @ each[n] + 1e-300 for n in family]
+            whole = lead.weights @ together / sum(parts)
+            self._watched.update((n, part * whole) for n, part in zip(family, parts, strict=True))
+        self._each = [Survival.of(lead.weights, each[n]) for n in range(len(members))]
         single = len(members) == 1 and worst.parts == 1
         self._board = self._each[0] if single else Survival.of(lead.weights, hazard)
 
@@ -60,8 +75,7 @@ class FirstFailure:
         usage = self.members[0].usage
         if self.futures and self._board and self._now is not None:
             return remaining.outlook(usage, self.futures[0], self._board, self._now, horizon_days)
-        families = [[self.members[place] for place in family] for family in self._families()]
-        so_far = sum(family_hazard(f, [np.array([m.damage]) for m in f])[0] for f in families)
+        so_far = board_hazard(self.members, [np.array([m.damage]) for m in self.members])[0]
         return remaining.early_outlook(usage, so_far, horizon_days)
 
     def rul_days(self, place: int) -> Percentiles | None:
@@ -72,43 +86,30 @@ class FirstFailure:
         """With the curves of the first `alone` members, each for one part."""
         return self._board and remaining.fan(self.futures[0], self._board, self._each[:alone])
 
-    def _families(self) -> list[list[int]]:
-        places: dict[str, list[int]] = {}
-        for place, member in enumerate(self.members):
-            places.setdefault(member.family, []).append(place)
-        return list(places.values())
+    def shares(self, chamber_damages: Sequence[float]) -> list[float]:
+        """For each member, the chance that the board's first failure is one of its parts.
 
-
-def _hazards(family: Sequence[Member], paths: Sequence[Floats]) -> list[Floats]:
-    """Of one part of each member, and last of the family's first failure."""
-    if any(member.evidence for member in family):
-        return list(watched_hazards(family, paths))
-    laws = (scatter(member.weibull_shape, member.model_error) for member in family)
-    alone = [law.hazard(path) for law, path in zip(laws, paths, strict=True)]
-    single = len(family) == 1 and family[0].parts == 1
-    return [*alone, alone[0] if single else family_hazard(family, paths)]
-
-
-def family_hazard(members: Sequence[Member], damages: Sequence[Floats]) -> Floats:
-    """The cumulative hazard of the first failure, for arrays of each member's damage.
-
-    exp(−hazard) is the mean over a normal z of exp(−Σ parts × (damage × exp(−error × z)) ** shape).
-    """
-    if len(members) == 1:
-        only = members[0]
-        as_one = damages[0] * only.parts ** (1 / only.weibull_shape)
-        return scatter(only.weibull_shape, only.model_error).hazard(as_one)
-    spreads = np.array([member.weibull_shape * member.model_error for member in members])
-    normal, weights = deviates(float(spreads.max()), step=1.0)
-    errors = -np.exp(np.minimum(np.outer(spreads, -normal), MOST_LOG))
-    weibull = np.empty((len(members), damages[0].size))
-    for row, member, damage in zip(weibull, members, damages, strict=True):
-        np.log(np.maximum(damage.ravel(), 1e-300), out=row)
-        row *= member.weibull_shape
-        row += math.log(member.parts)
-    np.exp(weibull.clip(-MOST_LOG, MOST_LOG, out=weibull), out=weibull)
-    alive = np.empty(weibull.shape[1])
-    for start in range(0, len(alive), _BLOCK):
-        exponents = np.maximum(weibull[:, start : start + _BLOCK].T @ errors, -MOST_LOG)
-        alive[start : start + _BLOCK] = np.exp(exponents, out=exponents) @ weights
-    return -np.log(np.minimum(alive, 1.0)).reshape(damages[0].shape)
+        It counts from new, so that it does not change as a board ages in the same use. Only what
+        was seen on a watched joint makes it count from now. A board that has no damage yet goes by
+        `chamber_damages`.
+        """
+        members = self.members
+        failed = [m.evidence is not None and m.evidence.state == "failed" for m in members]
+        if len(members) == 1 or any(failed):
+            shares = np.array(failed if any(failed) else [True], float)
+        elif self._watched:
+            order, others = [*self._others, *self._watched], self._others
+            shares = np.empty(len(members))
+            shares[order] = first_failure_shares(
+                [members[n] for n in others],
+                [self._paths[n] for n in others],
+                [*self._watched.values()],
+            )
+        elif self._paths and max(path[-1] for path in self._paths) > _SPENT_DAMAGE:
+            shares = first_failure_shares(
+                members, [np.append(p[0] * _PAST, p) for p in self._paths]
+            )
+        else:
+            damages = [member.damage for member in members]
+            shares = steady_shares(members, damages if max(damages) > 0 else chamber_damages)
+        return [float(share) for share in shares / shares.sum()]

@@ -3,10 +3,17 @@
 from solderlife.life.parts.bga import Bga
 from solderlife.life.parts.chip import Chip
 from solderlife.life.parts.gull_wing import GullWing
+from solderlife.life.parts.leadless import Leadless
 from solderlife.life.parts.qfn import Qfn
 
-Part = Chip | Bga | Qfn | GullWing
+Part = Chip | Bga | Qfn | GullWing | Leadless
 
-FAMILIES: dict[str, type[Part]] = {"chip": Chip, "bga": Bga, "qfn": Qfn, "gull-wing": GullWing}
+FAMILIES: dict[str, type[Part]] = {
+    "chip": Chip,
+    "bga": Bga,
+    "qfn": Qfn,
+    "gull-wing": GullWing,
+    "leadless": Leadless,
+}
 
-__all__ = ["FAMILIES", "Bga", "Chip", "GullWing", "Part", "Qfn"]
+__all__ = ["FAMILIES", "Bga", "Chip", "GullWing", "Leadless", "Part", "Qfn"]

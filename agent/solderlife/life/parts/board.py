@@ -9,6 +9,7 @@ import msgspec
 from solderlife.life.parts import Part
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.model.card import Correction
+from solderlife.life.temperature.model_folder import shipped_folder
 
 Side = Literal["top", "bottom"]
 Point = tuple[float, float]
@@ -44,6 +45,13 @@ class PlacedPart(Placement, frozen=True, kw_only=True):
     offset_k: float = 0.0
     gain: float = 1.0
     correction: Correction | None = None
+    #: Whether that was measured against the earlier life law, whose model the part then keeps.
+    earlier_law: bool = False
+
+    @property
+    def has_shipped_model(self) -> bool:
+        """A model folder of the user's own stays as it is from one release to the next."""
+        return not isinstance(self.part, Path) or self.part.parent == shipped_folder()
 
 
 class NotAssessed(Placement, frozen=True, kw_only=True):

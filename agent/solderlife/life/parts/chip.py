@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from solderlife.life.parts.outline import Length, Outline, Standoff, require
+from solderlife.life.parts.outline import Doubt, Length, Outline, Standoff, require
 
 #: Nominal sizes of thick-film resistors from 0201 to 4020: length, height, the metal under each
 #: end, and how far a usual land reaches beyond the end.
@@ -53,3 +53,17 @@ class Chip(Outline, frozen=True, kw_only=True, tag="chip"):
     @property
     def material(self) -> str:
         return {"resistor": "alumina", "capacitor": "titanate", "shunt": "manganin"}[self.kind]
+
+    @property
+    def terminal(self) -> str:
+        return self.material
+
+    @property
+    def moulded(self) -> bool:
+        return False
+
+    @property
+    def doubt(self) -> Doubt | None:
+        """Resistors of a few milliohms are made both ways."""
+        question = "Is it a strip of metal, or a film on ceramic?"
+        return Doubt("kind", "shunt", "resistor", 0.5, question) if self.kind == "shunt" else None

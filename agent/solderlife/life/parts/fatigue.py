@@ -1,6 +1,7 @@
 """The life law that measured lives chose for the twin, and how far to trust it for each part.
 
-`benchmarks/life_law.py` gives every constant here; docs/life-law.md has the method.
+`benchmarks/life_law.py` gives every fitted constant here; docs/life-law.md has the method.
+Errors are standard deviations of ln life.
 """
 
 import math
@@ -8,22 +9,42 @@ from collections.abc import Mapping
 
 import msgspec
 
-from solderlife.life.parts import Bga, Part
+from solderlife.life.parts import Bga, Leadless, Part
+from solderlife.life.parts.mounting import Core
 from solderlife.life.temperature.model.card import ASSUMED_ERROR, LifeLaw
 
-#: N63 times the work of one cycle in MPa, by alloy: for work averaged over a whole ball, and over
-#: the layer that cracks, which is all there is to a flat joint.
-WHOLE_JOINT = {"sac305": 94.3, "sn63pb37": 132.7}
-CRACK_LAYER = {"sac305": 444.7, "sn63pb37": 464.9}
-#: RMS of ln(predicted / measured) for assemblies left out of the fit, with each averaging.
-WHOLE_JOINT_ERROR, CRACK_LAYER_ERROR = 0.37, 0.70
-#: The error in ln life of carrying a chamber test over to another profile. An assumption:
-#: agreement among chamber tests says little about the field.
-TRANSFER_ERROR = 0.3
-#: What an alloy, or a substrate, adds when no measured life stands behind it. An assumption.
-UNMEASURED_ERROR = 0.5
-#: By how much an expansion that was left at its default may be off. An assumption.
-UNCERTAIN_PPM = 1.0
+LAW = "creep-work"
+#: The work of primary creep, as a share of the energy that a swing would store in elastic solder.
+PRIMARY_SHARE = 0.273
+EXPONENT = 1.125
+#: Not fitted: it is that of Norris and Landzberg.
+ACTIVATION_K = 1414.0
+#: The coefficient for work that is averaged over a whole ball.
+BALL = {"sac305": 129.3, "sn63pb37": 152.0}
+#: Work in a flat joint is averaged over the layer that cracks. The LEDs gave this ratio.
+FLAT_OVER_BALL = 3.76
+#: The scatter between like parts in the same use. The measured LEDs have a median of 5.6, and the
+#: BGAs 6 to 20. What differs from board to board is an error that all parts share, and no scatter.
+WEIBULL_SHAPE = 6.0
+
+#: What the BGAs that were left out of the fit were off by. Each kind of part has its own.
+KIND_ERROR = 0.36
+#: The error of carrying a life from one profile to another is the root sum of squares of the
+#: first, and of the second times the logarithm of the acceleration factor.
+PROFILE_ERROR, TRANSFER_RATE = 0.3, 0.145
+#: Assumed, and shared by all joints of the kind. The balls are those of one maker. The level of
+#: flat joints moves with the dielectric under the LEDs, which is not known.
+BALL_LEVEL_ERROR, FLAT_LEVEL_ERROR = 0.15, 0.4
+#: Assumed: what a family, an alloy or a dielectric adds when no measured life stands behind it.
+UNMEASURED_ERROR = 0.4
+#: How far an expansion that was left at its default may be off, in ppm/K. FR-4 boards measure 12
+#: to 21 (Coombs, Printed Circuits Handbook); the others are assumed.
+BOARD_ERROR_PPM: dict[Core, float] = {"fr4": 2.0, "aluminium": 0.4, "copper": 0.4}
+PLASTIC_ERROR_PPM = 1.0
+#: A part that nearly matches its board is so sensitive to it that a slope says nothing more.
+MOST_UNKNOWN = 1.2
+#: The unknowns that are the same for every part of a board.
+_OF_THE_BOARD = ("board", "dielectric")
 
 
 class Fatigue(msgspec.Struct, frozen=True):
@@ -33,33 +54,54 @@ class Fatigue(msgspec.Struct, frozen=True):
     model_error: float = ASSUMED_ERROR
     checked: bool = False
     unknowns: dict[str, float] = {}
+    shared_errors: dict[str, float] = {}
+    transfer_rate: float = 0.0
+    weibull_shape: float = 4.0
+
+
+def life_law(part: Part, alloy: str, elastic_mpa_per_k2: float) -> LifeLaw:
+    coefficient = BALL[alloy] * (FLAT_OVER_BALL if part.terminal else 1.0)
+    primary = float(f"{min(PRIMARY_SHARE * elastic_mpa_per_k2, 1.0):.4g}")
+    return LifeLaw(LAW, round(coefficient, 1), EXPONENT, "cycle", "work", primary, ACTIVATION_K)
 
 
 def fatigue(
     part: Part,
     alloy: str,
+    elastic_mpa_per_k2: float,
     unknowns: Mapping[str, float],
     *other_errors: float,
     measured_alloy: bool = True,
+    core: Core = "fr4",
 ) -> Fatigue:
-    """`unknowns` and `other_errors` are in ln life. An alloy that has no measured lives borrows
-    the law of the one that is named."""
-    whole = isinstance(part, Bga)
-    wafer_level = isinstance(part, Bga) and part.substrate == "silicon"
-    errors = (
-        WHOLE_JOINT_ERROR if whole else CRACK_LAYER_ERROR,
-        TRANSFER_ERROR,
-        UNMEASURED_ERROR * (not measured_alloy),
-        UNMEASURED_ERROR * wafer_level,
-        *unknowns.values(),
-        *other_errors,
-    )
-    largest_first = sorted(unknowns.items(), key=lambda item: -item[1])
+    """`unknowns` say how far ln life moves, and which way, if each guess is too low.
+
+    An alloy that has no measured lives borrows the law of the one that is named.
+    """
+    unknowns = {name: min(max(x, -MOST_UNKNOWN), MOST_UNKNOWN) for name, x in unknowns.items()}
+    if core != "fr4":
+        unknowns["dielectric"] = UNMEASURED_ERROR
+    measured = _like_measured_parts(part, alloy, core)
+    shared = {"flat joints": FLAT_LEVEL_ERROR} if part.terminal else {"balls": BALL_LEVEL_ERROR}
+    if not measured:
+        shared[part.family] = UNMEASURED_ERROR
+    if not measured_alloy:
+        shared["alloy"] = UNMEASURED_ERROR
+    of_the_board = {name: round(unknowns[name], 2) for name in _OF_THE_BOARD if name in unknowns}
+    error = math.hypot(KIND_ERROR, *shared.values(), *unknowns.values(), *other_errors)
+    largest_first = sorted(unknowns.items(), key=lambda item: -abs(item[1]))
     return Fatigue(
-        LifeLaw(
-            "measured-work", (WHOLE_JOINT if whole else CRACK_LAYER)[alloy], 1.0, "cycle", "work"
-        ),
-        round(min(math.hypot(*errors), 3.0), 2),
-        checked=whole and measured_alloy and not wafer_level,
-        unknowns={name: round(error, 2) for name, error in largest_first if error >= 0.005},
+        life_law(part, alloy, elastic_mpa_per_k2),
+        round(min(error, 3.0), 2),
+        checked=measured and measured_alloy,
+        unknowns={name: round(abs(x), 2) for name, x in largest_first if abs(x) >= 0.005},
+        shared_errors=shared | of_the_board,
+        transfer_rate=TRANSFER_RATE,
+        weibull_shape=WEIBULL_SHAPE,
     )
+
+
+def _like_measured_parts(part: Part, alloy: str, core: Core) -> bool:
+    if isinstance(part, Leadless):
+        return (part.material, alloy, core) == ("aln", "sac305", "aluminium")
+    return isinstance(part, Bga) and part.substrate != "silicon" and core == "fr4"

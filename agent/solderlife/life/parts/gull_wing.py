@@ -7,6 +7,7 @@ import numpy as np
 from solderlife.life.parts.outline import (
     DIE_ATTACH_MM,
     LEAST_COVER_MM,
+    Doubt,
     Length,
     Rows,
     SizeOrNone,
@@ -44,7 +45,7 @@ class GullWing(Rows, frozen=True, kw_only=True, tag="gull-wing"):
             lead_thickness_mm=float(np.interp(self.pitch_mm, _PITCHES_MM, _THICKNESSES_MM)),
             foot_mm=0.6 * self.lead_length_mm,
         )
-        self.default_rows(self.lead_width_mm, 0.0)
+        self.default_rows(self.lead_width_mm, 0.0, self.pins)
         # An LQFP or a SOIC is 1.4 mm thick, a TSSOP or a TSOP 1 mm.
         self.default_size("body_mm", 0, 0, 1.4 if all(self.rows) or self.pitch_mm > 1 else 1.0)
         length, width, height = self.body_mm
@@ -74,3 +75,21 @@ class GullWing(Rows, frozen=True, kw_only=True, tag="gull-wing"):
     def material(self) -> str:
         """Of the leads."""
         return self.lead.replace("-", "_")
+
+    @property
+    def terminal(self) -> str:
+        return self.material
+
+    @property
+    def doubt(self) -> Doubt:
+        """Alloy 42 is common in small transistors and in memory, and rare elsewhere."""
+        question = "Are its leads of copper, or of Alloy 42?"
+        if self.lead == "alloy-42":
+            return Doubt("lead", "alloy-42", "copper", 0.5, question)
+        length, width = self.body_mm[:2]
+        # A TSOP has two rows that are far apart, on a thin body.
+        apart_mm = 0 if all(self.rows) else width if self.rows[0] else length
+        memory = apart_mm >= 10 and self.body_mm[2] <= 1.2
+        transistor = self.pins <= 6 and max(length, width) <= 3.2
+        chance = 0.5 if memory else 0.3 if transistor else 0.05
+        return Doubt("lead", "copper", "alloy-42", chance, question)

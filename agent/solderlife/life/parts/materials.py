@@ -7,12 +7,16 @@ import numpy as np
 from msgspec import Meta
 
 from solderlife.core.series import Floats
-from solderlife.life.parts.mounting import BOARD_PPM, Mounting, board_gpa
+from solderlife.life.parts.mounting import CORES, Core, Mounting
 
 # The bounds also catch the usual wrong units: MPa and 1/K.
 Modulus = Annotated[float, Meta(ge=0.1, le=1200)]
 Poisson = Annotated[float, Meta(ge=0, le=0.49)]
 Cte = Annotated[float, Meta(ge=0.1, le=300)]
+#: Stands for a key that was left out. No file can state it.
+_LEFT_OUT = -1.0
+#: The usual insulating layer between a metal core and its lands.
+_DIELECTRIC_MM = 0.1
 
 
 class JointTable(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -72,10 +76,12 @@ class BoardPlate(Material, frozen=True, kw_only=True, omit_defaults=False):
     thickness_mm: Annotated[float, Meta(ge=0.1, le=10)] = 1.6
     #: The thickness of the lands.
     copper_mm: Annotated[float, Meta(ge=0.005, le=0.5)] = 0.035
-    #: Left out, it follows from the thickness.
-    modulus_gpa: Modulus = 0.0
-    poisson: Poisson = 0.15
-    cte_ppm_per_k: Cte = BOARD_PPM
+    #: A metal core lies under a thin dielectric. The keys of a material then describe the metal.
+    core: Core = "fr4"
+    dielectric_mm: Annotated[float, Meta(ge=0, le=1)] = _LEFT_OUT
+    modulus_gpa: Modulus = _LEFT_OUT
+    poisson: Poisson = _LEFT_OUT
+    cte_ppm_per_k: Cte = _LEFT_OUT
     through_modulus_gpa: Modulus | None = 9.0
     through_shear_modulus_gpa: Modulus | None = 3.5
     through_cte_ppm_per_k: Cte | None = 55.0
@@ -83,8 +89,19 @@ class BoardPlate(Material, frozen=True, kw_only=True, omit_defaults=False):
     isotropic: bool = False
 
     def __post_init__(self) -> None:
-        if not self.modulus_gpa:
-            msgspec.structs.force_setattr(self, "modulus_gpa", board_gpa(self.thickness_mm))
+        core, metal = CORES[self.core], self.core != "fr4"
+        usual = {
+            "dielectric_mm": min(_DIELECTRIC_MM, self.thickness_mm / 4) if metal else 0.0,
+            "modulus_gpa": core.stiffness_gpa(self.thickness_mm),
+            "poisson": core.poisson,
+            "cte_ppm_per_k": core.cte_ppm_per_k,
+        }
+        for key, value in usual.items():
+            if getattr(self, key) == _LEFT_OUT:
+                msgspec.structs.force_setattr(self, key, value)
+        if self.dielectric_mm > self.thickness_mm / 2:
+            raise ValueError("`dielectric_mm` must be at most half of `thickness_mm`")
+        msgspec.structs.force_setattr(self, "isotropic", self.isotropic or metal)
         for key in self.__struct_fields__:
             if self.isotropic and key.startswith("through_"):
                 msgspec.structs.force_setattr(self, key, None)
@@ -94,6 +111,7 @@ class BoardPlate(Material, frozen=True, kw_only=True, omit_defaults=False):
 def plate_of(mounting: Mounting) -> BoardPlate:
     return BoardPlate(
         thickness_mm=mounting.thickness_mm,
+        core=mounting.core,
         cte_ppm_per_k=mounting.expansion_ppm,
         modulus_gpa=mounting.stiffness_gpa,
     )
@@ -125,6 +143,11 @@ class Materials(JointTable, frozen=True, kw_only=True):
     alumina: Material = _material(310, 0.22, 6.5)
     titanate: Material = _material(110, 0.3, 9.5)
     manganin: Material = _material(125, 0.33, 18)
+    #: The bodies of a power LED and of an inductor.
+    aln: Material = _material(320, 0.24, 4.5)
+    ferrite: Material = _material(150, 0.28, 10)
+    #: Epoxy filled with ceramic, on a metal core.
+    dielectric: Material = _material(4, 0.3, 30)
 
     def by_name(self) -> dict[str, Material]:
         """These, and a lead frame that fills half its layer, such as "copper+mould"."""

@@ -5,7 +5,7 @@ is complete and possible. Lengths are in mm; their bounds also catch µm and mil
 """
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -28,6 +28,18 @@ DIE_ATTACH_MM, LEAST_COVER_MM = 0.025, 0.05
 LEAST_GAP_MM = 0.03
 
 
+class Doubt(NamedTuple):
+    """A key whose guess is a choice between two kinds of part."""
+
+    key: str
+    stated: str
+    other: str
+    #: That `other` is right. An assumption.
+    chance: float
+    #: The one fact that settles it.
+    question: str
+
+
 class Outline(
     msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, tag_field="family"
 ):
@@ -39,10 +51,31 @@ class Outline(
     def family(self) -> str:
         return str(self.__struct_config__.tag)
 
+    @property
+    def terminal(self) -> str | None:
+        """The material that a flat joint's solder wets; None for a part on balls."""
+        return None
+
+    @property
+    def moulded(self) -> bool:
+        """Whether its body is mostly plastic."""
+        return True
+
+    @property
+    def doubt(self) -> Doubt | None:
+        """What else it may be, if that key was guessed."""
+        return None
+
     def default(self, **values: object) -> None:
         """Fill in those of these keys that were left out."""
         for key, value in values.items():
             if not getattr(self, key):
+                msgspec.structs.force_setattr(self, key, _rounded(value))
+
+    def default_if_none(self, **values: float) -> None:
+        """The same for keys that may be given as 0."""
+        for key, value in values.items():
+            if getattr(self, key) is None:
                 msgspec.structs.force_setattr(self, key, _rounded(value))
 
     def default_size(self, key: str, *size_mm: float) -> None:
@@ -91,17 +124,17 @@ class Rows(Outline, frozen=True, kw_only=True):
         places = self.pitch_mm * (np.arange(self.rows[axis]) - (self.rows[axis] - 1) / 2)
         return np.asarray(places[places >= 0])
 
-    def default_rows(self, pin_mm: float, corner_mm: float) -> None:
+    def default_rows(self, pin_mm: float, corner_mm: float, pins: int) -> None:
         """Two rows along the shortest side that holds them, or else four that share the pins.
 
         Where four rows meet, each stays `corner_mm` away from the body's corner.
         """
-        require(self.pins % 2 == 0, f"`pins` is {self.pins}, and opposite rows must be equal")
+        require(pins % 2 == 0, f"`pins` is {pins}, and opposite rows must be equal")
         require(
             pin_mm <= self.pitch_mm - LEAST_GAP_MM,
             f"pins {pin_mm:g} mm wide touch at a `pitch_mm` of {self.pitch_mm:g}",
         )
-        half, (length, width) = self.pins // 2, self.body_mm[:2]
+        half, (length, width) = pins // 2, self.body_mm[:2]
 
         def room(side_mm: float) -> int:
             return max(0, math.floor((side_mm - pin_mm) / self.pitch_mm + 1e-6) + 1)

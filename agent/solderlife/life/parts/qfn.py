@@ -43,7 +43,7 @@ class Qfn(Rows, frozen=True, kw_only=True, tag="qfn"):
         land_mm = min(_LAND_MM, min(length, width) / 5), self.pitch_mm / 2
         self.default(land_mm=land_mm, substrate_mm=min(_FRAME_MM, height / 3))
         reach_mm = self.land_mm[0] + LEAST_GAP_MM
-        self.default_rows(self.land_mm[1], reach_mm)
+        self.default_rows(self.land_mm[1], reach_mm, self.pins)
         # A row along the length takes its room from the width.
         between = (
             length - 2 * reach_mm * bool(self.rows[1]),
@@ -78,3 +78,7 @@ class Qfn(Rows, frozen=True, kw_only=True, tag="qfn"):
             self.fillet_height_mm <= self.substrate_mm,
             "`fillet_height_mm` cannot be above the flank, which is `substrate_mm` high",
         )
+
+    @property
+    def terminal(self) -> str:
+        return "copper" if self.substrate == "lead-frame" else "laminate"

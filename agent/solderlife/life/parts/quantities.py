@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.parts import Bga, Chip, GullWing, Part, Qfn
+from solderlife.life.parts import Bga, Chip, GullWing, Leadless, Part, Qfn
 from solderlife.life.parts.elastic import joint_stresses
-from solderlife.life.parts.materials import plate_of
+from solderlife.life.parts.materials import Materials, plate_of
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.outline import Rows
 
@@ -21,6 +21,14 @@ from solderlife.life.parts.outline import Rows
 _SHEAR_MODULI_MPA = 10_000, 2000, 300
 #: The stress with each of those, and the alloy.
 LOAD = 4
+#: The place of that flag among the coordinates.
+METAL_CORE = 7
+#: By core: the range of the board's expansion in ppm/K, and of its modulus in GPa.
+BOARD_RANGES = {
+    "fr4": ((11, 21), (14, 42)),
+    "aluminium": ((22, 25), (65, 75)),
+    "copper": ((16, 18), (110, 130)),
+}
 
 
 class Quantity(NamedTuple):
@@ -42,11 +50,13 @@ class Quantity(NamedTuple):
 
 
 def quantities(part: Part, mounting: Mounting) -> list[Quantity]:
+    expansions, moduli = BOARD_RANGES[mounting.core]
     return [
         _flag("tin-lead", mounting.alloy == "sn63pb37"),
         Quantity("the board's thickness_mm", mounting.thickness_mm, 0.5, 3.2),
-        Quantity("the board's cte_ppm_per_k", mounting.expansion_ppm, 13, 19, linear=True),
-        Quantity("the board's modulus_gpa", mounting.stiffness_gpa, 16, 42),
+        Quantity("the board's cte_ppm_per_k", mounting.expansion_ppm, *expansions, linear=True),
+        Quantity("the board's modulus_gpa", mounting.stiffness_gpa, *moduli),
+        _flag("metal core", mounting.core != "fr4"),
         *_FAMILIES[part.family](part, mounting),
     ]
 
@@ -174,9 +184,37 @@ def _gull_wing(part: GullWing, mounting: Mounting) -> list[Quantity]:
     ]
 
 
+def _leadless(part: Leadless, mounting: Mounting) -> list[Quantity]:
+    length, width, height = part.body_mm
+    # The side that holds the longest row, and the one across it.
+    along, across = (length, width) if part.rows[0] > part.rows[1] else (width, length)
+    pad_share = math.prod(part.exposed_pad_mm) / (length * width)
+    body_ppm = Materials().by_name()[part.material.replace("lead-frame", "mould")].cte_ppm_per_k
+    return [
+        Quantity("its longer side in mm", max(length, width), 0.9, 16),
+        Quantity("its side along the rows over the other", along / across, 0.3, 2.6),
+        Quantity("its height in mm", height, 0.25, 5),
+        Quantity("pins", part.pins, 2, 32),
+        Quantity("a pad's length over the body's", part.land_mm[0] / across, 0.05, 0.45),
+        Quantity(
+            "the share of a side that pads fill", max(part.rows) * part.land_mm[1] / along, 0.25, 1
+        ),
+        Quantity("the middle pad's share of its side", math.sqrt(pad_share), 0, 0.7, True),
+        Quantity("inset_mm over its side", part.margin_mm / across, 0, 0.2, True),
+        Quantity("standoff_mm", part.standoff_mm, 0.02, 0.08),
+        Quantity("fillet_height_mm", part.climb_mm, 0, 1, True),
+        Quantity("fillet", (part.climb_mm / part.land_mm[0]) ** 0.5, linear=True),
+        Quantity("reach", across / part.standoff_mm),
+        _flag("four rows", all(part.rows)),
+        *(_flag(name, part.material == name) for name in ("ferrite", "laminate", "lead-frame")),
+        _mismatch(mounting, body_ppm),
+    ]
+
+
 _FAMILIES: dict[str, Callable[[Any, Mounting], list[Quantity]]] = {
     "chip": _chip,
     "bga": _bga,
     "qfn": _qfn,
     "gull-wing": _gull_wing,
+    "leadless": _leadless,
 }

@@ -1,7 +1,7 @@
 """From a part's coordinates to its signature, by Gaussian-process regression on 3D runs.
 
-A signature is five numbers that say how a joint responds: ln work in a cycle of a mild day, a
-hard day, a machine at work and a chamber, and ln stress in the chamber.
+A signature is six numbers that say how a joint responds. The first four are ln work in a cycle of
+each of `PROBES`. Then come ln stress in the chamber, and ln elastic energy for one kelvin.
 """
 
 from functools import cached_property
@@ -12,8 +12,15 @@ import numpy as np
 
 from solderlife.core.series import Floats
 
+#: A mild day, a hard one, a machine at work, and the chamber: low, high, ramp and dwell.
+PROBES = (
+    (10, 30, 28_800, 14_400),
+    (-5, 55, 28_800, 14_400),
+    (70, 100, 3600, 3600),
+    (-40, 125, 1980, 1800),
+)
 #: Places in a signature.
-HARD_DAY, CHAMBER = 1, 3
+HARD_DAY, CHAMBER, ELASTIC = 1, 3, 5
 
 
 class Departure(msgspec.Struct, frozen=True):
@@ -49,7 +56,7 @@ class Regression(msgspec.Struct, frozen=True):
 
     mean: float
     kernel: Kernel
-    #: One for each run.
+    #: One for each run; 0 where the run lacks this number.
     weights: list[float]
     #: The RMS error at a run of the regression through all the others.
     error: float

@@ -13,11 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solderlife.core.errors import InputError
-from solderlife.life.forecast.first_failure import family_hazard
+from solderlife.life.forecast.errors import board_hazard
 from solderlife.life.forecast.scatter import scatter
-from solderlife.life.parts.fatigue import TRANSFER_ERROR
+from solderlife.life.forecast.shares import steady_shares
+from solderlife.life.parts.fatigue import PROFILE_ERROR
 from solderlife.life.plan.lifetimes import PartLoad
-from solderlife.life.plan.profiles import ChamberProfile, response
+from solderlife.life.plan.profiles import ChamberDamage, ChamberProfile, response
+from solderlife.life.temperature.fatigue.chamber import reference
+from solderlife.life.temperature.uncertainty import new_member, transfer_error
 
 #: By default no more units than this, which is a usual lot for a board-level test.
 USUAL_UNITS = 32
@@ -82,7 +85,7 @@ class Demonstration(NamedTuple):
     parts: list[PartTest]
     #: Governs if the models are trusted about the parts that they give next to no risk.
     at_risk: PartTest
-    #: By the models, the one that fails first in this chamber.
+    #: By the models, the one that most likely fails first in this chamber.
     weakest: PartTest
     #: By the models, that all units pass.
     chance_to_pass: float
@@ -112,24 +115,36 @@ def demonstration(
 ) -> Demonstration:
     """The boards are not powered, so a part's `offset_k` and `gain` hold in service only."""
     responses = [response(load.model, profile, gate_k) for load in loads]
-    parts = [
-        _part_test(load, each.cycles(load.damage), goal)
-        for load, each in zip(loads, responses, strict=True)
-    ]
+    parts = [_part_test(load, each, goal) for load, each in zip(loads, responses, strict=True)]
     ranked = sorted(parts, key=lambda part: (-part.test_cycles, -part.equal_damage_cycles))
     damages = [each.damage(ranked[0].test_cycles) for each in responses]
+    members = [
+        new_member(load.model.card, load.member.family, load.member.parts, _distance(load, each))
+        for load, each in zip(loads, responses, strict=True)
+    ]
+    # All the units share each model's error.
+    lot = [member._replace(parts=member.parts * goal.units) for member in members]
+    shares = steady_shares(members, [each.per_cycle for each in responses])
     return Demonstration(
         profile,
         ranked,
         max(_at_risk(parts, goal), key=lambda part: part.test_cycles),
-        parts[int(np.argmax(damages))],
-        _chance_to_pass(loads, damages, goal.units),
+        parts[int(shares.argmax())],
+        math.exp(-board_hazard(lot, [np.array([damage]) for damage in damages])[0]),
         any(each.extrapolated for each in responses),
     )
 
 
-def _part_test(load: PartLoad, equal_cycles: float, goal: Goal) -> PartTest:
-    shape, error = load.member.weibull_shape, math.hypot(TRANSFER_ERROR, load.spread)
+def _distance(load: PartLoad, test: ChamberDamage) -> float:
+    """ln(damage of a −40/125 °C cycle / damage of one cycle of this test)."""
+    return math.log(max(reference(load.model).cycle_damage, 1e-30) / test.per_cycle)
+
+
+def _part_test(load: PartLoad, test: ChamberDamage, goal: Goal) -> PartTest:
+    """The further the test is from the service, the less sure is the factor between them."""
+    equal_cycles, shape = test.cycles(load.damage), load.member.weibull_shape
+    transfer = transfer_error(load.model.card, load.distance - _distance(load, test))
+    error = math.hypot(PROFILE_ERROR, transfer, load.spread)
     lives = goal.lives(shape), goal.cautious_lives(shape, error)
     return PartTest(load, equal_cycles, *(_whole(equal_cycles * each) for each in lives))
 
@@ -142,13 +157,3 @@ def _at_risk(parts: list[PartTest], goal: Goal) -> list[PartTest]:
     safest_first = sorted(parts, key=lambda part: (part.load.risk, part.load.damage))
     risks = np.cumsum([part.load.risk for part in safest_first[:-1]])
     return safest_first[int((risks < NEGLIGIBLE * (1 - goal.reliability)).sum()) :]
-
-
-def _chance_to_pass(loads: Sequence[PartLoad], damages: list[float], units: int) -> float:
-    """All the units share each model's error."""
-    hazard = 0.0
-    for family in dict.fromkeys(load.member.family for load in loads):
-        places = [place for place, load in enumerate(loads) if load.member.family == family]
-        members = [loads[i].member._replace(parts=loads[i].member.parts * units) for i in places]
-        hazard += float(family_hazard(members, [np.array([damages[i]]) for i in places])[0])
-    return math.exp(-hazard)

@@ -1,22 +1,16 @@
 """A channel's forecast, counted from a new board: the log is the first stretch of its life."""
 
 import math
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.forecast.errors import DRAWS, board_hazard, log_life_errors, member_hazard
 from solderlife.life.forecast.evidence import Member
-from solderlife.life.forecast.first_failure import family_hazard
 from solderlife.life.forecast.remaining import DAYS, Futures
-from solderlife.life.forecast.scatter import scatter
 from solderlife.life.temperature.model.creep import CreepSource
-
-#: Draws of the models' errors, one from each equally likely slice of every family's.
-_DRAWS = 2000
-_NORMAL = np.array([NormalDist().inv_cdf((k + 0.5) / _DRAWS) for k in range(_DRAWS)])
 
 
 class PartLoad(NamedTuple):
@@ -33,6 +27,10 @@ class PartLoad(NamedTuple):
     spread: float
     #: That one of these parts fails in that time.
     risk: float
+    #: That the board's first failure is one of these parts, whenever it comes.
+    first_failure_share: float
+    #: ln(damage of a −40/125 °C cycle / damage of a typical cycle in service).
+    distance: float
 
 
 class Lifetimes:
@@ -47,16 +45,36 @@ class Lifetimes:
         self.days = np.unique([*np.geomspace(1e-6, 1, 37) * age, *(age + DAYS), goal_days])
         self._goal = int(self.days.searchsorted(goal_days))
         self.loads: list[PartLoad] = []
-        families: dict[str, list[tuple[Member, Floats]]] = {}
-        for group, member, futures in zip(groups, forecast.members, forecast.futures, strict=True):
-            paths = _from_new(futures, age, self.days)
-            families.setdefault(member.family, []).append((member, paths))
-            at_goal = paths[:, self._goal].copy()
-            as_logged = _as_logged(member, futures, goal_days)
+        all_paths = []
+        each = zip(
+            groups,
+            forecast.members,
+            forecast.futures,
+            report.shares(),
+            report.distances,
+            strict=True,
+        )
+        for (label, kind, _), member, futures, share, distance in each:
+            all_paths.append(_from_new(futures, age, self.days))
+            damages = all_paths[-1][:, self._goal].copy()
+            logs = np.log(damages)
+            mean = float(self.weights @ logs)
             self.loads.append(
-                self._load(group.label.refs, group.kind.model, member, at_goal, as_logged)
+                PartLoad(
+                    label.refs,
+                    kind.model,
+                    member,
+                    damages,
+                    damage=max(_as_logged(member, futures, goal_days), math.exp(mean)),
+                    spread=math.sqrt(self.weights @ (logs - mean) ** 2),
+                    risk=float(
+                        self.weights @ -np.expm1(-member_hazard(member, damages, member.parts))
+                    ),
+                    first_failure_share=share,
+                    distance=distance,
+                )
             )
-        hazard = sum(family_hazard(*zip(*family, strict=True)) for family in families.values())
+        hazard = board_hazard(forecast.members, all_paths)
         #: The share of such boards that have failed by each of `days`, over all that is uncertain.
         self.failed: Floats = np.maximum.accumulate(self.weights @ -np.expm1(-hazard))
 
@@ -71,31 +89,12 @@ class Lifetimes:
 
     def chance_of(self, reliability: float) -> float:
         """That the true reliability is at least this, over the models' errors and the usage."""
-        rng, errors = np.random.default_rng(0), dict[str, Floats]()
-        hazard = np.zeros((len(self.weights), _DRAWS))
-        for load in self.loads:
-            m = load.member
-            if m.family not in errors:
-                errors[m.family] = rng.permutation(_NORMAL)
-            logs = np.log(load.damages)[:, None] - m.model_error * errors[m.family]
+        hazard = np.zeros((len(self.weights), DRAWS))
+        errors = log_life_errors([load.member for load in self.loads])
+        for load, error in zip(self.loads, errors, strict=True):
+            m, logs = load.member, np.log(load.damages)[:, None] - error
             hazard += m.parts * np.exp((m.weibull_shape * logs).clip(-300, 300))
         return float(self.weights @ (hazard <= -math.log(reliability)).mean(axis=1))
-
-    def _load(
-        self,
-        refs: tuple[str, ...],
-        model: CreepSource,
-        member: Member,
-        damages: Floats,
-        as_logged: float,
-    ) -> PartLoad:
-        logs = np.log(damages)
-        mean = float(self.weights @ logs)
-        spread = math.sqrt(self.weights @ (logs - mean) ** 2)
-        as_one = damages * member.parts ** (1 / member.weibull_shape)
-        hazard = scatter(member.weibull_shape, member.model_error).hazard(as_one)
-        risk = float(self.weights @ -np.expm1(-hazard))
-        return PartLoad(refs, model, member, damages, max(as_logged, math.exp(mean)), spread, risk)
 
 
 def _from_new(futures: Futures, age: float, days: Floats) -> Floats:

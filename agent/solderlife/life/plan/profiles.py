@@ -9,8 +9,9 @@ from solderlife.core.series import Floats
 from solderlife.life.screen.values import HIGHEST_C, LOWEST_C
 from solderlife.life.temperature.cycles.features import STRESS_FREE_C
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
-from solderlife.life.temperature.joint import SolderJoint
-from solderlife.life.temperature.model.creep import CreepSource
+from solderlife.life.temperature.fatigue.chamber import reference
+from solderlife.life.temperature.fatigue.sums import damages_from_new
+from solderlife.life.temperature.model.creep import CreepSource, outside_training
 
 LONGEST_STEP_MIN = 1e6
 #: So many cycles are worked through, and the second half of them sets the rate of all later ones.
@@ -114,7 +115,7 @@ def response(source: CreepSource, profile: ChamberProfile, gate_k: float) -> Cha
     times, path_c = np.append(0.0, steps_s.cumsum()), np.append(float(start_c), corners_c)
     cut = HalfCycleCounter().feed(times, path_c, gate_k)
     creep, _ = source.close(cut, [])
-    joint = SolderJoint(source, gate_k, 0.0, spectrum=False)
-    outside = joint.outside(cut.closed, closed=True)
-    damages, _ = joint.enter(cut.closed, creep, outside)
+    outside = outside_training(cut.closed, source.card.training_ranges, closed=True)
+    per_k = reference(source).creep_per_k
+    damages = damages_from_new(cut.closed, creep, source.card.damage, per_k)
     return ChamberDamage(np.append(0.0, damages[1 : 2 * _CYCLES : 2]), bool(outside[2:].any()))

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import msgspec
 
 from solderlife.life.temperature.fatigue.chamber import reference
-from solderlife.life.temperature.joint import SolderJoint
+from solderlife.life.temperature.joint import Conversion, SolderJoint
 from solderlife.life.temperature.model.card import Positive
 from solderlife.life.temperature.model.creep import CreepSource
 
@@ -51,6 +51,8 @@ class Wear(msgspec.Struct, frozen=True):
     other_share: Annotated[float, msgspec.Meta(ge=0, le=1)]
     level: Positive
     model: ModelId
+    #: Set if an earlier part of the damage was counted again for this model.
+    conversion: Conversion | None = None
 
     @property
     def counted(self) -> float:
@@ -67,13 +69,13 @@ class JointDamage(NamedTuple):
 
     def wear(self) -> Wear:
         joint, initial = self.joint, self.joint.initial_damage
-        before = joint.state.changes[-1].damage - initial if joint.state.changes else 0.0
+        last = joint.state.changes[-1] if joint.state.changes else None
+        before = last.damage - initial if last and not last.new_law else 0.0
         share = (
             min(before / (self.damage - initial), 1.0)
             if before > 0 and initial < self.damage
             else 0.0
         )
         model = joint.model
-        return Wear(
-            self.refs, self.damage, initial, share, model.card.fleet_factor, ModelId.of_model(model)
-        )
+        factor, named = model.card.fleet_factor, ModelId.of_model(model)
+        return Wear(self.refs, self.damage, initial, share, factor, named, joint.state.conversion)

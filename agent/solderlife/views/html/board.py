@@ -59,10 +59,7 @@ def _ranking_panel(view: TemperatureView) -> Html:
     if by_reason:
         listed = facts((", ".join(refs), why) for why, refs in by_reason.items())
         folds[f"{counted(summary.not_assessed or 0, 'part')} not assessed"] = tag("div.why", listed)
-    note = (
-        "Parts with one place (=) are level: their lives differ by less than the models can tell. "
-        f"{parts.ONE_PART} Below each time are its p10 and p90."
-    )
+    note = f"{parts.FAILS_FIRST} {parts.TIED} {parts.ONE_PART} Below each time are its p10 and p90."
     return panel(
         "Parts, worst first",
         _table(rows[:_ROWS_SHOWN]),
@@ -72,7 +69,9 @@ def _ranking_panel(view: TemperatureView) -> Html:
 
 
 def _table(rows: list[Html]) -> Html:
-    head = tag("tr", (tag("th", t, scope="col") for t in ("", "Part", "Used", "Time left")))
+    head = tag(
+        "tr", (tag("th", t, scope="col") for t in ("", "Part", "Fails first", "Used", "Time left"))
+    )
     return tag("table.ranking", tag("thead", head), tag("tbody", rows))
 
 
@@ -86,6 +85,7 @@ def _row(row: parts.PartRow, step: int, refs: list[str]) -> Html:
             tag("b", row.refs, title=", ".join(refs)),
             tag("small", f"{row.package} · {row.basis}"),
         ),
+        tag("td", row.first),
         tag("td", row.used),
         tag("td", row.left or "–", tag("small", row.bounds)),
     )

@@ -28,13 +28,14 @@ def model_panel(view: TemperatureView) -> Html:
 
 def _law(card: Card) -> list[tuple[str, str | None]]:
     origin = "" if card.calibrated else " (assumed)"
+    milder = " in a chamber, and more in milder use" if card.transfer_rate else ""
     return [
         ("Joint", card.description or None),
         ("Life law", str(card.life_law)),
         ("Derating", f"life × {card.life_factor:.3g}" if card.life_factor != 1 else None),
         ("Corrected by a fleet", f"life × {card.fleet_factor:.3g}" if card.correction else None),
         ("Scatter of joints", f"Weibull shape {card.weibull_shape:.3g}{origin}"),
-        ("Model error", f"{card.model_error:.2g} in ln(life)"),
+        ("Model error", f"{card.model_error:.2g} in ln(life){milder}"),
         ("Largest unknown", card.largest_unknown),
         ("Network", f"SHA-256 {card.sha256[:12]}"),
     ]

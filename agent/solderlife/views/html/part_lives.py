@@ -10,20 +10,22 @@ from solderlife.views.html.board_picture import PartMark, board_picture
 from solderlife.views.html.markup import facts, panel, table, tag
 from solderlife.views.html.page import document, masthead
 from solderlife.views.html.report import protect
-from solderlife.views.part_lives import HEADINGS, cycles, headline, notes, part_words, reasons, rows
+from solderlife.views.part_lives import HEADINGS, headline, kind_words, notes, reasons, rows
+from solderlife.views.words import cycle_words
 
 
 def write_lives_report(path: Path, lives: ChamberLives) -> None:
     protect(path)
     marks = {each.ref: PartMark(None, each.reason) for each in lives.not_assessed} | {
-        life.placed.ref: PartMark(
-            1 / life.cycles, f"{part_words(life.placed)}, {cycles(life.cycles)} cycles"
-        )
-        for life in lives.parts
+        ref: PartMark(1 / life.cycles, f"{kind_words(life)}, {cycle_words(life.cycles)} cycles")
+        for life in lives.kinds
+        for ref in life.refs
     }
-    picture = board_picture(BoardLayout.of(lives.board), marks, lambda damage: cycles(1 / damage))
+    picture = board_picture(
+        BoardLayout.of(lives.board), marks, lambda damage: cycle_words(1 / damage)
+    )
     panels = [panel("Cycles to failure", tag("p", headline(lives)), picture, width="full")]
-    if lives.parts:
+    if lives.kinds:
         listed = table(HEADINGS, rows(lives), stacks=True)
         panels.append(panel("Shortest life first", listed, width="full"))
     if lives.not_assessed:

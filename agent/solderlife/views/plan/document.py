@@ -4,7 +4,8 @@ from typing import Any
 
 from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.study import Plan
-from solderlife.views.plan.words import caveats, outcome
+from solderlife.views.first_failure import likeliest
+from solderlife.views.plan.words import candidates, caveats, outcome
 
 
 def document(plan: Plan) -> dict[str, Any]:
@@ -18,6 +19,7 @@ def document(plan: Plan) -> dict[str, Any]:
         "life_years": lifetimes.days_at(goal.reliability) / 365.25,
         "log_repeated": plan.repeated,
         **_test(plan.test),
+        "likeliest_part": next(iter(likeliest(candidates(plan)).refs), None),
         "parts": [_part(part) for part in plan.test.parts],
         "not_assessed": plan.summary.not_assessed or 0,
         "profiles": [_test(test) for test in plan.usual_tests],
@@ -48,7 +50,8 @@ def _test(test: Demonstration) -> dict[str, Any]:
 def _part(part: PartTest) -> dict[str, Any]:
     load = part.load
     own = {"refs": part.load.refs, "model": load.model.card.name, "damage": load.damage}
-    return own | {"failure_probability": load.risk} | _cycles(part)
+    own |= {"failure_probability": load.risk, "first_failure_share": load.first_failure_share}
+    return own | {"alternative": load.model.card.alternative} | _cycles(part)
 
 
 def _cycles(part: PartTest) -> dict[str, Any]:

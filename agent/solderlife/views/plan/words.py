@@ -10,9 +10,10 @@ from solderlife.life.plan.profiles import ChamberProfile
 from solderlife.life.plan.study import Plan, WhatIf
 from solderlife.monitoring.judging import doubt
 from solderlife.views.figures import Figure
-from solderlife.views.parts import refs_words, scope_words
+from solderlife.views.first_failure import Candidate, first_failure_words, likeliest
+from solderlife.views.parts import FAILS_FIRST, refs_words, scope_words
 from solderlife.views.verdict import verdict
-from solderlife.views.words import chance, counted, duration, number
+from solderlife.views.words import chance, counted, duration, number, share_words
 
 Outcome = Literal["met", "not_shown", "missed", "uncertain"]
 
@@ -50,7 +51,16 @@ def goal_words(plan: Plan) -> str:
     )
 
 
+def candidates(plan: Plan) -> list[Candidate]:
+    loads = plan.lifetimes.loads
+    return [Candidate([*x.refs], x.first_failure_share, x.model.card.alternative) for x in loads]
+
+
 def headline(plan: Plan) -> str:
+    return f"{first_failure_words(candidates(plan))} {_life_words(plan)}".lstrip()
+
+
+def _life_words(plan: Plan) -> str:
     goal, lifetimes = plan.goal, plan.lifetimes
     said = (
         f"{_stated(goal.reliability)} of such {_unit(plan)}s last "
@@ -80,9 +90,9 @@ def figures(plan: Plan) -> list[Figure]:
         ),
     ]
     if plan.summary.parts:
-        riskiest = max(lifetimes.loads, key=lambda load: load.risk)
-        note = f"{_chance(riskiest.risk)} to fail within the goal"
-        found.append(Figure("Most at risk", refs_words([*riskiest.refs], 1), note))
+        refs, share, _ = likeliest(candidates(plan))
+        note = f"{share_words(share)} of the first failures"
+        found.append(Figure("Most at risk", refs_words(refs, 1), note))
     note = f"on {counted(goal.units, _unit(plan))}, {_time(test, cycles)}"
     note += f"; the chance to pass is {_chance(test.chance_to_pass)}"
     return [*found, Figure("Test to prove it", counted(cycles, "cycle"), note)]
@@ -160,6 +170,7 @@ def _profiles(plan: Plan) -> Section:
     note = "Conditions of JESD22-A104, with dwells of 10 min."
     if plan.summary.parts:
         note += ' "At risk" is the cycles that prove only the parts that may fail in service.'
+        note += " A chamber speeds each part up by its own factor, so another may fail first there."
     else:
         rows = [row[:4] for row in rows]
     return Section("The same proof in other chambers", [note], rows)
@@ -178,14 +189,20 @@ def _what_ifs(plan: Plan) -> Section:
 
 
 def _parts(plan: Plan) -> Section:
-    parts = sorted(plan.test.parts, key=lambda part: -part.load.risk)
+    parts = sorted(plan.test.parts, key=lambda part: -part.load.first_failure_share)
     shown = [p for n, p in enumerate(parts) if n < _MOST_PARTS or p is plan.test.governing]
-    rows = [["Part", "Fails", "Equal wear", "Test"]]
+    rows = [["Part", "Fails first", "Fails", "Equal wear", "Test"]]
     rows += [
-        [_name(p), _chance(p.load.risk), number(p.equal_damage_cycles, 3), f"{p.test_cycles:,}"]
+        [
+            _name(p),
+            share_words(p.load.first_failure_share),
+            _chance(p.load.risk),
+            number(p.equal_damage_cycles, 3),
+            f"{p.test_cycles:,}",
+        ]
         for p in shown
     ]
-    note = ["The chance of a failure within the goal, and each kind's own cycles."]
+    note = [FAILS_FIRST, '"Fails" is the chance of a failure within the goal\'s years.']
     if more := len(parts) - len(shown):
         note.append(f"--json lists {counted(more, 'more kind')} of part.")
     return Section("Parts", note, rows)

@@ -4,9 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
-from solderlife.life.temperature.fatigue.damage import Leg, Rainflow
+from solderlife.life.temperature.fatigue.damage import Load, count
+from solderlife.life.temperature.fatigue.rainflow import Pairing, Rainflow
 from solderlife.life.temperature.model.card import LifeLaw
+from solderlife.life.temperature.model.creep import Creep
 from support.contract import check_contract
+from support.legs import count_legs, legs_between
 from support.temperatures import START, SUPERLINEAR, channel, noisy_days, stamps, summary
 
 
@@ -20,14 +23,33 @@ def test_schubert_per_half_cycle_and_per_cycle():
     assert LifeLaw(per="cycle").damage(0.01) / LifeLaw().damage(0.01) == pytest.approx(1.227, 1e-3)
 
 
-@given(st.lists(st.tuples(st.floats(1, 50), st.floats(0, 1e-2), st.floats(-1, 1)), max_size=40))
+LEGS = st.lists(
+    st.tuples(st.floats(1, 50), st.floats(0, 1e-2), st.floats(-1, 1)), min_size=1, max_size=40
+)
+
+
+def drawn(legs):
+    ranges_k, creep, shares = np.array(legs).T
+    turns_c = np.append(0, np.cumsum(ranges_k * (-1.0) ** np.arange(len(legs))))
+    return legs_between(turns_c), creep, shares * creep
+
+
+@given(LEGS)
 def test_pairing_neither_makes_nor_loses_creep(legs):
-    stack, level = Rainflow(), 0.0
-    for i, (range_k, creep, share) in enumerate(legs):
-        turn = level + (-1) ** i * range_k
-        stack.extend([Leg(i, i + 1, level, turn, creep, share * creep, creep)], float)
-        level = turn
-    assert stack.damage == pytest.approx(sum(creep for _, creep, _ in legs), abs=1e-15)
+    cycles, creep, net = drawn(legs)
+    totals = count_legs(Rainflow(), cycles, creep, net).totals
+    np.testing.assert_allclose(totals, creep.cumsum(), atol=1e-15)
+
+
+@given(LEGS)
+def test_many_joints_at_once_get_what_each_gets_alone(legs):
+    cycles, creep, net = drawn(legs)
+    law = LifeLaw("curved", 100, 1.2, "cycle", "work", 1e-6, 1400).damage
+    scales = np.geomspace(1e-3, 1, 12)
+    loads = [Load(Rainflow(), cycles, Creep(x * creep, x * net), law, 1e-4) for x in scales]
+    for scale, paired in zip(scales, count(Pairing.of(Rainflow(), cycles), loads), strict=True):
+        alone = count_legs(Rainflow(), cycles, scale * creep, scale * net, law, 1e-4)
+        np.testing.assert_allclose(paired.totals, alone.totals, rtol=1e-12, atol=1e-30)
 
 
 @pytest.mark.parametrize("shape", [(), (0, 100, 600, 300), (20, 70, 600, 600)])
@@ -51,9 +73,14 @@ def test_a_ripple_hardly_lowers_damage(mean_c):
     assert rippled["damage_sequential"] < 0.5 * smooth["damage_sequential"]
 
 
-def test_under_the_shipped_linear_law_pairing_changes_nothing():
-    result = summary(*noisy_days(5)[::-1])
-    assert result["damage"] == pytest.approx(result["damage_sequential"], rel=1e-9)
+@pytest.mark.parametrize("mean_c", [10, 35, 70])
+def test_sensor_noise_is_not_taken_for_wear(mean_c):
+    """Without creep, a swing does no damage however often it comes."""
+    times = stamps(4 * 8640, 10)
+    day = mean_c + 20 * np.sin(2 * np.pi * (times - START) / 86_400)
+    noisy = summary(day + np.random.default_rng(0).normal(0, 0.3, len(times)), times)
+    assert noisy["half_cycles"] > 1000
+    assert noisy["damage"] == pytest.approx(summary(day, times)["damage"], rel=0.2)
 
 
 def test_a_month_at_110_degrees_is_not_free():
@@ -115,13 +142,9 @@ def test_state_does_not_grow():
 
 def test_a_bias_in_the_net_creep_does_not_make_damage_gather_pace():
     """Equal days inside one wide swing, whose creep is all said to go one way."""
-    stack, law, totals = Rainflow(), LifeLaw().damage, []
-    stack.extend([Leg(0, 1, 0, 40, 1e-3, 1e-3, law(1e-3))], law, creep_per_k=1e-4)
-    for day in range(3650):
-        for from_c, to_c in ((40, 30), (30, 40)):
-            stack.extend(
-                [Leg(day, day, from_c, to_c, 1e-5, 1e-5, law(1e-5))], law, creep_per_k=1e-4
-            )
-        totals.append(stack.damage)
+    stack, law = Rainflow(), LifeLaw().damage
+    creep = np.array([1e-3, *[1e-5] * 7300])
+    cycles = legs_between([0, *[40, 30] * 3650, 40])
+    totals = count_legs(stack, cycles, creep, creep, law, creep_per_k=1e-4).totals[::2]
     assert stack.stack[0].creep == pytest.approx(40 * 1e-4)
     assert totals[-1] - totals[-366] == pytest.approx(365 * 2 * law(1e-5))

@@ -10,22 +10,20 @@ from scipy.integrate import simpson
 from solderlife.life.temperature.cycles.features import features
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.cycles.integrals import WIDTHS_K
-from solderlife.life.temperature.fatigue.damage import DEEPEST, Leg, Rainflow
-from solderlife.life.temperature.fatigue.sums import DamageSums
-from solderlife.life.temperature.model.creep import Creep
+from solderlife.life.temperature.fatigue.rainflow import DEEPEST, Rainflow
 from support.contract import check_contract
+from support.legs import count_legs, legs_between
 from support.temperatures import channel, noisy_days, stamps, summary
 
 
 def counted_ranges(values, gate_k=0.5):
     """Cycles by range, with the open half-cycle and the residue as halves."""
-    cutter, ledger, counts = HalfCycleCounter(), DamageSums(), Counter()
+    cutter, residue, counts = HalfCycleCounter(), Rainflow(), Counter()
     closed = cutter.feed(stamps(len(values)), np.array(values, float), gate_k).closed
-    for cycles in (closed, cutter.open()):
-        creep = Creep(np.ones(cycles.size), np.zeros(cycles.size))
-        for leg, halves in ledger.enter(cycles, creep, np.zeros(cycles.size, bool), float)[1]:
+    for cycles in (each for each in (closed, cutter.open()) if each.size):
+        for leg, halves in count_legs(residue, cycles, np.ones(cycles.size)).counted():
             counts[leg.range_k] += halves / 2
-    for leg in ledger.rainflow.stack:
+    for leg in residue.stack:
         counts[leg.range_k] += 0.5
     return dict(counts)
 
@@ -113,8 +111,7 @@ def test_features_do_not_depend_on_how_densely_a_path_is_sampled():
 
 def test_a_swing_that_keeps_shrinking_does_not_grow_the_stack():
     stack = Rainflow()
-    for i in range(1000):
-        size = (-1) ** i * (1000 - i)
-        stack.extend([Leg(i, i + 1, size, np.sign(size) - size, 1e-3, 0, 1e-3)], float)
+    turns = (-1.0) ** np.arange(1001) * np.arange(1001, 0, -1)
+    count_legs(stack, legs_between(turns), np.full(1000, 1e-3))
     assert len(stack.stack) == DEEPEST
     assert stack.damage == pytest.approx(1.0)

@@ -33,7 +33,7 @@ def replace_network(folder):
         (lambda f: (f / "card.json").write_text("{"), "card.json is damaged"),
         (lambda f: (f / "card.json").write_text('{"a":' + "[" * 100_000), "card.json is damaged"),
         (lambda f: (f / "card.json").write_text(" " * 5_000_000), "over the limit"),
-        (lambda f: edit(f, format_version=3, novel=1), "format 3 .* upgrade"),
+        (lambda f: edit(f, format_version=4, novel=1), "format 4 .* upgrade"),
         (lambda f: edit(f, features=["humidity"]), "features .* humidity"),
         (lambda f: edit(f, life_law={"coefficient": -1}), "life_law.coefficient"),
         (lambda f: edit(f, training_ranges={"humidity": [0, 1]}), "humidity"),

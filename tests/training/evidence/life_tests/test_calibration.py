@@ -12,7 +12,7 @@ from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model, shipped_folder
 from solderlife_training.cli.calibrate import command as calibrate_command
 from solderlife_training.evidence.life_tests.calibration import (
-    TRANSFER_ERROR,
+    PROFILE_ERROR,
     calibrate,
     with_law,
     write,
@@ -93,7 +93,7 @@ def test_more_failures_narrow_the_error_but_not_below_the_transfer_error(model):
         test = chamber_test(HARSH, n63=100, shape=3, failures=failures)
         return calibrate(model, [test], LifeLaw()).card.model_error
 
-    assert error(2) > error(30) > error(10_000) > TRANSFER_ERROR
+    assert error(2) > error(30) > error(10_000) > PROFILE_ERROR
 
 
 def test_lives_without_scatter_keep_the_shape_and_say_so(model):

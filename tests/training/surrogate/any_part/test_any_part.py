@@ -7,8 +7,9 @@ import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 from solderlife.life.parts import FAMILIES
-from solderlife.life.parts.models import FOLDER, NETWORK, part_model
+from solderlife.life.parts.models import part_model
 from solderlife.life.parts.mounting import Mounting
+from solderlife.life.parts.network import FOLDER, NETWORK
 from solderlife.life.parts.quantities import coordinates
 from solderlife.life.parts.signature_map import SignatureMap
 from solderlife.life.temperature.model_folder import shipped_folder
@@ -32,7 +33,7 @@ def shipped_map(family):
 def test_the_map_is_the_regression_that_scikit_learn_makes_and_predicts_runs_left_out():
     runs = np.array(shipped_map("chip").runs)[:40]
     values = np.array([run.signature[3] for run in read_runs(RUNS, "chip")[:40]])
-    fitted = regression(runs, values)
+    fitted = regression(runs, values, np.zeros(40))
     ours = fitted.kernel
     kernel = ours.plane**2 * kernels.DotProduct(1) + kernels.WhiteKernel(ours.noise**2)
     for each in ours.departures:
@@ -59,12 +60,25 @@ def test_the_shipped_map_goes_through_the_kept_runs_in_todays_coordinates(family
     for run, scaled in list(zip(runs, shipped.runs, strict=True))[:: len(runs) // 8]:
         at = coordinates(run.part, run.mounting)
         np.testing.assert_allclose((at - shipped.centre) / shipped.spread, scaled, atol=1e-3)
-        assert (abs(shipped(at) - run.signature) < 4 * noise + 0.01).all()
+        known, harmless = len(run.signature), max(np.log(0.01) - run.signature[3], 0)
+        missed = abs(shipped(at)[:known] - run.signature)
+        assert (missed < 4 * noise[:known] + 0.01 + harmless).all()
 
 
 def test_a_kept_run_is_what_todays_twin_gives():
     run, kept = simulate("qfn", 0)[0], read_runs(RUNS, "qfn")[0]
     assert (run.part, run.signature) == (kept.part, pytest.approx(kept.signature, abs=0.08))
+
+
+def test_a_run_of_format_1_is_renewed_as_far_as_it_must_be():
+    for family in "bga", "qfn":
+        kept = min(read_runs(RUNS, family)[:30], key=lambda run: run.part.pins)
+        old = msgspec.structs.replace(kept, signature=[0.0] * 5, format_version=1)
+        run, system = simulate(family, old.number, old)
+        assert old.outdated and not run.outdated
+        expected = kept.signature if system else [*old.signature, kept.signature[-1]]
+        assert run.signature == pytest.approx(expected, abs=0.08)
+        assert (system is None) == (family == "bga")
 
 
 def test_a_parts_card_leads_to_its_twin():

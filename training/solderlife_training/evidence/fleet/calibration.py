@@ -11,14 +11,17 @@ from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
 from solderlife.life.board.assembly import model_of
-from solderlife.life.parts.board import Board, ref_order
-from solderlife.life.parts.fatigue import TRANSFER_ERROR
+from solderlife.life.parts.board import Board, PlacedPart, ref_order
+from solderlife.life.parts.earlier import earlier_model
+from solderlife.life.parts.fatigue import PROFILE_ERROR
 from solderlife.life.parts.models import NoModelError
 from solderlife.life.temperature.model.card import Card, Correction
 from solderlife.life.temperature.model.correction import corrected, uncorrected
 from solderlife.life.temperature.model.network import Model
+from solderlife.life.temperature.uncertainty import transfer_error
 from solderlife.monitoring.fleet import ServiceRecord
 from solderlife.views.words import counted
+from solderlife_training.evidence.fleet.earlier_records import for_records, law_notes
 from solderlife_training.evidence.fleet.exposure import Kind, Sorted, sort_records
 from solderlife_training.evidence.fleet.inference import Estimate, Exposure, infer
 from solderlife_training.evidence.life_tests.unfailed import least_life
@@ -26,10 +29,12 @@ from solderlife_training.evidence.life_tests.unfailed import least_life
 #: What stays of the model's error however many have failed, since the next board is used in its
 #: own way and comes from another batch. An assumption.
 LEAST_ERROR = 0.15
-#: A chamber's scatter is narrower than the field's, so a life test's shape is held to this.
+#: A chamber's scatter is narrower than the field's, so a chamber's shape is held to this.
 FIELD_SHAPE = 4.0
 #: A failure at under this share of the usual damage at failure is hardly wear.
 _EARLY = 0.15
+#: A record does not say how mild its use was. A day of 40 K is about this far from the chamber.
+_USUAL_DISTANCE = 4.0
 _LEAST_COVERAGE = 0.9
 
 
@@ -61,25 +66,46 @@ class Choices(NamedTuple):
 
 
 def calibrate_model(
-    model: Model, records: Sequence[ServiceRecord], choices: Choices
+    model: Model, records: Sequence[ServiceRecord], choices: Choices, earlier: Model | None = None
 ) -> tuple[Card, FleetCalibration]:
-    base = uncorrected(model.card)
-    kinds = [Kind((), "", Model(base, model.onnx))]
-    result = _calibrate(kinds, sort_records(records, kinds, None), choices)
-    result.warnings.extend(_forgotten([model.card.correction], result))
-    return corrected(base, result.findings[0].correction), result
+    """`earlier` is the model that had this one's name under the earlier life law."""
+    usual = Kind((), "", Model(uncorrected(model.card), model.onnx))
+    kind = for_records(usual, earlier, records) if earlier else usual
+    result = _calibrate([kind], sort_records(records, [kind], None), choices)
+    result.warnings.extend(_forgotten([model.card.correction], result) + law_notes([usual], [kind]))
+    return corrected(kind.model.card, result.findings[0].correction), result
 
 
 def calibrate_board(
     board: Board, records: Sequence[ServiceRecord], choices: Choices
 ) -> tuple[Board, FleetCalibration]:
-    kinds = _kinds(board)
+    usual, by_ref = _kinds(board), {placed.ref: placed for placed in board.parts}
+    own = [record for record in records if record.board == board.name]
+    kinds = [_for_records(kind, by_ref[kind.refs[0]], board, own) for kind in usual]
     result = _calibrate(kinds, sort_records(records, kinds, board.name), choices)
     result.warnings.extend(_forgotten([part.correction for part in board.parts], result))
+    result.warnings.extend(law_notes(usual, kinds))
     told = [each for each in result.findings if each.level_bounds or each.correction.level != 1]
     corrections = {ref: each.correction for each in told for ref in each.refs}
-    parts = (replace(part, correction=corrections.get(part.ref)) for part in board.parts)
+    pairs = zip(usual, kinds, strict=True)
+    earlier = corrections.keys() & {r for a, b in pairs if a.model is not b.model for r in a.refs}
+    parts = (
+        replace(part, correction=corrections.get(part.ref), earlier_law=part.ref in earlier)
+        for part in board.parts
+    )
     return replace(board, parts=tuple(parts)), result
+
+
+def _for_records(
+    kind: Kind, placed: PlacedPart, board: Board, records: Sequence[ServiceRecord]
+) -> Kind:
+    if not placed.has_shipped_model:
+        return kind
+    try:
+        earlier = earlier_model(placed.part, board.mounting, placed.assumed)
+    except InputError:
+        return kind  # the earlier law had no such part
+    return for_records(kind, earlier, records)
 
 
 def _kinds(board: Board) -> list[Kind]:
@@ -87,7 +113,7 @@ def _kinds(board: Board) -> list[Kind]:
     alike: dict[tuple[Model, str], list[str]] = {}
     for placed in sorted(board.parts, key=lambda part: ref_order(part.ref)):
         try:
-            model = model_of(replace(placed, correction=None), board)
+            model = model_of(replace(placed, correction=None, earlier_law=False), board)
         except NoModelError:
             continue
         family = model.card.sha256 if isinstance(placed.part, Path) else placed.part.family
@@ -130,8 +156,12 @@ def _findings(family: list[tuple[Kind, Exposure]], choices: Choices) -> list[Fin
     cards, exposures = [kind.model.card for kind, _ in family], [each for _, each in family]
     if sum(each.failures.sum() for each in exposures) < 0.05:
         return [_bounded(kind, exposure, choices) for kind, exposure in family]
-    usual = min(cards[0].weibull_shape, FIELD_SHAPE if cards[0].calibrated else math.inf)
-    errors = [max(card.model_error, TRANSFER_ERROR) for card in cards]
+    from_a_chamber = cards[0].calibrated or cards[0].shared_errors
+    usual = min(cards[0].weibull_shape, FIELD_SHAPE if from_a_chamber else math.inf)
+    errors = [
+        max(math.hypot(card.model_error, transfer_error(card, _USUAL_DISTANCE)), PROFILE_ERROR)
+        for card in cards
+    ]
     estimates = infer(exposures, errors, choices.shape or usual, choices.shape is not None)
     return [_estimated(*pair, each) for pair, each in zip(family, estimates, strict=True)]
 

@@ -27,6 +27,9 @@ class Kind(NamedTuple):
     #: Kinds with the same share some of their error.
     family: str
     model: Model
+    #: The model that counted these parts' damage under the earlier life law, and what turns that
+    #: damage into `model`'s.
+    conversion: tuple[ModelId, float] | None = None
 
 
 class Sorted(NamedTuple):
@@ -85,7 +88,7 @@ def _rows(
         for place, count in Counter(places.get(ref) for ref in refs).items():
             found = "its parts are not those of this board"
             if place is not None:
-                ends = _ends(part, models[place])
+                ends = _ends(part, models[place], kinds[place].conversion)
                 if not isinstance(ends, str):
                     rows.append(_Row(place, *ends, count, failed[place]))
                     continue
@@ -106,9 +109,14 @@ def _rows(
     return [row._replace(failures=s / shares.sum()) for row, s in zip(rows, shares, strict=True)]
 
 
-def _ends(part: Wear, model: ModelId) -> tuple[float, float] | str:
+def _ends(
+    part: Wear, model: ModelId, conversion: tuple[ModelId, float] | None
+) -> tuple[float, float] | str:
     """A used board enters at its initial damage: one that had failed before would not be here."""
-    if (factor := part.model.factor_to(model)) is None:
+    factor = part.model.factor_to(model)
+    if factor is None and conversion and (earlier := part.model.factor_to(conversion[0])):
+        factor = earlier * conversion[1]
+    if factor is None:
         return _OTHER_MODEL.format(part.model.name[:60])
     if part.other_share > MOST_OTHER_SHARE:
         return _CHANGED

@@ -13,7 +13,7 @@ from scipy.optimize import minimize_scalar
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.life.parts.fatigue import TRANSFER_ERROR
+from solderlife.life.parts.fatigue import PROFILE_ERROR
 from solderlife.life.temperature.model.card import ASSUMED_ERROR, Card, LifeLaw
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import NETWORK, shipped_folder, write_model
@@ -26,7 +26,7 @@ from solderlife_training.evidence.life_tests.measured import (
     pooled_shape,
 )
 
-#: Tests can raise `TRANSFER_ERROR` but not lower it. It weighs as much as this many of them.
+#: Tests can raise `PROFILE_ERROR` but not lower it. It weighs as much as this many of them.
 TRANSFER_WEIGHT = 2.0
 EXPONENTS = (0.5, 3.0)
 #: An exponent is only fitted to tests whose creep per cycle differs by this factor.
@@ -104,7 +104,7 @@ def calibrate(
         weights = _weights(variances, counts)
         level, rest = misfits(law)
     spare = int(counts.sum()) - 1 - fit_exponent
-    transfer = (TRANSFER_WEIGHT * TRANSFER_ERROR**2 + counts @ rest**2) / (TRANSFER_WEIGHT + spare)
+    transfer = (TRANSFER_WEIGHT * PROFILE_ERROR**2 + counts @ rest**2) / (TRANSFER_WEIGHT + spare)
     shape = pooled_shape(tests)
     outcomes = [_outcome(*each) for each in zip(tests, measured, before, rest, strict=True)]
     card = msgspec.structs.replace(
@@ -115,7 +115,9 @@ def calibrate(
             coefficient=law.coefficient * math.exp(level),
         ),
         weibull_shape=min(max(shape or model.card.weibull_shape, 0.2), 200.0),
-        model_error=min(math.sqrt(max(transfer, TRANSFER_ERROR**2) + weights**2 @ variances), 3.0),
+        model_error=min(math.sqrt(max(transfer, PROFILE_ERROR**2) + weights**2 @ variances), 3.0),
+        shared_errors={},
+        alternative=None,
         calibrated=True,
         evidence=[*model.card.evidence, _evidence(model.card, outcomes, fit_exponent, gate_k)],
     )
@@ -126,7 +128,7 @@ def calibrate(
 
 
 def _weights(variances: Floats, counts: NDArray[np.bool_]) -> Floats:
-    weights: Floats = counts / (TRANSFER_ERROR**2 + variances)
+    weights: Floats = counts / (PROFILE_ERROR**2 + variances)
     return weights / float(weights.sum())
 
 
@@ -167,6 +169,7 @@ def with_law(card: Card, law: LifeLaw) -> Calibration:
         life_law=law,
         calibrated=False,
         checked=False,
+        shared_errors={},
         model_error=max(
             card.model_error, ASSUMED_ERROR, *(e for e in errors if isinstance(e, float))
         ),

@@ -1,6 +1,5 @@
 """Makes a reduced model, and refines it until it is right on paths that it has not seen."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +31,8 @@ TRAINING_TOLERANCE, CHECK_TOLERANCE = 0.2, 0.04
 SIZES = ((12, 64), (16, 96), (20, 136), (24, 184), (32, 256), (40, 400), (56, 640))
 #: Refining stops at the first error; above the second, the twin is refused.
 GOOD_ERROR, WORST_ERROR = 0.025, 0.05
+#: It also stops once the next size moves no error by this much.
+_SETTLED = 0.004
 #: An error in less than this is judged as if it were in this much.
 _NEGLIGIBLE_CREEP, _NEGLIGIBLE_WORK_MPA = 1e-6, 1e-5
 
@@ -44,8 +45,9 @@ class Reduction(NamedTuple):
     system: System
     #: On each of `CHECKS`, the worse of the errors in accumulated creep and in work.
     errors: Floats
-    #: The change in ln life for one more ppm/K of each `UNCERTAIN` material; 0 if it is absent.
-    per_ppm: Floats
+    #: The work of one −40/125 °C cycle, and the elastic energy for one kelvin: as the joint is,
+    #: and then with one more ppm/K of each `UNCERTAIN` material.
+    loads_mpa: Floats
 
 
 def reduce(model: FullModel) -> Reduction:
@@ -62,14 +64,21 @@ def _checked(model: FullModel, states: list[State], tolerance: float) -> Reducti
     runs = [model.run(*path, tolerance) for path in paths]
     # The worst joint can differ between a mild day and a chamber, so each of those has a gauge.
     joints = np.unique([run.worst for run in runs])
-    per_ppm, tried = _per_ppm(model), []
+    loads_mpa, tried = _loads(model), []
     for modes, points in SIZES:
         system = Projection(model, states, joints, modes).system(points)
         responses = (Solver(system, model.alloy).advance(*path) for path in paths)
         errors = np.array(
             [max(errors_of(*pair), key=abs) for pair in zip(responses, runs, strict=True)]
         )
-        tried.append(Reduction(system, errors, per_ppm))
+        # What a larger model does not change is the error of the check itself.
+        if (
+            tried
+            and abs(errors - tried[-1].errors).max() < _SETTLED
+            and abs(tried[-1].errors).max() <= WORST_ERROR
+        ):
+            return tried[-1]
+        tried.append(Reduction(system, errors, loads_mpa))
         if abs(errors).max() <= GOOD_ERROR:
             break
     best = min(tried, key=lambda each: float(abs(each.errors).max()))
@@ -91,18 +100,15 @@ def errors_of(reduced: Response, full: JointTotals) -> tuple[float, float]:
     )
 
 
-def _per_ppm(model: FullModel) -> Floats:
-    def log_work(trial: FullModel) -> float:
+def _loads(model: FullModel) -> Floats:
+    def load(trial: FullModel) -> tuple[float, float]:
         work_mpa = trial.run(*_solid(model, _SWING), TRAINING_TOLERANCE).work_mpa
-        return math.log((work_mpa[-1] - work_mpa[2]).max() + _NEGLIGIBLE_WORK_MPA)
+        cycle_mpa = 2 * (work_mpa[-1] - work_mpa[2]).max() + _NEGLIGIBLE_WORK_MPA
+        return cycle_mpa, trial.elastic_energy_mpa()
 
-    usual, present = log_work(model), model.operators.load_per_ppm
-    return np.array(
-        [
-            usual - log_work(model.expanding_more(name, 1)) if name in present else 0
-            for name in UNCERTAIN
-        ]
-    )
+    usual, present = load(model), model.operators.load_per_ppm
+    more = (load(model.expanding_more(name, 1)) if name in present else usual for name in UNCERTAIN)
+    return np.array([usual, *more])
 
 
 def _solid(model: FullModel, path: Corners) -> Corners:

@@ -4,7 +4,9 @@ Most of a signature follows from how hard the worst joint is loaded. So one larg
 only that, and a small one sees every coordinate.
 """
 
+import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 import scipy.linalg
@@ -12,28 +14,38 @@ from scipy.optimize import minimize
 
 from solderlife.core.series import Floats
 from solderlife.life.parts.quantities import LOAD, coordinates
-from solderlife.life.parts.signature_map import Departure, Kernel, Regression, SignatureMap
+from solderlife.life.parts.signature_map import CHAMBER, Departure, Kernel, Regression, SignatureMap
 from solderlife_training.surrogate.any_part.runs import PartRun
 
 #: What the plane, the noise, the two departures and a rate are drawn toward, and how loosely.
 _PLANE, _NOISE, _LARGE, _SMALL, _RATE, _FREEDOM = 0.1, 0.03, 2.0, 0.5, 0.1, 1.5
+#: A joint with less work than this in a chamber cycle lasts some 50,000 of them. What little load
+#: it has is a small difference that no smooth map follows. So such a run may be missed by this
+#: share of its distance from there, in the logarithm, and does not count in the map's error.
+_HARMLESS_MPA, _SLACK = 0.01, 0.25
 
 
 def fit_map(runs: Sequence[PartRun]) -> SignatureMap:
     found = np.array([coordinates(run.part, run.mounting) for run in runs])
     centre, spread = found.mean(axis=0).round(4), np.maximum(found.std(axis=0), 1e-3).round(4)
     scaled = ((found - centre) / spread).round(3)
-    columns = np.transpose([run.signature for run in runs])
-    regressions = [regression(scaled, values) for values in columns]
+    chamber = np.array([run.signature[CHAMBER] for run in runs])
+    slack = _SLACK * np.maximum(math.log(_HARMLESS_MPA) - chamber, 0)
+    columns = zip_longest(*(run.signature for run in runs), fillvalue=np.nan)
+    regressions = [regression(scaled, np.array(values), slack) for values in columns]
     return SignatureMap(1, centre.tolist(), spread.tolist(), scaled.tolist(), regressions)
 
 
-def regression(runs: Floats, values: Floats) -> Regression:
-    mean = round(float(values.mean()), 3)
-    kernel = _likeliest(runs, values - mean)
-    inverse = np.linalg.inv(kernel(runs, runs) + kernel.noise**2 * np.eye(len(runs)))
-    weights = inverse @ (values - mean)
-    error = np.sqrt(np.mean((weights / inverse.diagonal()) ** 2))
+def regression(runs: Floats, values: Floats, slack: Floats) -> Regression:
+    """Through those runs whose value is not NaN. `slack` is further noise in each."""
+    known, weights = ~np.isnan(values), np.zeros(len(values))
+    mean = round(float(values[known].mean()), 3)
+    runs, values, slack = runs[known], values[known] - mean, slack[known]
+    kernel = _likeliest(runs, values, slack)
+    inverse = np.linalg.inv(kernel(runs, runs) + np.diag(kernel.noise**2 + slack**2))
+    weights[known] = inverse @ values
+    misses = weights[known] / inverse.diagonal()
+    error = np.sqrt(np.mean(misses[slack == slack.min()] ** 2))
     return Regression(mean, kernel, weights.round(6).tolist(), round(float(error), 3))
 
 
@@ -43,7 +55,7 @@ def _kernel(numbers: Sequence[float]) -> Kernel:
     return Kernel(plane, [Departure(size, rates) for size, *rates in (large, small)], noise)
 
 
-def _likeliest(runs: Floats, values: Floats) -> Kernel:
+def _likeliest(runs: Floats, values: Floats, slack: Floats) -> Kernel:
     usual = np.log([_PLANE, _NOISE, _LARGE, *[_RATE] * LOAD, _SMALL, *[_RATE] * runs.shape[1]])
     plane, same = 1 + runs @ runs.T, np.eye(len(runs))
 
@@ -53,7 +65,7 @@ def _likeliest(runs: Floats, values: Floats) -> Kernel:
         distances = [departure.distances(runs, runs) for departure in kernel.departures]
         smooth = [departure(runs, runs) for departure in kernel.departures]
         terms = kernel.plane**2 * plane, kernel.noise**2 * same
-        factor = scipy.linalg.cho_factor(sum([*terms, *smooth]))
+        factor = scipy.linalg.cho_factor(sum([*terms, *smooth, np.diag(slack**2)]))
         inverse = scipy.linalg.cho_solve(factor, same)
         weights, pull = inverse @ values, (logs - usual) / _FREEDOM
         slope = inverse - np.outer(weights, weights)

@@ -12,14 +12,16 @@ import msgspec
 import numpy as np
 from numpy.random import Generator
 
-from solderlife.life.parts import FAMILIES, Part
+from solderlife.life.parts import FAMILIES, Leadless, Part
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.parts.quantities import quantities
+from solderlife.life.parts.quantities import BOARD_RANGES, quantities
 from solderlife_training.surrogate.profiles.signals import log_uniform
 
 Keys = dict[str, Any]
 #: How often a key that has a default is drawn.
 _GIVEN = 0.4
+#: How often the board has a metal core. Power LEDs mostly do.
+_METAL, _METAL_UNDER_LEADLESS = 0.12, 0.35
 
 
 def sample(family: str, seed: int, number: int) -> tuple[Part, Mounting]:
@@ -32,7 +34,8 @@ def sample(family: str, seed: int, number: int) -> tuple[Part, Mounting]:
             )
         except msgspec.ValidationError:
             continue
-        mounting = msgspec.convert(_rounded(_mounting(random)), Mounting)
+        metal = _METAL_UNDER_LEADLESS if family == "leadless" else _METAL
+        mounting = msgspec.convert(_rounded(_mounting(random, metal)), Mounting)
         if all(quantity.covered for quantity in quantities(part, mounting)):
             return part, mounting
 
@@ -49,11 +52,14 @@ def _pick(random: Generator, shares: dict[Any, float]) -> Any:
     return list(shares)[random.choice(len(shares), p=list(shares.values()))]
 
 
-def _mounting(random: Generator) -> Keys:
+def _mounting(random: Generator, metal: float) -> Keys:
+    core = _pick(random, {"fr4": 1 - metal, "aluminium": 0.75 * metal, "copper": 0.25 * metal})
+    expansions, moduli = BOARD_RANGES[core]
     stated = _some(
-        random, cte_ppm_per_k=random.uniform(13, 19), modulus_gpa=log_uniform(random, 16, 42)
+        random, cte_ppm_per_k=random.uniform(*expansions), modulus_gpa=log_uniform(random, *moduli)
     )
     return stated | {
+        "core": core,
         "thickness_mm": 1.6 if random.random() < 0.3 else log_uniform(random, 0.5, 3.2),
         "alloy": _pick(random, {"sac305": 0.75, "sn63pb37": 0.25}),
     }
@@ -155,9 +161,33 @@ def _gull_wing(random: Generator) -> Keys:
     )
 
 
+def _leadless(random: Generator) -> Keys:
+    material = _pick(
+        random,
+        {"aln": 0.25, "alumina": 0.33, "ferrite": 0.12, "laminate": 0.13, "lead-frame": 0.17},
+    )
+    lit = material in ("aln", "lead-frame")
+    many = {2: 0.25, 3: 0.05, 4: 0.3, 6: 0.1, 8: 0.12, 9: 0.03, 12: 0.05, 20: 0.06, 28: 0.04}
+    pins = _pick(random, {2: 0.42, 3: 0.42, 4: 0.11, 5: 0.05} if lit else many)
+    length = log_uniform(random, max(0.9, 0.25 * pins), 7 if lit else 16)
+    width = length * min(1, random.uniform(0.4, 1.15))
+    keys = {"material": material, "pins": pins, "body_mm": [length, width]} | _some(
+        random,
+        body_mm=[length, width, math.sqrt(width) * log_uniform(random, 0.2, 1.6)],
+        standoff_mm=log_uniform(random, 0.02, 0.08),
+    )
+    if random.random() < 0.3:
+        keys["inset_mm"] = length * random.uniform(0.01, 0.2 if lit else 0.06)
+    elif random.random() < 0.2:
+        keys["fillet_height_mm"] = log_uniform(random, 0.08, 1) * (random.random() < 0.7)
+    usual = msgspec.convert(_rounded(keys) | {"family": "leadless"}, Leadless)
+    return keys | _some(random, land_mm=usual.land_mm * random.uniform(0.55, [1.25, 1.1]))
+
+
 _DRAWS: dict[str, Callable[[Generator], Keys]] = {
     "chip": _chip,
     "bga": _bga,
     "qfn": _qfn,
     "gull-wing": _gull_wing,
+    "leadless": _leadless,
 }

@@ -25,13 +25,13 @@ def plan(folder: Path, joint: Joint, seed: int, profiles: int) -> Manifest:
     manifest = Manifest(files.FORMAT_VERSION, joint.plain(), seed, profiles)
     if (folder / files.MANIFEST).exists():
         begun = files.read_manifest(folder)
-        if begun.format_version == files.FORMAT_2D:
+        if begun.format_version < files.FORMAT_VERSION:
             if (begun.joint["name"], begun.seed) == (
                 joint.name,
                 seed,
             ) and profiles <= begun.profiles:
                 return begun
-            raise _made_in_2d(folder)
+            raise _made_earlier(folder, begun)
         if (begun.joint, begun.seed) != (manifest.joint, seed):
             other = "seed" if begun.seed != seed else "joint"
             raise InputError(f"{folder} holds a dataset of another {other}; choose another folder")
@@ -55,8 +55,8 @@ def build(folder: Path, scheduler: str | None, workers: int, progress: Progress)
     progress(done, len(shards))
     if not missing:
         return
-    if manifest.format_version == files.FORMAT_2D:
-        raise _made_in_2d(folder)
+    if manifest.format_version < files.FORMAT_VERSION:
+        raise _made_earlier(folder, manifest)
 
     from solderlife_training.cluster import results
 
@@ -69,9 +69,10 @@ def build(folder: Path, scheduler: str | None, workers: int, progress: Progress)
         progress(done, len(shards))
 
 
-def _made_in_2d(folder: Path) -> InputError:
+def _made_earlier(folder: Path, manifest: Manifest) -> InputError:
+    twin = "the 2D twin" if manifest.format_version == files.FORMAT_2D else "an earlier twin"
     return InputError(
-        f"{folder} was made by the 2D twin, whose results must not be mixed with the 3D twin's; "
+        f"{folder} was made by {twin}, whose results must not be mixed with the present one's; "
         "`fit` it as it is, or begin a new folder"
     )
 

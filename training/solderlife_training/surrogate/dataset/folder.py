@@ -14,8 +14,9 @@ from solderlife.life.parts.fatigue import Fatigue
 from solderlife_training.surrogate.dataset.history import COLUMNS, History
 from solderlife_training.surrogate.profiles import ProfileKey
 
-FORMAT_VERSION = 2
-#: Format 1 came from a 2D twin, and has no column of work. It can be fitted, but not added to.
+FORMAT_VERSION = 3
+#: Earlier formats can be fitted, with their own life law, but not added to. Format 2 has the local
+#: mismatch of flat joints. Format 1 came from a 2D twin, and has no column of work.
 FORMAT_2D = 1
 MANIFEST = "dataset.json"
 SHARD_PROFILES = 25
@@ -60,7 +61,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(f"{folder} is not a dataset: it has no {MANIFEST}")
     try:
         fields = msgspec.json.decode(path.read_bytes(), type=dict[str, Any])
-        if fields.get("format_version") in (FORMAT_2D, FORMAT_VERSION):
+        if fields.get("format_version") in (FORMAT_2D, 2, FORMAT_VERSION):
             return msgspec.convert(fields, Manifest)
     except msgspec.DecodeError as error:
         raise InputError(f"{path} is damaged: {error}") from None
@@ -106,7 +107,7 @@ def read_histories(folder: Path) -> dict[ProfileKey, History]:
     lacks_work = manifest.format_version == FORMAT_2D
     for name, keys in manifest.shards().items():
         if not (folder / name).is_file():
-            if lacks_work and histories:
+            if manifest.format_version < FORMAT_VERSION and histories:
                 continue
             raise InputError(f"{folder} is unfinished: {name} is missing. Run `dataset` again")
         histories.update(zip(keys, read_shard(folder / name, len(keys), lacks_work), strict=True))

@@ -8,7 +8,7 @@ import numpy as np
 from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.fatigue.chamber import reference
-from solderlife.life.temperature.fatigue.sums import DamageSums
+from solderlife.life.temperature.fatigue.sums import damages_from_new
 from solderlife.life.temperature.model.creep import Creep
 from solderlife.life.temperature.model.network import Model
 from solderlife_training.surrogate.dataset.history import History
@@ -86,6 +86,5 @@ def overview(comparisons: Sequence[Comparison]) -> dict[str, Any]:
 
 
 def _damage(cycles: HalfCycles, creep: Creep, model: Model) -> float:
-    inside, per_k = np.zeros(cycles.size, bool), reference(model).creep_per_k
-    damages, _ = DamageSums().enter(cycles, creep, inside, model.card.damage, per_k)
-    return float(damages[-1])
+    per_k = reference(model).creep_per_k
+    return float(damages_from_new(cycles, creep, model.card.damage, per_k)[-1])

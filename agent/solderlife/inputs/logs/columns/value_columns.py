@@ -92,7 +92,8 @@ def _is_hinted(sheet: Sheet, at: int) -> bool:
     said = words(names.stem(sheet.names[at]))
     placed = names.SENSOR.search(said) or names.MEASURING_POINT.search(said)
     in_degrees = _suffix(sheet, at) == "°" or unit_column(sheet, at) is not None
-    unnamed = re.fullmatch(r"(column )?\d+", said)
+    # A formula or markup names no other quantity, so it counts as no name.
+    unnamed = re.fullmatch(r"(column )?\d+", said) or re.search(r"^[=+@]|[<>]", sheet.names[at])
     return bool(unnamed or placed or in_degrees or any(map(names_temperature, sheet.preamble)))
 
 

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.parts import Bga, Chip, GullWing, Part, Qfn
+from solderlife.life.parts import Bga, Chip, GullWing, Leadless, Part, Qfn
 from solderlife.life.parts.elastic.bars import compliance
 from solderlife.life.parts.elastic.solids import Box, Solid, solid
 from solderlife.life.parts.gull_wing import CLEARANCE_MM
+from solderlife.life.parts.leadless import FRAME_MM
 from solderlife.life.parts.materials import Material, Materials
 from solderlife.life.parts.outline import DIE_ATTACH_MM
 
@@ -103,7 +104,7 @@ def _bga(part: Bga) -> Layout:
     return _body(boxes, part.die_mm), [joints]
 
 
-def _rows(part: Qfn | GullWing, beyond_mm: float, joints: Joints) -> list[Joints]:
+def _rows(part: Qfn | GullWing | Leadless, beyond_mm: float, joints: Joints) -> list[Joints]:
     """`joints` along each side that has a row, their middles that far beyond the body's edge."""
     return [
         joints._replace(
@@ -116,7 +117,7 @@ def _rows(part: Qfn | GullWing, beyond_mm: float, joints: Joints) -> list[Joints
 
 
 def _qfn(part: Qfn) -> Layout:
-    (long_mm, wide_mm), frame = part.land_mm, (0, part.substrate_mm)
+    long_mm, frame = part.land_mm[0], (0, part.substrate_mm)
     framed = part.substrate == "lead-frame"
     under = "copper+mould" if framed else "laminate"
     joints = _rows(part, -long_mm / 2, _bare(np.empty(0), part.land_mm, part.standoff_mm, under))
@@ -127,19 +128,49 @@ def _qfn(part: Qfn) -> Layout:
         else _box("laminate", part.body_mm, *frame, "mould"),
         *_die(part.die_mm, part.substrate_mm, "mould"),
     ]
-    for row in joints if framed else ():
+    boxes += _frame(part, joints, frame) if framed else []
+    inner_mm = part.exposed_pad_mm if all(part.exposed_pad_mm) else part.die_mm
+    return _body(boxes, inner_mm), joints + _middle_pad(part, "copper")
+
+
+def _frame(part: Qfn | Leadless, rows: list[Joints], levels_mm: tuple[float, float]) -> list[Box]:
+    """The copper of each row of lands, spread along the row."""
+    long_mm, wide_mm = part.land_mm
+    boxes = []
+    for row in rows:
         middle, last = row.places_mm[-1]
         spans = [(middle - long_mm / 2, middle + long_mm / 2), (0, last + wide_mm / 2)]
         filled = wide_mm * part.rows[not row.turned] / (2 * last + wide_mm)
-        lands = *spans[:: -1 if row.turned else 1], frame
+        lands = *spans[:: -1 if row.turned else 1], levels_mm
         boxes.append(Box(_MATERIALS["copper"], lands, _MATERIALS["mould"], filled))
-    if all(part.exposed_pad_mm):
-        patch = np.array(part.exposed_pad_mm) / 10
-        places = (np.indices((5, 5)).reshape(2, -1).T + 0.5) * patch
-        joints.append(
-            _bare(places, patch, part.standoff_mm, "copper", pad_mm=min(part.exposed_pad_mm))
-        )
-    return _body(boxes, part.exposed_pad_mm if all(part.exposed_pad_mm) else part.die_mm), joints
+    return boxes
+
+
+def _middle_pad(part: Qfn | Leadless, under: str) -> list[Joints]:
+    if not all(part.exposed_pad_mm):
+        return []
+    patch = np.array(part.exposed_pad_mm) / 10
+    places = (np.indices((5, 5)).reshape(2, -1).T + 0.5) * patch
+    return [_bare(places, patch, part.standoff_mm, under, pad_mm=min(part.exposed_pad_mm))]
+
+
+def _leadless(part: Leadless) -> Layout:
+    (long_mm, wide_mm), framed = part.land_mm, part.material == "lead-frame"
+    one = _bare(np.empty(0), part.land_mm, part.standoff_mm, part.terminal)
+    rows = _rows(part, -long_mm / 2 - part.margin_mm, one)
+    boxes = [_box("mould" if framed else part.material, part.body_mm, 0, part.body_mm[2])]
+    if framed:
+        boxes.append(_box("copper", part.exposed_pad_mm, 0, FRAME_MM, "mould"))
+        boxes += _frame(part, rows, (0, FRAME_MM))
+    # A wide pad acts along its whole width, so each is cut in four.
+    across = np.outer(np.arange(4) - 1.5, (0, wide_mm / 4))
+    cut = _bare(np.empty(0), (long_mm, wide_mm / 4), part.standoff_mm, part.terminal)
+    joints = []
+    for row in rows:
+        places = (row.places_mm[:, None] + across).reshape(-1, 2)
+        joints.append(cut._replace(places_mm=places[places[:, 1] > 0], turned=row.turned))
+    inner_mm = [side - 2 * (long_mm + part.margin_mm) for side in part.body_mm[:2]]
+    return _body(boxes, inner_mm), joints + _middle_pad(part, part.terminal)
 
 
 def _gull_wing(part: GullWing) -> Layout:
@@ -173,4 +204,5 @@ _LAYOUTS: dict[str, Callable[[Any], Layout]] = {
     "bga": _bga,
     "qfn": _qfn,
     "gull-wing": _gull_wing,
+    "leadless": _leadless,
 }

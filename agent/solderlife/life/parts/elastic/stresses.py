@@ -12,10 +12,11 @@ from solderlife.life.parts import Part
 from solderlife.life.parts.elastic.bars import carried, compliance
 from solderlife.life.parts.elastic.layouts import Joints, give, layout_of
 from solderlife.life.parts.elastic.solids import Box, Solid, solid
-from solderlife.life.parts.materials import BoardPlate
+from solderlife.life.parts.materials import BoardPlate, Materials
 
 #: Between those of SAC305 and SnPb.
 SOLDER_PPM, _BULK_MPA = 21.0, 50_000.0
+_DIELECTRIC = Materials().dielectric
 #: Mirrors a joint's displacements and turns about x = y.
 _SWAP = np.eye(6)[[1, 0, 2, 4, 3, 5]] * [1, 1, 1, -1, -1, -1]
 
@@ -80,8 +81,13 @@ def _board(plate: BoardPlate, ends_mm: tuple[float, ...]) -> Solid:
         for end in ends_mm
     )
     first = min(thick, *ends_mm) / 4
-    levels = -thick, -math.sqrt(first * thick), -first, 0
-    return solid((x, y, levels), (Box(plate, ((0, x[-1]), (0, y[-1]), (-thick, 0))),))
+    plan, skin = ((0, x[-1]), (0, y[-1])), plate.dielectric_mm
+    boxes = [Box(plate, (*plan, (-thick, 0)))]
+    if skin:
+        # The dielectric is too thin and soft to strain the metal, so it is given no mismatch.
+        boxes.append(Box(_DIELECTRIC, (*plan, (-skin, 0)), plate))
+    levels = -thick, -math.sqrt(first * thick), -(skin or first), 0
+    return solid((x, y, levels), tuple(boxes))
 
 
 def _ties(joints: Joints, plate: BoardPlate, board: Solid, body: Solid) -> _Ties:

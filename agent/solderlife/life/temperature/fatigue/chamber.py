@@ -8,7 +8,7 @@ import numpy as np
 from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.features import STRESS_FREE_C
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
-from solderlife.life.temperature.fatigue.sums import DamageSums
+from solderlife.life.temperature.fatigue.sums import damages_from_new
 from solderlife.life.temperature.model.creep import CreepSource
 
 #: In the twin, swings between 10 and 60 °C with dwells of half a year creep 1.5 to 2 times as much
@@ -37,7 +37,7 @@ class ChamberResponse(NamedTuple):
     """What a joint's response to −40/125 °C cycles says of it."""
 
     cycle_damage: float
-    #: The creep of a swing that relaxes fully, for each kelvin.
+    #: The weighted creep of a swing that relaxes fully, for each kelvin.
     creep_per_k: float
 
 
@@ -46,7 +46,6 @@ def reference(source: CreepSource) -> ChamberResponse:
     """From the sixth to the tenth cycle."""
     cut = HalfCycleCounter().feed(*chamber_cycles(11), gate_k=1.0)
     creep, _ = source.close(cut, [])
-    inside = np.zeros(cut.closed.size, bool)
-    damages, _ = DamageSums().enter(cut.closed, creep, inside, source.card.damage)
+    damages = damages_from_new(cut.closed, creep, source.card.damage)
     per_k = (creep.weight * creep.total)[11:21].mean() / np.ptp(cut.temperatures_c)
     return ChamberResponse(float(damages[20] - damages[10]) / 5, FULL_RELAXATION * float(per_k))

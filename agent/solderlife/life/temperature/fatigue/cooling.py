@@ -10,7 +10,7 @@ from solderlife.life.forecast.unseen import UnseenCooling
 from solderlife.life.screen.pauses import Pauses
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
-from solderlife.life.temperature.fatigue.sums import DamageSums
+from solderlife.life.temperature.fatigue.sums import damages_from_new
 from solderlife.life.temperature.model.creep import CreepSource
 
 #: Assumed, for each of the forecast's depths. Equipment that is off cools to a warm room, a cool
@@ -42,10 +42,7 @@ def _daily_damage(source: CreepSource, high_c: int, low_c: int) -> float:
     """Of one swing a day between these temperatures, once the joint has settled."""
     if high_c - low_c <= 1:
         return 0.0
-    cut = HalfCycleCounter().feed(
-        *chamber_cycles(_DAYS, low_c, high_c, _RAMP_S, _DWELL_S), gate_k=1.0
-    )
-    creep, _ = source.close(cut, [])
-    inside = np.zeros(cut.closed.size, bool)
-    damages, _ = DamageSums().enter(cut.closed, creep, inside, source.card.damage)
+    path = chamber_cycles(_DAYS, low_c, high_c, _RAMP_S, _DWELL_S)
+    cut = HalfCycleCounter().feed(*path, gate_k=1.0)
+    damages = damages_from_new(cut.closed, source.close(cut, [])[0], source.card.damage)
     return float(damages[-1] - damages[-5]) / 2

@@ -1,150 +1,166 @@
 """Miner's sum over half-cycles that are paired in rainflow fashion.
 
-Under a law that is superlinear in creep, summing successive half-cycles lets a ripple that chops
-one large swing into many small ones lower the damage. Pairing restores the swing: an inner pair
-takes only the creep that it really reversed, and the rest stays with the swing around it.
+Summing successive half-cycles lets a ripple that chops one large swing into many small ones lower
+the damage. Pairing restores the swing: an inner pair takes only the creep that it really reversed,
+and the rest stays with the swing around it.
 """
 
-import copy
-import math
-from collections.abc import Callable, Iterable
-from itertools import accumulate
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
-import msgspec
+import numpy as np
 
+from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.features import STRESS_FREE_C
+from solderlife.life.temperature.cycles.half_cycles import HalfCycles
+from solderlife.life.temperature.fatigue.rainflow import Counted, Leg, Pairing, Rainflow
+from solderlife.life.temperature.model.creep import Creep
 
-#: Legs that wait for a partner. Only a swing that keeps growing or shrinking gets this deep, and
-#: then its oldest leg is counted as the half-cycle that it would be in the residue anyway.
-DEEPEST = 128
 #: A pair is a mere ripple when one of its legs has this share of net creep against its own
 #: direction, and a whole cycle when neither has any. Steady cycles in the twin have 0.3 to 1 of
 #: their creep in their own direction; the legs of a ripple have nearly all of it in one.
 RIPPLE_SHARE = 0.5
+#: From this many joints on, arrays across the joints are faster than plain numbers for each.
+_MANY = 10
 
-#: From a half-cycle's creep to the share of life that it consumes.
-Law = Callable[[float], float]
-
-
-def power_law(scale: float, exponent: float) -> Law:
-    return scale.__mul__ if exponent == 1 else lambda creep: scale * creep**exponent
+#: From half-cycles' weighted creep and their two temperatures to the share of life of each.
+Law = Callable[[Floats, Floats, Floats], Floats]
 
 
-class Leg(msgspec.Struct, frozen=True, array_like=True, gc=False):
-    """A swing between two turning points, with its weighted creep, net creep and damage."""
+class Load(NamedTuple):
+    """What one joint brings to a batch of half-cycles."""
 
-    start_time: float
-    end_time: float
-    from_c: float
-    to_c: float
-    creep: float
-    net: float
-    damage: float
-
-    @property
-    def range_k(self) -> float:
-        return abs(self.to_c - self.from_c)
+    rainflow: Rainflow
+    cycles: HalfCycles
+    creep: Creep
+    law: Law
+    #: No swing gathers more creep from its inner pairs than this times the span of the joint's
+    #: temperatures, which is all the strain that there is to relax. Without that limit, a slight
+    #: bias in the net creep collects in the largest swing, and damage grows ever faster.
+    creep_per_k: float
 
 
-#: A leg that has left the stack, and how many half-cycles like it are counted.
-Counted = tuple[Leg, int]
+class Paired(NamedTuple):
+    """One joint's figures for a batch."""
+
+    pairing: Pairing
+    turns_c: Floats
+    #: Rows of creep, net creep and damage: for each leg, and for half of each pair's inner cycle.
+    legs: Floats
+    inner: Floats
+    #: For each new half-cycle: its damage if it stood alone, and all damage once it is counted.
+    alone: Floats
+    totals: Floats
+
+    def stack(self) -> list[Leg]:
+        waiting = self.pairing.stack
+        return self.pairing.legs(waiting, self.turns_c, *self.legs[:, waiting])
+
+    def counted(self) -> list[Counted]:
+        """The cycles that the batch has closed."""
+        pairing = self.pairing
+        cycles = [(leg, 2) for leg in pairing.legs(pairing.middle, self.turns_c, *self.inner)]
+        if dropped := pairing.dropped:
+            cycles += [(x, 1) for x in pairing.legs(dropped, self.turns_c, *self.legs[:, dropped])]
+        return cycles
 
 
-class Rainflow(msgspec.Struct):
-    """The four-point method on the turning temperatures; the residue counts as half-cycles."""
+def count(pairing: Pairing, loads: Sequence[Load]) -> list[Paired]:
+    """Move each joint's rainflow on. All must have the stack that `pairing` was made from."""
+    old, given = len(loads[0].rainflow.stack), len(pairing.times) - 1
+    turns_c = np.array([load.rainflow.turns_c(load.cycles) for load in loads])
+    # By joint: rows of creep, net creep and damage, for the legs and then for the inner cycles.
+    table = np.zeros((len(loads), 3, len(pairing.starts) + len(pairing.middle)))
+    for rows, (rainflow, _, creep, _, _) in zip(table, loads, strict=True):
+        if old:
+            rows[:, :old] = np.array([(x.creep, x.net, x.damage) for x in rainflow.stack]).T
+        rows[0, old:given], rows[1, old:given] = (
+            creep.weight * creep.total,
+            creep.weight * creep.net,
+        )
+    if len(pairing.middle):
+        _share_creep(pairing, turns_c, [load.creep_per_k for load in loads], table)
 
-    stack: list[Leg] = []
-    counted: float = 0.0
-
-    @property
-    def damage(self) -> float:
-        return self.counted + self._running_sums()[-1]
-
-    def extend(
-        self, legs: Iterable[Leg], law: Law, creep_per_k: float = math.inf
-    ) -> tuple[list[float], list[Counted]]:
-        """The damage after each of these legs, and the cycles that they close.
-
-        No swing gathers more creep from its inner pairs than `creep_per_k` times the span of the
-        joint's temperatures, which is all the strain that there is to relax. Without that limit,
-        a slight bias in the net creep collects in the largest swing, and damage grows ever faster.
-        """
-        stack, counted, damages, closed = self.stack, self.counted, [], []
-        # Beside the stack: each leg's range, and the damage of the legs up to it. The two ranges
-        # in front close no pair.
-        ranges_k, sums = [math.nan, math.nan, *(leg.range_k for leg in stack)], self._running_sums()
-        low_c, high_c = self._span_c()
-        for leg in legs:
-            from_c, to_c = leg.from_c, leg.to_c
-            range_k = abs(to_c - from_c)
-            if not (stack and low_c <= to_c <= high_c):
-                turns_c = (low_c, high_c, to_c, to_c if stack else from_c)
-                low_c, high_c = min(turns_c), max(turns_c)
-            while ranges_k[-2] >= ranges_k[-1] <= range_k:
-                middle = stack.pop()
-                leg, inner = _pair(stack.pop(), middle, leg, law, creep_per_k * (high_c - low_c))
-                del ranges_k[-2:], sums[-2:]
-                range_k = abs(to_c - leg.from_c)
-                closed.append((inner, 2))
-                counted += 2 * inner.damage
-            stack.append(leg)
-            ranges_k.append(range_k)
-            sums.append(sums[-1] + leg.damage)
-            if len(stack) > DEEPEST:
-                closed.append((stack[0], 1))
-                counted += stack[0].damage
-                del stack[0], ranges_k[2]
-                sums, (low_c, high_c) = self._running_sums(), self._span_c()
-            damages.append(counted + sums[-1])
-        self.counted = counted
-        return damages, closed
-
-    def settle(self) -> None:
-        """Count the legs that wait for a partner as the half-cycles that they are."""
-        self.counted, self.stack = self.damage, []
-
-    def _running_sums(self) -> list[float]:
-        return list(accumulate((leg.damage for leg in self.stack), initial=0.0))
-
-    def _span_c(self) -> tuple[float, float]:
-        turns_c = [STRESS_FREE_C, *(leg.from_c for leg in self.stack[:1])]
-        turns_c += [leg.to_c for leg in self.stack]
-        return min(turns_c), max(turns_c)
-
-    def fork(self) -> "Rainflow":
-        """A copy, for a leg that is still open."""
-        return Rainflow(copy.copy(self.stack), self.counted)
-
-
-def _pair(before: Leg, middle: Leg, after: Leg, law: Law, most: float) -> tuple[Leg, Leg]:
-    """Three legs as the one that spans them, and one of the inner pair's two equal halves.
-
-    The pair always takes its loop: the creep that went back in `middle` and came forward again in
-    `after`. That is all that a ripple takes. Where each leg mostly creeps its own way, the pair
-    is a cycle in its own right and takes all of `middle`, as much of `after`, and the rest of
-    `after` too if their ranges are alike. Left to the outer leg, such remainders would pile up
-    over the years under the law's exponent.
-    """
-    # This runs for every other half-cycle, where `min` and `max` would double its cost.
-    back, forth, swing_k = middle.creep, after.creep, after.to_c - after.from_c
-    back_net, forth_net = (-middle.net, after.net) if swing_k > 0 else (middle.net, -after.net)
-    loop = back + back_net if back + back_net < forth + forth_net else forth + forth_net
-    back_share = back_net / back if back > 0 else 0.0
-    forth_share = forth_net / forth if forth > 0 else 0.0
-    whole = 1 + (back_share if back_share < forth_share else forth_share) / RIPPLE_SHARE
-    both, taken = back + forth, loop if loop > 0 else 0.0
-    if whole > 0:
-        cycle = both
-        if forth > back and swing_k:
-            cycle -= (1 - ((middle.to_c - middle.from_c) / swing_k) ** 4) * (forth - back)
-        taken = taken + whole * (cycle - taken) if whole < 1 else cycle
-    left = both - taken if both - taken < most - before.creep else most - before.creep
-    left = left if left > 0 else 0.0
-
-    creep, moved, half = before.creep + left, middle.net + after.net, (both - left) / 2
-    net = before.net + (left if moved > left else -left if moved < -left else moved)
-    outer = Leg(
-        before.start_time, after.end_time, before.from_c, after.to_c, creep, net, law(creep)
+    numbers = np.append(np.arange(old, len(pairing.starts)), pairing.middle)
+    from_c, to_c = turns_c.take(pairing.starts[numbers], 1), turns_c.take(pairing.ends[numbers], 1)
+    for n, load in enumerate(loads):
+        table[n, 2, old:] = load.law(table[n, 0, old:], from_c[n], to_c[n])
+    legs, inner = table[..., : len(pairing.starts)], table[..., len(pairing.starts) :]
+    totals = _totals(pairing, [x.rainflow.damage for x in loads], legs[:, 2], inner[:, 2], old)
+    found = list(
+        map(Paired, [pairing] * len(loads), turns_c, legs, inner, legs[:, 2, old:given], totals)
     )
-    inner = Leg(middle.start_time, middle.end_time, middle.from_c, middle.to_c, half, 0, law(half))
-    return outer, inner
+    for load, paired in zip(loads, found, strict=True):
+        load.rainflow.stack, load.rainflow.damage = paired.stack(), float(paired.totals[-1])
+    return found
+
+
+def _totals(pairing: Pairing, so_far: list[float], legs: Floats, inner: Floats, old: int) -> Floats:
+    """Each new leg is added and then its pairs, one by one, so that batching cannot matter."""
+    given, closers = len(pairing.times) - 1, pairing.closer - old
+    new = np.arange(given - old)
+    steps = np.empty((len(legs), 1 + len(new) + len(closers)))
+    steps[:, 0] = so_far
+    steps[:, 1 + new + closers.searchsorted(new)] = legs[:, old:given]
+    gained = legs[:, given:] - legs[:, pairing.before] + 2 * inner
+    lost = legs[:, pairing.middle] + legs[:, pairing.after]
+    steps[:, 2 + closers + np.arange(len(closers))] = gained - lost
+    return steps.cumsum(axis=1)[:, 1 + new + closers.searchsorted(new, "right")]
+
+
+def _share_creep(pairing: Pairing, turns_c: Floats, per_k: list[float], table: Floats) -> None:
+    """Fill in the creep of each pair's outer leg and inner cycle."""
+    given, legs = len(pairing.times) - 1, len(pairing.starts)
+    swings_k = turns_c[:, pairing.ends] - turns_c[:, pairing.starts]
+    back_k, forth_k = swings_k[:, pairing.middle], swings_k[:, pairing.after]
+    ratios = np.divide(back_k, forth_k, out=np.ones_like(back_k), where=forth_k != 0)
+    span_k = np.maximum(turns_c[:, pairing.highest], STRESS_FREE_C) - np.minimum(
+        turns_c[:, pairing.lowest], STRESS_FREE_C
+    )
+    shapes = np.stack(
+        [np.where(forth_k > 0, 1.0, -1.0), 1 - np.square(ratios * ratios), span_k * np.c_[per_k]], 1
+    )
+    triples = [each.tolist() for each in (pairing.before, pairing.middle, pairing.after)]
+    if len(table) >= _MANY:
+        creep, net = (list(table[:, row, :given].T.copy()) for row in (0, 1))
+        halves = _pair_up(
+            creep, net, triples, [*shapes.transpose(1, 2, 0).copy()], np.minimum, np.maximum
+        )
+        table[:, 0, given:] = np.array(creep[given:] + halves).T
+        table[:, 1, given:legs] = np.array(net[given:]).T
+        return
+    for rows, own in zip(table, shapes.tolist(), strict=True):
+        creep, net = rows[:2, :given].tolist()
+        halves = _pair_up(creep, net, triples, own, min, max)
+        rows[0, given:], rows[1, given:legs] = creep[given:] + halves, net[given:]
+
+
+def _pair_up(
+    creep: list[Any],
+    net: list[Any],
+    triples: list[list[int]],
+    shapes: list[Any],
+    least: Callable[[Any, Any], Any],
+    most: Callable[[Any, Any], Any],
+) -> list[Any]:
+    """Append each outer leg's creep and net creep, and return the creep of each inner half-cycle.
+
+    A pair always takes its loop: the creep that went back in the middle leg and came forward again
+    in the next. That is all that a ripple takes. Where each leg mostly creeps its own way, the pair
+    is a cycle in its own right. It takes all of the middle leg, as much of the next, and the rest
+    of that too if their ranges are alike. Left to the outer leg, such remainders would pile up over
+    the years. The values are numbers for one joint, or arrays across many.
+    """
+    halves = []
+    for before, middle, after, way, unlike, limit in zip(*triples, *shapes, strict=True):
+        back, forth, had = creep[middle], creep[after], creep[before]
+        back_against, forth_along = way * net[middle], way * net[after]
+        loop = most(least(back - back_against, forth + forth_along), 0.0)
+        against = most(back_against / (back + 1e-300), -forth_along / (forth + 1e-300))
+        ripple = least(most(against / RIPPLE_SHARE, 0.0), 1.0)
+        both, remainder = back + forth, unlike * most(forth - back, 0.0)
+        left = most(least(remainder + ripple * (both - loop - remainder), limit - had), 0.0)
+        creep.append(had + left)
+        net.append(net[before] + most(least(net[middle] + net[after], left), -left))
+        halves.append(most(both - left, 0.0) / 2)
+    return halves

@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
-from solderlife.life.temperature.fatigue.damage import Counted
+from solderlife.life.temperature.fatigue.rainflow import Counted, Leg
 
 #: The last bin of each axis is open upwards, and the first bin of the means downwards.
 RANGE_EDGES_K = (0, 2, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 130, 170, 350)
@@ -39,9 +39,7 @@ class Spectrum(msgspec.Struct):
         cells, events = self.cells, self.events
         least = _damage(events[-1]) if len(events) == EVENTS_KEPT else -math.inf
         for leg, halves in counted:
-            from_c, to_c, damage = leg.from_c, leg.to_c, halves * leg.damage
-            row = bisect_right(_INNER_RANGES_K, abs(to_c - from_c))
-            cell = row * _ROW + bisect_right(_INNER_MEANS_C, (from_c + to_c) / 2)
+            cell, damage = cell_of(leg), halves * leg.damage
             count, so_far = cells.get(cell, (0, 0.0))
             cells[cell] = (count + halves, so_far + damage)
             if damage > least:
@@ -68,6 +66,15 @@ class Spectrum(msgspec.Struct):
             (replace(leg, damage=times * leg.damage / over), n) for leg, n in self.events
         ]
 
+    def rescale(self, factors: dict[int, float]) -> None:
+        """Multiply the damage of each cell, and of the events in it, by its own factor."""
+        self.cells = {cell: (n, factors.get(cell, 0.0) * x) for cell, (n, x) in self.cells.items()}
+        events = [
+            (replace(leg, damage=factors.get(cell_of(leg), 0.0) * leg.damage), n)
+            for leg, n in self.events
+        ]
+        self.events = sorted(events, key=_damage, reverse=True)
+
     def plus(self, counted: list[Counted]) -> "Spectrum":
         """A copy that also holds these cycles."""
         whole = Spectrum(dict(self.cells), list(self.events), list(self.turns))
@@ -78,6 +85,18 @@ class Spectrum(msgspec.Struct):
         """The cells, by the lower edges of their range and their mean."""
         cells = sorted(self.cells.items())
         return {(RANGE_EDGES_K[at // _ROW], MEAN_EDGES_C[at % _ROW]): cell for at, cell in cells}
+
+
+def cell_of(leg: Leg) -> int:
+    from_c, to_c = leg.from_c, leg.to_c
+    row = bisect_right(_INNER_RANGES_K, abs(to_c - from_c))
+    return row * _ROW + bisect_right(_INNER_MEANS_C, (from_c + to_c) / 2)
+
+
+def cell_spans(cell: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The two edges of its range, and the two of its mean."""
+    row, column = divmod(cell, _ROW)
+    return RANGE_EDGES_K[row : row + 2], MEAN_EDGES_C[column : column + 2]
 
 
 def _damage(counted: Counted) -> float:

@@ -1,4 +1,4 @@
-"""The running totals of a temperature channel."""
+"""The running sums of one joint's creep and damage."""
 
 import math
 from typing import Self
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
-from solderlife.life.temperature.fatigue.damage import Counted, Law, Leg, Rainflow
+from solderlife.life.temperature.fatigue.damage import Law, Load, count
+from solderlife.life.temperature.fatigue.rainflow import Pairing, Rainflow
 from solderlife.life.temperature.model.creep import Creep
 
 
@@ -25,37 +26,13 @@ class DamageSums(msgspec.Struct):
 
     @property
     def extrapolated_share(self) -> float:
-        share = self.extrapolated_sequential / self.sequential if self.sequential > 0 else 0.0
-        return min(share, 1.0)
+        """The share of the damage that comes from half-cycles outside the network's training."""
+        return (
+            min(self.extrapolated_sequential / self.sequential, 1.0) if self.sequential > 0 else 0.0
+        )
 
-    def enter(
-        self,
-        cycles: HalfCycles,
-        creep: Creep,
-        outside: NDArray[np.bool_],
-        law: Law,
-        creep_per_k: float = math.inf,
-    ) -> tuple[Floats, list[Counted]]:
-        """The paired damage after each half-cycle, and the cycles that they closed."""
-        total = creep.weight * creep.total
-        each = list(map(law, total.tolist()))
-        self._sum(creep.total, np.array(each), outside)
-        stack, turns = self.rainflow.stack, cycles.turn_time.tolist()
-        since = [stack[-1].end_time] if stack else cycles.start_time[:1].tolist()
-        columns = (cycles.from_c, cycles.to_c, total, creep.weight * creep.net)
-        legs = map(Leg, since + turns, turns, *(column.tolist() for column in columns), each)
-        damages, counted = self.rainflow.extend(legs, law, creep_per_k)
-        return np.array(damages), counted
-
-    def enter_unpaired(self, creep: Creep, outside: NDArray[np.bool_], per_creep: float) -> Floats:
-        """The damage after each half-cycle under a linear law, which pairing would not change."""
-        each = per_creep * (creep.weight * creep.total)
-        self._sum(creep.total, each, outside)
-        damages = np.concatenate(([self.rainflow.damage], each)).cumsum()
-        self.rainflow = Rainflow(counted=float(damages[-1]))
-        return damages[1:]
-
-    def _sum(self, strain: Floats, damage: Floats, outside: NDArray[np.bool_]) -> None:
+    def add(self, strain: Floats, damage: Floats, outside: NDArray[np.bool_]) -> None:
+        """Enter half-cycles in all sums but the rainflow's."""
         terms = np.empty((3, len(strain) + 1))
         terms[:, 0] = self.creep, self.sequential, self.extrapolated_sequential
         terms[0, 1:], terms[1, 1:], terms[2, 1:] = strain, damage, damage * outside
@@ -66,3 +43,11 @@ class DamageSums(msgspec.Struct):
     def fork(self) -> Self:
         """A copy, for the half-cycle that is still open."""
         return msgspec.structs.replace(self, rainflow=self.rainflow.fork())
+
+
+def damages_from_new(
+    cycles: HalfCycles, creep: Creep, law: Law, creep_per_k: float = math.inf
+) -> Floats:
+    """The damage of a new joint after each of these half-cycles."""
+    load = Load(Rainflow(), cycles, creep, law, creep_per_k)
+    return count(Pairing.of(load.rainflow, cycles), [load])[0].totals

@@ -6,7 +6,8 @@ import msgspec
 import numpy as np
 
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
-from solderlife.life.temperature.fatigue.damage import Law, Leg
+from solderlife.life.temperature.fatigue.damage import Law
+from solderlife.life.temperature.fatigue.rainflow import Leg
 from solderlife.life.temperature.fatigue.sums import DamageSums
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.creep import CreepSource
@@ -17,6 +18,8 @@ class ModelChange(msgspec.Struct, frozen=True):
     old: str
     new: str
     damage: float
+    #: Whether that damage was counted again, so that it is all the new model's.
+    new_law: bool = False
 
 
 class Totals(msgspec.Struct, frozen=True):
@@ -36,19 +39,22 @@ class Totals(msgspec.Struct, frozen=True):
     def impose(self, sums: DamageSums, shown: "Totals") -> None:
         """Shift sums that now give `shown`, so that they give these totals."""
         sums.creep += self.creep - shown.creep
-        sums.rainflow.counted += self.damage - shown.damage
+        sums.rainflow.damage += self.damage - shown.damage
         sums.sequential += self.sequential - shown.sequential
 
 
 def identity(card: Card) -> tuple[str, float, float]:
     """What decides a model's damage: its network, and its life law as two points on it."""
-    return card.sha256, float(f"{card.damage(1e-4):.9g}"), float(f"{card.damage(1e-2):.9g}")
+    mild, harsh = card.damage(1e-4, 15.0, 55.0), card.damage(1e-2)
+    return card.sha256, float(f"{mild:.9g}"), float(f"{harsh:.9g}")
 
 
 def reprice(sums: DamageSums, law: Law) -> None:
     """Put the legs that still wait for a partner under the new life law."""
     stack = sums.rainflow.stack
-    stack[:] = [msgspec.structs.replace(leg, damage=law(leg.creep)) for leg in stack]
+    creep, from_c, to_c = np.reshape([(x.creep, x.from_c, x.to_c) for x in stack], (-1, 3)).T.copy()
+    damages = law(creep, from_c, to_c).tolist()
+    stack[:] = [msgspec.structs.replace(x, damage=d) for x, d in zip(stack, damages, strict=True)]
 
 
 def warm_up(
