@@ -9,7 +9,6 @@ from typing import Any
 import msgspec
 
 from solderlife.life.board.chamber_lives import ChamberLives, KindLife
-from solderlife.life.parts import Chip, Qfn
 from solderlife.life.parts.board import PlacedPart, ref_order
 from solderlife.views.first_failure import (
     Candidate,
@@ -153,10 +152,7 @@ def kind_words(life: KindLife) -> str:
     if isinstance(part, Path):
         return f"model {part.name}"
     size = "{:.3g} × {:.3g} mm".format(*part.body_mm)
-    if isinstance(part, Chip):
-        return f"{'shunt or resistor' if other else part.kind} {size}"
-    name = "DFN" if isinstance(part, Qfn) and not all(part.rows) else part.family.upper()
-    return f"{name if len(name) == 3 else part.family}-{placed.pins} {size}"
+    return f"{part.label(placed.pins, other is not None)} {size}"
 
 
 def refs(names: Iterable[str], most: int = _MOST_REFS) -> str:

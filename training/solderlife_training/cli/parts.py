@@ -1,14 +1,17 @@
 """`solderlife-train parts`."""
 
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from solderlife.core.whole_file import write_together, write_whole
+from solderlife.life.parts import FAMILIES
 from solderlife_training.cli import options as shared
 
 Count = Annotated[int, typer.Option(min=0, max=5000, help="3D runs of this family, in all.")]
+_PARAMETERS = {family: family.replace("-", "_") for family in FAMILIES}
 
 
 def command(
@@ -17,11 +20,6 @@ def command(
         typer.Argument(metavar="RUNS", help="The folder of 3D runs: training/runs, or a new one."),
     ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Such as models/any-part.")],
-    chip: Count = 0,
-    bga: Count = 0,
-    qfn: Count = 0,
-    gull_wing: Count = 0,
-    leadless: Count = 0,
     profiles: shared.Profiles = 10_000,
     steps: Annotated[
         int, typer.Option(min=0, help="Training steps; 0 keeps the network.")
@@ -31,6 +29,7 @@ def command(
     ] = None,
     scheduler: shared.Scheduler = None,
     workers: shared.Workers = 0,
+    **asked: int,
 ) -> None:
     """Rebuild the network for any part, after adding 3D runs if asked. Run it again to resume."""
     import msgspec
@@ -42,7 +41,7 @@ def command(
     from solderlife_training.surrogate.any_part.runs import extend, read_runs
 
     shared.make_folders(out)
-    counts = {"chip": chip, "bga": bga, "qfn": qfn, "gull-wing": gull_wing, "leadless": leadless}
+    counts = {family: asked[name] for family, name in _PARAMETERS.items()}
     with shared.progress_of("Running parts in 3D") as progress:
         extend(runs, counts, scheduler, workers, progress)
     print("RMS error in ln work of a run left out: mild day, hard day, machine, chamber")
@@ -66,3 +65,16 @@ def command(
         write_together({out / network.CONDITIONING: text, out / network.NETWORK: onnx})
         print(f"The network's own error in ln damage is {conditioning.error}.")
     print(f"Wrote {out}.")
+
+
+def _with_family_flags(declared: Signature) -> Signature:
+    """Typer reads this signature, in which a flag for each family takes the place of `asked`."""
+    runs, out, *others, _ = declared.parameters.values()
+    flags = (
+        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=0, annotation=Count)
+        for name in _PARAMETERS.values()
+    )
+    return declared.replace(parameters=[runs, out, *flags, *others])
+
+
+command.__signature__ = _with_family_flags(signature(command))  # type: ignore[attr-defined]

@@ -1,12 +1,13 @@
 """A ball grid array: every ball, between the board and a plate or a moulded stack of dies."""
 
 import numpy as np
+from numpy.random import Generator
 
 from solderlife.core.series import Floats
 from solderlife.life.parts import Bga
 from solderlife.life.parts.bga import NECK_MM
 from solderlife.life.parts.materials import BoardPlate
-from solderlife.life.parts.outline import DIE_ATTACH_MM
+from solderlife.life.parts.sizes import DIE_ATTACH_MM
 from solderlife_training.packages.blocks import (
     SOLDER,
     Block,
@@ -20,6 +21,7 @@ from solderlife_training.packages.blocks import (
     plate,
     within,
 )
+from solderlife_training.packages.draws import Keys, log_uniform, pick, some
 
 #: The copper under a ball, on the part.
 _PAD_MM = 0.02
@@ -91,3 +93,31 @@ def _ball(part: Bga, number: int, centre: Floats, land_mm: float) -> list[Block]
         Block(SOLDER, (_ACROSS, _ACROSS, (neck, top)), place, joint=number, cracks=True),
         Block("copper", (_ACROSS, _ACROSS, (top, top + _PAD_MM)), place),
     ]
+
+
+def draw(random: Generator) -> Keys:
+    substrate = pick(random, {"laminate": 0.56, "tape": 0.16, "ceramic": 0.12, "silicon": 0.16})
+    wafer = substrate == "silicon"
+    pitch = random.choice([0.35, 0.4, 0.5, 0.65] if wafer else [0.4, 0.5, 0.65, 0.8, 0.8, 1, 1.27])
+    side = round(log_uniform(random, 2, 14) if wafer else log_uniform(random, 4, 26))
+    grid = np.array(
+        [side, side if random.random() < 0.85 else max(2, round(side / random.uniform(1.1, 1.7)))]
+    )
+    rows = side if random.random() < 0.65 else random.integers(2, 7)
+    body = pitch * (
+        grid - 1 + 2 * (random.uniform(0.4, 1) if wafer else log_uniform(random, 0.6, 3))
+    )
+    keys = {"substrate": substrate, "pitch_mm": pitch, "grid": grid, "body_mm": body}
+    keys["pins"] = grid.prod() - np.maximum(grid - 2 * rows, 0).prod()
+    keys |= some(
+        random,
+        ball_mm=pitch * random.uniform(0.45, 0.68),
+        pad_mm=pitch * random.uniform(0.33, 0.62),
+    )
+    if substrate in ("ceramic", "silicon"):
+        return keys | some(
+            random, substrate_mm=log_uniform(random, *((0.2, 0.7) if wafer else (0.4, 2)))
+        )
+    keys |= some(random, body_mm=[*body, log_uniform(random, 0.5, 2)])
+    die = [*body * random.uniform(0.25, 0.92), random.uniform(0.12, 0.36)]
+    return keys | ({"die_mm": die[: random.integers(2, 4)]} if random.random() < 0.7 else {})

@@ -1,11 +1,13 @@
 """A two-ended chip: one solid body, with a fillet up each end."""
 
 import numpy as np
+from numpy.random import Generator
 
 from solderlife.life.parts import Chip
 from solderlife.life.parts.materials import BoardPlate
 from solderlife_training.packages import lands
 from solderlife_training.packages.blocks import Block, Geometry, board, graded, grid
+from solderlife_training.packages.draws import Keys, log_uniform, pick, some
 
 
 def geometry(part: Chip, on: BoardPlate) -> Geometry:
@@ -28,3 +30,21 @@ def geometry(part: Chip, on: BoardPlate) -> Geometry:
         ),
     ]
     return Geometry(blocks, np.array([site.position_mm]))
+
+
+def draw(random: Generator) -> Keys:
+    length = log_uniform(random, 0.4, 11)
+    width = length * (
+        random.uniform(0.45, 0.65) if random.random() < 0.5 else log_uniform(random, 0.25, 2.2)
+    )
+    height = min(length, width) ** 0.6 * log_uniform(random, 0.2, 1.1)
+    return {
+        "body_mm": [length, width, height][: 2 + (random.random() < 0.6)],
+        "kind": pick(random, {"resistor": 0.5, "capacitor": 0.32, "shunt": 0.18}),
+    } | some(
+        random,
+        termination_mm=length * log_uniform(random, 0.06, 0.4),
+        standoff_mm=log_uniform(random, 0.02, 0.08),
+        fillet_height_mm=height * random.uniform(0.15, 1),
+        toe_mm=log_uniform(random, 0.1, 1),
+    )

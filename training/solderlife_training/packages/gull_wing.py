@@ -1,12 +1,15 @@
 """A moulded body on gull-wing leads, each with square bends and a fillet at its heel."""
 
+import math
+
 import numpy as np
+from numpy.random import Generator
 
 from solderlife.core.series import Floats
 from solderlife.life.parts import GullWing
 from solderlife.life.parts.gull_wing import CLEARANCE_MM
 from solderlife.life.parts.materials import BoardPlate
-from solderlife.life.parts.outline import DIE_ATTACH_MM
+from solderlife.life.parts.sizes import DIE_ATTACH_MM
 from solderlife_training.packages import lands
 from solderlife_training.packages.blocks import (
     Block,
@@ -18,6 +21,7 @@ from solderlife_training.packages.blocks import (
     is_square,
     within,
 )
+from solderlife_training.packages.draws import Keys, draw_rows, log_uniform, pick, some
 
 #: The heel's fillet reaches this far at most, and climbs this many lead thicknesses.
 _HEEL_MM, _HEEL_THICKNESSES = 0.3, 1.6
@@ -85,3 +89,24 @@ def _lead(
         Block(metal, (foot, t, wetted[:3]), site.place),
         *lands.soldered(number, site, (foot, t), levels_mm, [fillet]),
     ]
+
+
+def draw(random: Generator) -> Keys:
+    four = random.random() < 0.35
+    side = log_uniform(random, *((5, 28) if four else (1.5, 22)))
+    pitch = random.choice(
+        [0.4, 0.5, 0.5, 0.65, 0.8, *([] if four else [0.65, 0.95, 1.27, 1.27, 1.9])]
+    )
+    keys = draw_rows(random, side, pitch, 0.6, four)
+    body, reach = keys["body_mm"], log_uniform(random, 0.3, 2)
+    keys["lead"] = pick(random, {"copper": 0.72, "alloy-42": 0.28})
+    if random.random() < 0.5:
+        keys |= {"lead_length_mm": reach} | some(random, foot_mm=reach * random.uniform(0.4, 0.8))
+    return keys | some(
+        random,
+        body_mm=[*body, math.sqrt(body.min()) * log_uniform(random, 0.25, 1)],
+        lead_width_mm=pitch * random.uniform(0.15, 0.6),
+        lead_thickness_mm=random.uniform(0.1, 0.27),
+        die_mm=body * random.uniform(0.2, 0.85),
+        standoff_mm=log_uniform(random, 0.02, 0.06),
+    )

@@ -15,7 +15,7 @@ from solderlife.life.parts.mounting import Mounting
 from solderlife_training.packages import joint_format_1
 from solderlife_training.packages.alloys import ALLOYS, Alloy
 from solderlife_training.packages.blocks import Geometry
-from solderlife_training.packages.families import GEOMETRIES
+from solderlife_training.packages.families import FAMILY_FILES
 
 FORMAT_VERSION = 2
 MAX_FILE_BYTES = 100_000
@@ -72,7 +72,7 @@ class Joint(JointTable, frozen=True, kw_only=True):
         return msgspec.structs.replace(alloy, cte_ppm_per_k=terminal.cte_ppm_per_k)
 
     def geometry(self) -> Geometry:
-        return GEOMETRIES[self.part.family](self.part, self.board)
+        return FAMILY_FILES[self.part.family].geometry(self.part, self.board)
 
     def solids(self) -> dict[str, Material]:
         """Every material but the solder, by the name that a geometry gives it."""

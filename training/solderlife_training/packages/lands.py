@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
-from solderlife.life.parts import Leadless, Qfn
 from solderlife.life.parts.bga import NECK_MM
-from solderlife.life.parts.outline import Rows
+from solderlife.life.parts.rows import PinRows
 from solderlife_training.packages.blocks import SOLDER, Block, Lines, Place, PlanGrid
 
 #: A fillet ends in a blunt tip, this share of its reach thick.
@@ -49,18 +48,20 @@ class Wetted(NamedTuple):
     z: Floats
 
 
-def sites(part: Rows) -> list[Site]:
+def sites(part: PinRows) -> list[Site]:
     found = [Site(part.body_mm[0] / 2, y) for y in part.row_mm(1)]
     return found + [Site(part.body_mm[1] / 2, x, True) for x in part.row_mm(0)]
 
 
-def on_lands(part: Qfn | Leadless, x: Floats, y: Floats, inset_mm: float = 0) -> NDArray[np.bool_]:
+def on_lands(
+    part: PinRows, land_mm: Sequence[float], x: Floats, y: Floats, inset_mm: float = 0
+) -> NDArray[np.bool_]:
     """Which points of the part's plan lie over one of its lands."""
 
     def in_row(along: Floats, out: Floats, axis: int) -> NDArray[np.bool_]:
-        beside = abs(np.subtract.outer(along, part.row_mm(axis))) < part.land_mm[1] / 2
+        beside = abs(np.subtract.outer(along, part.row_mm(axis))) < land_mm[1] / 2
         inward = part.body_mm[1 - axis] / 2 - inset_mm - out
-        return np.asarray(beside.any(axis=1) & (inward > 0) & (inward < part.land_mm[0]))
+        return np.asarray(beside.any(axis=1) & (inward > 0) & (inward < land_mm[0]))
 
     return in_row(x, y, 0) | in_row(y, x, 1)
 

@@ -1,6 +1,10 @@
 """A leadless part: one solid body, or a moulded lead frame, on pads at its underside or edge."""
 
+import math
+
+import msgspec
 import numpy as np
+from numpy.random import Generator
 
 from solderlife.core.series import Floats
 from solderlife.life.parts import Leadless
@@ -18,7 +22,10 @@ from solderlife_training.packages.blocks import (
     is_square,
     within,
 )
+from solderlife_training.packages.draws import Keys, log_uniform, pick, rounded, some
 
+#: How often its board has a metal core. That of a power LED mostly has.
+METAL_CORE_SHARE = 0.35
 #: How far the land on the board reaches beyond an edge that solder climbs.
 _TOE_MM = 0.35
 #: A pad that is wider than this many times its length gets more bricks across it.
@@ -67,7 +74,32 @@ def _body(part: Leadless, plan: PlanGrid, underside: float, wetted: Floats) -> B
         return Block(part.material, (*plan, underside + grid([*levels, height])), host=True)
 
     def fill(x: Floats, y: Floats, z: Floats) -> Names:
-        metal = within(x, y, part.exposed_pad_mm) | lands.on_lands(part, x, y, part.margin_mm)
+        metal = within(x, y, part.exposed_pad_mm) | lands.on_lands(
+            part, part.land_mm, x, y, part.margin_mm
+        )
         return np.where(metal & (z < underside + FRAME_MM), "copper", "mould")
 
     return Block(fill, (*plan, underside + grid([FRAME_MM, height])), host=True)
+
+
+def draw(random: Generator) -> Keys:
+    material = pick(
+        random,
+        {"aln": 0.25, "alumina": 0.33, "ferrite": 0.12, "laminate": 0.13, "lead-frame": 0.17},
+    )
+    lit = material in ("aln", "lead-frame")
+    many = {2: 0.25, 3: 0.05, 4: 0.3, 6: 0.1, 8: 0.12, 9: 0.03, 12: 0.05, 20: 0.06, 28: 0.04}
+    pins = pick(random, {2: 0.42, 3: 0.42, 4: 0.11, 5: 0.05} if lit else many)
+    length = log_uniform(random, max(0.9, 0.25 * pins), 7 if lit else 16)
+    width = length * min(1, random.uniform(0.4, 1.15))
+    keys = {"material": material, "pins": pins, "body_mm": [length, width]} | some(
+        random,
+        body_mm=[length, width, math.sqrt(width) * log_uniform(random, 0.2, 1.6)],
+        standoff_mm=log_uniform(random, 0.02, 0.08),
+    )
+    if random.random() < 0.3:
+        keys["inset_mm"] = length * random.uniform(0.01, 0.2 if lit else 0.06)
+    elif random.random() < 0.2:
+        keys["fillet_height_mm"] = log_uniform(random, 0.08, 1) * (random.random() < 0.7)
+    usual = msgspec.convert(rounded(keys) | {"family": "leadless"}, Leadless)
+    return keys | some(random, land_mm=usual.land_mm * random.uniform(0.55, [1.25, 1.1]))

@@ -1,11 +1,12 @@
 """A QFN, DFN or LGA: lands and an exposed pad in the underside of a moulded body."""
 
 import numpy as np
+from numpy.random import Generator
 
 from solderlife.core.series import Floats
 from solderlife.life.parts import Qfn
 from solderlife.life.parts.materials import BoardPlate
-from solderlife.life.parts.outline import DIE_ATTACH_MM
+from solderlife.life.parts.sizes import DIE_ATTACH_MM
 from solderlife_training.packages import lands
 from solderlife_training.packages.blocks import (
     Block,
@@ -18,6 +19,7 @@ from solderlife_training.packages.blocks import (
     plate,
     within,
 )
+from solderlife_training.packages.draws import Keys, draw_rows, log_uniform, pick, some
 
 #: How far the land on the board reaches beyond a wettable flank.
 _TOE_MM = 0.3
@@ -64,7 +66,7 @@ def _body(part: Qfn, fine: PlanGrid, coarse: PlanGrid, underside: float) -> list
 
     def fill(x: Floats, y: Floats, z: Floats) -> Names:
         layer = np.searchsorted(heights, z - underside)
-        metal = within(x, y, part.exposed_pad_mm) | lands.on_lands(part, x, y)
+        metal = within(x, y, part.exposed_pad_mm) | lands.on_lands(part, part.land_mm, x, y)
         die = within(x, y, part.die_mm)
         return np.select(
             [
@@ -78,3 +80,23 @@ def _body(part: Qfn, fine: PlanGrid, coarse: PlanGrid, underside: float) -> list
         )
 
     return plate(fill, fine, coarse, underside + np.append(heights, part.body_mm[2]))
+
+
+def draw(random: Generator) -> Keys:
+    four = random.random() < 0.6
+    side = log_uniform(random, *((2, 12) if four else (0.9, 8)))
+    pitch = random.choice([0.35, 0.4, 0.5, 0.5, 0.5, 0.65, 0.8, *([] if four else [1, 1.27, 2])])
+    keys = draw_rows(random, side, pitch, 0.55, four)
+    body = keys["body_mm"]
+    keys["substrate"] = pick(random, {"lead-frame": 0.82, "laminate": 0.18})
+    if random.random() < 0.25:
+        keys["fillet_height_mm"] = random.uniform(0.05, 0.2)
+    pad = (body - 1) * random.uniform(0.35, 1) * (random.random() < 0.75)
+    return keys | some(
+        random,
+        body_mm=[*body, random.uniform(0.35, 1.3)],
+        land_mm=[log_uniform(random, 0.2, 0.8), pitch * random.uniform(0.28, 0.65)],
+        exposed_pad_mm=pad,
+        die_mm=body * random.uniform(0.2, 0.85),
+        standoff_mm=log_uniform(random, 0.03, 0.08),
+    )

@@ -56,7 +56,7 @@ class Description(NamedTuple):
                 raise InputError(f"`{HEIGHT}` and the third side of `body_mm` say the same thing")
             height_mm = keys.pop(HEIGHT)
             keys["body_mm"] = [*body_mm, height_mm] if len(body_mm) == 2 else body_mm
-        evened = _evened_pins(keys)
+        evened = family.evened_pins(keys)
         part = convert(keys | ({"pins": evened} if evened else {}), family)
         usual = {key for key in family.__struct_fields__ if key not in keys and getattr(part, key)}
         assumed = usual | self.guessed
@@ -77,17 +77,6 @@ def _family(keys: dict[str, Any]) -> type[Part]:
         found = "" if name is None else f", not {name!r:.60}"
         raise InputError(f"family must be one of {', '.join(map(repr, FAMILIES))}{found}")
     return FAMILIES[name]
-
-
-def _evened_pins(keys: dict[str, Any]) -> int | None:
-    """The twin needs equal opposite rows, so a SOT-23 and its kin get their longer row twice."""
-    pins, rows = keys.get("pins"), keys.get("rows", ())
-    if keys["family"] != "gull-wing" or not isinstance(pins, int) or pins < 3:
-        return None
-    if isinstance(rows, list | tuple) and rows and all(isinstance(row, int) for row in rows):
-        full: int = 2 * sum(rows)
-        return full if 0.75 * full <= pins < full else None
-    return pins + 1 if pins % 2 else None
 
 
 def _turned(body_mm: Any, other_mm: tuple[float, ...]) -> bool:

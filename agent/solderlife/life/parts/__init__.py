@@ -1,19 +1,13 @@
-"""Parts as a datasheet describes them: one file a family, each with its defaults and refusals."""
+"""Parts as a datasheet describes them. Each family is one class in one file."""
 
-from solderlife.life.parts.bga import Bga
-from solderlife.life.parts.chip import Chip
-from solderlife.life.parts.gull_wing import GullWing
-from solderlife.life.parts.leadless import Leadless
-from solderlife.life.parts.qfn import Qfn
+from typing import get_args
 
+from solderlife.life.parts.bga import Bga as Bga
+from solderlife.life.parts.chip import Chip as Chip
+from solderlife.life.parts.gull_wing import GullWing as GullWing
+from solderlife.life.parts.leadless import Leadless as Leadless
+from solderlife.life.parts.qfn import Qfn as Qfn
+
+#: The table of families. Add a new one at the end, since its place seeds its random parts.
 Part = Chip | Bga | Qfn | GullWing | Leadless
-
-FAMILIES: dict[str, type[Part]] = {
-    "chip": Chip,
-    "bga": Bga,
-    "qfn": Qfn,
-    "gull-wing": GullWing,
-    "leadless": Leadless,
-}
-
-__all__ = ["FAMILIES", "Bga", "Chip", "GullWing", "Leadless", "Part", "Qfn"]
+FAMILIES: dict[str, type[Part]] = {each.__struct_config__.tag: each for each in get_args(Part)}

@@ -8,20 +8,12 @@ import numpy as np
 from msgspec import Meta
 
 from solderlife.core.series import Floats
-from solderlife.life.parts.outline import (
-    DIE_ATTACH_MM,
-    LEAST_COVER_MM,
-    LEAST_GAP_MM,
-    Length,
-    Outline,
-    Pins,
-    Pitch,
-    SizeOrNone,
-    Standoff,
-    require,
-    require_inside,
-    size_words,
-)
+from solderlife.life.parts import sizes
+from solderlife.life.parts.elastic import layouts
+from solderlife.life.parts.elastic.layouts import Layout, box
+from solderlife.life.parts.mounting import Core, Mounting
+from solderlife.life.parts.outline import Outline, Quantity, flag, mismatch
+from solderlife.life.parts.sizes import Length, Pins, Pitch, SizeOrNone, Standoff, require
 
 #: The usual ball for a pitch, and with it the usual thickness of a laminate and of its mould cap.
 _PITCHES_MM = (0.3, 0.4, 0.5, 0.65, 0.8, 1.0, 1.27)
@@ -126,9 +118,9 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         return (close + rings[::-1] + full + roomy[:2][::-1])[0]
 
     def _check_balls(self) -> None:
-        columns, rows = self.grid
+        (columns, rows), plan_mm = self.grid, self.body_mm[:2]
         require(
-            self.widest_mm <= self.pitch_mm - LEAST_GAP_MM,
+            self.widest_mm <= self.pitch_mm - sizes.LEAST_GAP_MM,
             f"the balls touch: `ball_mm`, `pad_mm` and `standoff_mm` make joints "
             f"{self.widest_mm:.3g} mm wide, at a `pitch_mm` of {self.pitch_mm:g}",
         )
@@ -139,33 +131,84 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         )
         spans_mm = tuple((side - 1) * self.pitch_mm + self.pad_mm for side in self.grid)
         require(
-            self.pins <= columns * rows and all(np.less_equal(spans_mm, self.body_mm[:2])),
+            self.pins <= columns * rows and all(np.less_equal(spans_mm, plan_mm)),
             f"{self.pins} `pins` on a `grid` of {columns} × {rows} at a `pitch_mm` of "
-            f"{self.pitch_mm:g} do not fit under a `body_mm` of {size_words(self.body_mm[:2])}",
+            f"{self.pitch_mm:g} do not fit under a `body_mm` of {sizes.size_words(plan_mm)}",
         )
 
     def _complete_moulding(self) -> None:
         length, width = self.body_mm[:2]
         self.default(substrate_mm=_SUBSTRATES_MM.get(self.substrate) or self._usual(_LAMINATES_MM))
         dies = [die for die in (self.die_mm, self.top_die_mm) if len(die) == 3]
-        needed_mm = sum(die[2] + DIE_ATTACH_MM for die in dies) + _WIRE_LOOP_MM
+        needed_mm = sum(die[2] + sizes.DIE_ATTACH_MM for die in dies) + _WIRE_LOOP_MM
         self.default_size(
             "body_mm", 0, 0, self.substrate_mm + max(self._usual(_MOULD_CAPS_MM), needed_mm)
         )
-        room_mm = self.body_mm[2] - self.substrate_mm - DIE_ATTACH_MM - LEAST_COVER_MM
+        room_mm = self.body_mm[2] - self.substrate_mm - sizes.DIE_ATTACH_MM - sizes.LEAST_COVER_MM
         require(room_mm > 0, "the body's height leaves no room for a die above `substrate_mm`")
         share = min(_DIE_SHARE, _LARGEST_DIE_MM / max(length, width))
         self.default_size("die_mm", share * length, share * width, min(0.3, 0.45 * room_mm))
-        beside = 2 * LEAST_COVER_MM
-        require_inside(
-            "die_mm", self.die_mm, (length - beside, width - beside, room_mm), "the body"
-        )
+        sizes.require_covered_die(self.die_mm, self.body_mm, room_mm)
         if self.top_die_mm:
             self.default_size("top_die_mm", 0, 0, self.die_mm[2])
-            above_mm = room_mm - self.die_mm[2] - DIE_ATTACH_MM
-            require_inside(
+            above_mm = room_mm - self.die_mm[2] - sizes.DIE_ATTACH_MM
+            sizes.require_inside(
                 "top_die_mm", self.top_die_mm, (*self.die_mm[:2], above_mm), "the first die"
             )
+
+    def label(self, pins: int | None, in_doubt: bool) -> str:
+        return f"BGA-{pins}"
+
+    def has_measured_lives(self, alloy: str, core: Core) -> bool:
+        return self.substrate != "silicon" and core == "fr4"
+
+    def quantities(self, mounting: Mounting) -> list[Quantity]:
+        balls, body = abs(self.balls_mm()), np.array(self.body_mm[:2])
+        die = np.array(self.die_mm[:2] or body)
+        die_mm = sum(each[2] for each in (self.die_mm, self.top_die_mm) if each)
+        # How far the outermost ball lies outside the die, and the one nearest to the die's edge.
+        outside = (balls - die / 2).max(axis=1) / self.pitch_mm
+        filled = len(balls) / math.prod(self.grid)
+        margin = max(body / self.pitch_mm - self.grid) / 2 + 0.5
+        solid_ppm = {"ceramic": 6.5, "silicon": 2.6}.get(self.substrate)
+        return [
+            Quantity("the longer side of its grid", max(self.grid), 2, 26),
+            Quantity("its length over its width", body.max() / body.min(), 1, 1.8),
+            Quantity("pitch_mm", self.pitch_mm, 0.35, 1.27),
+            Quantity("the share of its grid that has balls", filled, 0.4, 1),
+            Quantity("its margin in pitches", margin, 0.3, 3.5),
+            Quantity("pad_mm over pitch_mm", self.pad_mm / self.pitch_mm, 0.33, 0.65),
+            Quantity("standoff_mm over pad_mm", self.standoff_mm / self.pad_mm, 0.6, 1.45),
+            Quantity("its height in mm", self.body_mm[2], 0.2, 2.2),
+            Quantity("substrate_mm over its height", self.substrate_mm / self.body_mm[2], 0.035, 1),
+            Quantity(
+                "the die's share of its side", math.sqrt(math.prod(die / body)), 0.25, 1, True
+            ),
+            Quantity("the dies' share of its height", die_mm / self.body_mm[2], 0, 0.6, True),
+            Quantity("a top_die_mm", float(bool(self.top_die_mm)), 0, 0, True),
+            *(flag(name, self.substrate == name) for name in ("tape", "ceramic", "silicon")),
+            Quantity("reach", np.hypot(*balls.T).max() / self.standoff_mm),
+            Quantity("corner", math.tanh(outside.max() / 2) * self.moulded, linear=True),
+            Quantity("hollow", math.tanh(max(outside.min(), -2) / 2) * self.moulded, linear=True),
+            mismatch(
+                mounting, solid_ppm or 11 - 10 * die_mm / self.body_mm[2] * math.prod(die / body)
+            ),
+        ]
+
+    def layout(self) -> Layout:
+        balls, side = self.balls_mm(), math.sqrt(math.pi) / 4 * (self.pad_mm + self.widest_mm)
+        joints = layouts.bare_joints(
+            balls[(balls >= 0).all(axis=1)], (side, side), self.standoff_mm, self.material
+        )
+        if not self.moulded:
+            whole = box(self.material, self.body_mm, 0, self.body_mm[2])
+            return layouts.body_of([whole], [0.6 * side for side in self.body_mm]), [joints]
+        boxes = [
+            box("bga_mould", self.body_mm, 0, self.body_mm[2]),
+            box(self.material, self.body_mm, 0, self.substrate_mm, "bga_mould"),
+            *layouts.die_boxes(self.die_mm, self.substrate_mm, "bga_mould"),
+        ]
+        return layouts.body_of(boxes, self.die_mm), [joints]
 
 
 def _reflowed_height_mm(ball_mm: float, pad_mm: float) -> float:

@@ -4,7 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from solderlife.life.parts.outline import Doubt, Length, Outline, Standoff, require
+from solderlife.life.parts.elastic import layouts
+from solderlife.life.parts.elastic.layouts import Layout, box
+from solderlife.life.parts.mounting import Mounting
+from solderlife.life.parts.outline import Doubt, Outline, Quantity, flag, mismatch
+from solderlife.life.parts.sizes import Length, Standoff, require
 
 #: Nominal sizes of thick-film resistors from 0201 to 4020: length, height, the metal under each
 #: end, and how far a usual land reaches beyond the end.
@@ -67,3 +71,32 @@ class Chip(Outline, frozen=True, kw_only=True, tag="chip"):
         """Resistors of a few milliohms are made both ways."""
         question = "Is it a strip of metal, or a film on ceramic?"
         return Doubt("kind", "shunt", "resistor", 0.5, question) if self.kind == "shunt" else None
+
+    def label(self, pins: int | None, in_doubt: bool) -> str:
+        return "shunt or resistor" if in_doubt else self.kind
+
+    def quantities(self, mounting: Mounting) -> list[Quantity]:
+        length, width, height = self.body_mm
+        body_ppm = {"resistor": 6.5, "capacitor": 9.5, "shunt": 18.0}[self.kind]
+        return [
+            Quantity("its length in mm", length, 0.4, 11),
+            Quantity("its width over its length", width / length, 0.25, 2.2),
+            Quantity("its height in mm", height, 0.12, 3),
+            Quantity("termination_mm over its length", self.termination_mm / length, 0.06, 0.4),
+            Quantity("standoff_mm", self.standoff_mm, 0.02, 0.08),
+            Quantity("fillet_height_mm over its height", self.fillet_height_mm / height, 0.15, 1),
+            Quantity("toe_mm", self.toe_mm, 0.1, 1),
+            flag("capacitor", self.kind == "capacitor"),
+            flag("shunt", self.kind == "shunt"),
+            mismatch(mounting, body_ppm),
+        ]
+
+    def layout(self) -> Layout:
+        length, width, height = self.body_mm
+        across = (np.arange(3) + 0.5) * width / 6
+        places = np.column_stack([np.full(3, (length - self.termination_mm) / 2), across])
+        joints = layouts.bare_joints(
+            places, (self.termination_mm, width / 6), self.standoff_mm, self.material
+        )
+        inner = length - 2 * self.termination_mm, 0.7 * width
+        return layouts.body_of([box(self.material, self.body_mm, 0, height)], inner), [joints]

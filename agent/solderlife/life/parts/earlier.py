@@ -13,7 +13,7 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.life.parts import Bga, Leadless, Part
+from solderlife.life.parts import Part
 from solderlife.life.parts.fatigue import Fatigue
 from solderlife.life.parts.guesses import GUESS_ERRORS, unknowns_of
 from solderlife.life.parts.mounting import Mounting
@@ -24,6 +24,7 @@ from solderlife.life.temperature.model.card import EARLIER_LAW, LifeLaw
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model, shipped_folder
 
+_FAMILIES = "chip", "bga", "qfn", "gull-wing"
 #: N63 times the work of one cycle in MPa, for a ball and for a flat joint.
 _BALL, _FLAT = {"sac305": 94.3, "sn63pb37": 132.7}, {"sac305": 444.7, "sn63pb37": 464.9}
 #: In ln life: for a ball, for a flat joint, from chamber to field, and for a wafer-level part.
@@ -34,7 +35,7 @@ def earlier_model(part: Part | Path, mounting: Mounting, assumed: Collection[str
     """`part` is a description, or the folder of a shipped model."""
     if isinstance(part, Path):
         return load_model(_folder(part.name))
-    if isinstance(part, Leadless) or mounting.core != "fr4":
+    if part.family not in _FAMILIES or mounting.core != "fr4":
         raise InputError(
             "its [[calibration]] is for the earlier life law, which had no leadless parts and no "
             "metal cores; take the part out of that entry"
@@ -44,8 +45,8 @@ def earlier_model(part: Part | Path, mounting: Mounting, assumed: Collection[str
 
 @lru_cache(maxsize=256)
 def _part_model(part: Part, mounting: Mounting, assumed: frozenset[str]) -> Model:
-    folder, ball = _folder(FOLDER), isinstance(part, Bga)
-    wafer_level = isinstance(part, Bga) and part.substrate == "silicon"
+    folder, ball = _folder(FOLDER), part.terminal is None
+    wafer_level = ball and not part.has_measured_lives(mounting.alloy, mounting.core)
     unknowns = unknowns_of(_log_life, part, mounting, assumed, -1.0, 1.0)
     error = math.hypot(
         _BALL_ERROR if ball else _FLAT_ERROR,

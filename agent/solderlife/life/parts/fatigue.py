@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import msgspec
 
-from solderlife.life.parts import Bga, Leadless, Part
+from solderlife.life.parts import Part
 from solderlife.life.parts.mounting import Core
 from solderlife.life.temperature.model.card import ASSUMED_ERROR, LifeLaw
 
@@ -81,7 +81,7 @@ def fatigue(
     unknowns = {name: min(max(x, -MOST_UNKNOWN), MOST_UNKNOWN) for name, x in unknowns.items()}
     if core != "fr4":
         unknowns["dielectric"] = UNMEASURED_ERROR
-    measured = _like_measured_parts(part, alloy, core)
+    measured = part.has_measured_lives(alloy, core)
     shared = {"flat joints": FLAT_LEVEL_ERROR} if part.terminal else {"balls": BALL_LEVEL_ERROR}
     if not measured:
         shared[part.family] = UNMEASURED_ERROR
@@ -99,9 +99,3 @@ def fatigue(
         transfer_rate=TRANSFER_RATE,
         weibull_shape=WEIBULL_SHAPE,
     )
-
-
-def _like_measured_parts(part: Part, alloy: str, core: Core) -> bool:
-    if isinstance(part, Leadless):
-        return (part.material, alloy, core) == ("aln", "sac305", "aluminium")
-    return isinstance(part, Bga) and part.substrate != "silicon" and core == "fr4"

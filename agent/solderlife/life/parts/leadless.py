@@ -1,19 +1,19 @@
 """A stiff body on pads at its underside or edge: LEDs, crystals, chip carriers and arrays."""
 
+import math
 from typing import Annotated, Literal
 
+import numpy as np
 from msgspec import Meta
 
-from solderlife.life.parts.outline import (
-    LEAST_GAP_MM,
-    Length,
-    Rows,
-    Standoff,
-    require,
-    require_inside,
-)
+from solderlife.life.parts import sizes
+from solderlife.life.parts.elastic import layouts
+from solderlife.life.parts.elastic.layouts import MATERIALS, Layout, box
+from solderlife.life.parts.mounting import Core, Mounting
+from solderlife.life.parts.outline import Quantity, flag, mismatch
+from solderlife.life.parts.rows import PinRows
+from solderlife.life.parts.sizes import LEAST_GAP_MM, Length, Standoff, require
 
-_Pair = Meta(min_length=2, max_length=2)
 #: The usual height of the stiff part of the body. That of an LED leaves out its silicone.
 _HEIGHTS_MM = {"aln": 0.45, "alumina": 0.7, "ferrite": 2.0, "laminate": 0.8, "lead-frame": 0.7}
 #: The thickness of a lead frame, which lies in the underside of the body.
@@ -25,15 +25,15 @@ _INSET_MM, _GAP_SHARE, _LEAST_USUAL_GAP_MM = 0.05, 0.16, 0.25
 _FOUR_ROWS_FROM = 16
 
 
-class Leadless(Rows, frozen=True, kw_only=True, tag="leadless"):
+class Leadless(PinRows, frozen=True, kw_only=True, tag="leadless"):
     """Two pins are at the ends of the length, as a chip's are. An odd pin is a middle pad."""
 
     pitch_mm: Length = 0.0
     material: Literal["aln", "alumina", "ferrite", "laminate", "lead-frame"] = "alumina"
     #: A pad's length, measured inward from its side of the body, and its width.
-    land_mm: Annotated[tuple[Length, ...], _Pair] = ()
-    #: The soldered pad in the middle; [0, 0] for none.
-    exposed_pad_mm: Annotated[tuple[Annotated[float, Meta(ge=0, le=100)], ...], _Pair] = ()
+    land_mm: sizes.LandSize = ()
+    #: The soldered pad in the middle.
+    exposed_pad_mm: sizes.PadSize = ()
     #: How far the pads stay inside the body's edge. With 0, solder also climbs the edge.
     inset_mm: Annotated[float, Meta(ge=0, le=10)] | None = None
     standoff_mm: Standoff = 0.04
@@ -53,13 +53,7 @@ class Leadless(Rows, frozen=True, kw_only=True, tag="leadless"):
         )
         require(min(length, width) > 0, "`land_mm` is so long that opposite pads touch")
         self.default(exposed_pad_mm=self._usual_middle_mm(length, width))
-        require_inside(
-            "exposed_pad_mm", self.exposed_pad_mm, (length, width), "the space between the pads"
-        )
-        require(
-            not any(self.exposed_pad_mm) or min(self.exposed_pad_mm) >= 0.1,
-            "`exposed_pad_mm` must be [0, 0] for none, or at least 0.1 mm each way",
-        )
+        sizes.require_exposed_pad(self.exposed_pad_mm, (length, width), "pads")
         require(
             self.material != "lead-frame" or self.body_mm[2] >= FRAME_MM + 0.05,
             f"the body's height must be at least {FRAME_MM + 0.05:g} mm, to hold a lead frame",
@@ -131,7 +125,55 @@ class Leadless(Rows, frozen=True, kw_only=True, tag="leadless"):
         if self.pins % 2 == 0:
             return 0.0, 0.0
         if self.pins == 3:
-            return max(length - 2 * (self._gap_mm - LEAST_GAP_MM), length / 3), min(
-                self.land_mm[1], width
-            )
+            stripe_mm = max(length - 2 * (self._gap_mm - LEAST_GAP_MM), length / 3)
+            return stripe_mm, min(self.land_mm[1], width)
         return 0.6 * length, 0.6 * width
+
+    def has_measured_lives(self, alloy: str, core: Core) -> bool:
+        return (self.material, alloy, core) == ("aln", "sac305", "aluminium")
+
+    def quantities(self, mounting: Mounting) -> list[Quantity]:
+        length, width, height = self.body_mm
+        # The side that holds the longest row, and the one across it.
+        along, across = (length, width) if self.rows[0] > self.rows[1] else (width, length)
+        pad_share = math.prod(self.exposed_pad_mm) / (length * width)
+        filled = max(self.rows) * self.land_mm[1] / along
+        body_ppm = MATERIALS[self.material.replace("lead-frame", "mould")].cte_ppm_per_k
+        return [
+            Quantity("its longer side in mm", max(length, width), 0.9, 16),
+            Quantity("its side along the rows over the other", along / across, 0.3, 2.6),
+            Quantity("its height in mm", height, 0.25, 5),
+            Quantity("pins", self.pins, 2, 32),
+            Quantity("a pad's length over the body's", self.land_mm[0] / across, 0.05, 0.45),
+            Quantity("the share of a side that pads fill", filled, 0.25, 1),
+            Quantity("the middle pad's share of its side", math.sqrt(pad_share), 0, 0.7, True),
+            Quantity("inset_mm over its side", self.margin_mm / across, 0, 0.2, True),
+            Quantity("standoff_mm", self.standoff_mm, 0.02, 0.08),
+            Quantity("fillet_height_mm", self.climb_mm, 0, 1, True),
+            Quantity("fillet", (self.climb_mm / self.land_mm[0]) ** 0.5, linear=True),
+            Quantity("reach", across / self.standoff_mm),
+            flag("four rows", all(self.rows)),
+            *(flag(name, self.material == name) for name in ("ferrite", "laminate", "lead-frame")),
+            mismatch(mounting, body_ppm),
+        ]
+
+    def layout(self) -> Layout:
+        (long_mm, wide_mm), framed = self.land_mm, self.material == "lead-frame"
+        one = layouts.bare_joints(np.empty(0), self.land_mm, self.standoff_mm, self.terminal)
+        rows = self.row_joints(-long_mm / 2 - self.margin_mm, one)
+        boxes = [box("mould" if framed else self.material, self.body_mm, 0, self.body_mm[2])]
+        if framed:
+            boxes.append(box("copper", self.exposed_pad_mm, 0, FRAME_MM, "mould"))
+            boxes += self.frame_boxes(self.land_mm, rows, (0, FRAME_MM))
+        # A wide pad acts along its whole width, so each is cut in four.
+        across = np.outer(np.arange(4) - 1.5, (0, wide_mm / 4))
+        cut = layouts.bare_joints(
+            np.empty(0), (long_mm, wide_mm / 4), self.standoff_mm, self.terminal
+        )
+        joints = []
+        for row in rows:
+            places = (row.places_mm[:, None] + across).reshape(-1, 2)
+            joints.append(cut._replace(places_mm=places[places[:, 1] > 0], turned=row.turned))
+        inner_mm = [side - 2 * (long_mm + self.margin_mm) for side in self.body_mm[:2]]
+        joints += layouts.middle_pad(self.exposed_pad_mm, self.standoff_mm, self.terminal)
+        return layouts.body_of(boxes, inner_mm), joints

@@ -1,37 +1,34 @@
 """Parts with flat lands at the edge of their underside: QFN, DFN and LGA."""
 
+import math
 from typing import Annotated, Literal
 
+import numpy as np
 from msgspec import Meta
 
-from solderlife.life.parts.outline import (
-    DIE_ATTACH_MM,
-    LEAST_COVER_MM,
-    LEAST_GAP_MM,
-    Length,
-    Rows,
-    SizeOrNone,
-    Standoff,
-    require,
-    require_inside,
-)
+from solderlife.life.parts import sizes
+from solderlife.life.parts.elastic import layouts
+from solderlife.life.parts.elastic.layouts import Layout, box
+from solderlife.life.parts.mounting import Mounting
+from solderlife.life.parts.outline import Quantity, flag, mismatch
+from solderlife.life.parts.rows import PinRows
+from solderlife.life.parts.sizes import LandSize, Length, SizeOrNone, Standoff, require
 
-_Pair = Meta(min_length=2, max_length=2)
 #: The usual very thin QFN: its height, its lead frame, and the length of its lands.
 _HEIGHT_MM, _FRAME_MM, _LAND_MM = 0.85, 0.2, 0.4
 #: From the lands to the exposed pad, and the die's share of the room between the lands.
 _CLEARANCE_MM, _DIE_SHARE = 0.35, 0.7
 
 
-class Qfn(Rows, frozen=True, kw_only=True, tag="qfn"):
+class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
     """On a lead frame, lands and exposed pad are copper through the frame's thickness."""
 
     substrate: Literal["lead-frame", "laminate"] = "lead-frame"
     substrate_mm: Length = 0.0
     #: A land's length from the body's edge, and its width.
-    land_mm: Annotated[tuple[Length, ...], _Pair] = ()
-    #: The soldered pad in the middle; [0, 0] for none, which is the default on laminate.
-    exposed_pad_mm: Annotated[tuple[Annotated[float, Meta(ge=0, le=100)], ...], _Pair] = ()
+    land_mm: LandSize = ()
+    #: The soldered pad in the middle. A part on laminate has none by default.
+    exposed_pad_mm: sizes.PadSize = ()
     die_mm: SizeOrNone = ()
     standoff_mm: Standoff = 0.05
     #: How far solder climbs a wettable flank. A sawn flank is bare copper, and is not wetted.
@@ -42,7 +39,7 @@ class Qfn(Rows, frozen=True, kw_only=True, tag="qfn"):
         length, width, height = self.body_mm
         land_mm = min(_LAND_MM, min(length, width) / 5), self.pitch_mm / 2
         self.default(land_mm=land_mm, substrate_mm=min(_FRAME_MM, height / 3))
-        reach_mm = self.land_mm[0] + LEAST_GAP_MM
+        reach_mm = self.land_mm[0] + sizes.LEAST_GAP_MM
         self.default_rows(self.land_mm[1], reach_mm, self.pins)
         # A row along the length takes its room from the width.
         between = (
@@ -50,30 +47,17 @@ class Qfn(Rows, frozen=True, kw_only=True, tag="qfn"):
             width - 2 * reach_mm * bool(self.rows[0]),
         )
         require(min(between) > 0, "`land_mm` is so long that opposite lands touch")
-        padded = self.substrate == "lead-frame"
-        self.default(
-            exposed_pad_mm=tuple(
-                padded * max(side - 2 * _CLEARANCE_MM, side / 2) for side in between
-            )
-        )
-        require_inside(
-            "exposed_pad_mm", self.exposed_pad_mm, between, "the space between the lands"
-        )
-        require(
-            not any(self.exposed_pad_mm) or min(self.exposed_pad_mm) >= 0.1,
-            "`exposed_pad_mm` must be [0, 0] for none, or at least 0.1 mm each way",
-        )
-        room_mm = height - self.substrate_mm - DIE_ATTACH_MM - LEAST_COVER_MM
+        pad_mm = tuple(max(side - 2 * _CLEARANCE_MM, side / 2) for side in between)
+        self.default(exposed_pad_mm=pad_mm if self.substrate == "lead-frame" else (0.0, 0.0))
+        sizes.require_exposed_pad(self.exposed_pad_mm, between, "lands")
+        room_mm = height - self.substrate_mm - sizes.DIE_ATTACH_MM - sizes.LEAST_COVER_MM
         require(room_mm > 0, "the body's height leaves no room for a die above `substrate_mm`")
         seat = self.exposed_pad_mm if all(self.exposed_pad_mm) else between
         plan_mm = (
             min(_DIE_SHARE * side, 0.9 * pad) for side, pad in zip(between, seat, strict=True)
         )
         self.default_size("die_mm", *plan_mm, min(0.25, 0.5 * room_mm))
-        beside = 2 * LEAST_COVER_MM
-        require_inside(
-            "die_mm", self.die_mm, (length - beside, width - beside, room_mm), "the body"
-        )
+        sizes.require_covered_die(self.die_mm, self.body_mm, room_mm)
         require(
             self.fillet_height_mm <= self.substrate_mm,
             "`fillet_height_mm` cannot be above the flank, which is `substrate_mm` high",
@@ -82,3 +66,46 @@ class Qfn(Rows, frozen=True, kw_only=True, tag="qfn"):
     @property
     def terminal(self) -> str:
         return "copper" if self.substrate == "lead-frame" else "laminate"
+
+    def label(self, pins: int | None, in_doubt: bool) -> str:
+        return f"QFN-{pins}" if all(self.rows) else f"DFN-{pins}"
+
+    def quantities(self, mounting: Mounting) -> list[Quantity]:
+        area, height = math.prod(self.body_mm[:2]), self.body_mm[2]
+        die_share, pad_share = (
+            math.prod(size[:2]) / area for size in (self.die_mm, self.exposed_pad_mm)
+        )
+        framed = self.substrate == "lead-frame"
+        return [
+            *self.row_quantities(12, 100),
+            Quantity("its height in mm", height, 0.35, 1.3),
+            Quantity("substrate_mm", self.substrate_mm, 0.1, 0.26),
+            Quantity("a land's length in mm", self.land_mm[0], 0.15, 0.8),
+            Quantity("a land's width over pitch_mm", self.land_mm[1] / self.pitch_mm, 0.28, 0.65),
+            Quantity("the exposed pad's share of its side", math.sqrt(pad_share), 0, 0.9, True),
+            Quantity("the die's share of its side", math.sqrt(die_share), 0.15, 0.85, True),
+            Quantity("the die's share of its height", self.die_mm[2] / height, 0.15, 0.4, True),
+            Quantity("standoff_mm", self.standoff_mm, 0.03, 0.08),
+            Quantity("fillet_height_mm", self.fillet_height_mm, 0, 0.2, True),
+            Quantity("fillet", (self.fillet_height_mm / self.land_mm[0]) ** 0.5, linear=True),
+            flag("lead frame", framed),
+            mismatch(mounting, 10 + 3 * pad_share * framed - 5 * die_share),
+        ]
+
+    def layout(self) -> Layout:
+        long_mm, frame = self.land_mm[0], (0, self.substrate_mm)
+        framed = self.substrate == "lead-frame"
+        under = "copper+mould" if framed else "laminate"
+        one = layouts.bare_joints(np.empty(0), self.land_mm, self.standoff_mm, under)
+        joints = self.row_joints(-long_mm / 2, one)
+        boxes = [
+            box("mould", self.body_mm, 0, self.body_mm[2]),
+            box("copper", self.exposed_pad_mm, *frame, "mould")
+            if framed
+            else box("laminate", self.body_mm, *frame, "mould"),
+            *layouts.die_boxes(self.die_mm, self.substrate_mm, "mould"),
+        ]
+        boxes += self.frame_boxes(self.land_mm, joints, frame) if framed else []
+        inner_mm = self.exposed_pad_mm if all(self.exposed_pad_mm) else self.die_mm
+        joints += layouts.middle_pad(self.exposed_pad_mm, self.standoff_mm, "copper")
+        return layouts.body_of(boxes, inner_mm), joints

@@ -23,6 +23,7 @@ from solderlife_training.cluster import results
 from solderlife_training.fe.reduced.rates import System
 from solderlife_training.fe.reduced.solver import Solver
 from solderlife_training.packages.alloys import ALLOYS
+from solderlife_training.packages.draws import log_uniform
 from solderlife_training.surrogate.any_part.runs import KEPT, read_runs, read_system, signature
 from solderlife_training.surrogate.dataset import folder as files
 from solderlife_training.surrogate.dataset.build import Progress, lived
@@ -32,7 +33,6 @@ from solderlife_training.surrogate.network.examples import examples
 from solderlife_training.surrogate.network.fitting import ranges_of
 from solderlife_training.surrogate.network.training import train
 from solderlife_training.surrogate.profiles import ProfileKey
-from solderlife_training.surrogate.profiles.signals import log_uniform
 
 SEED = 12
 #: Every mismatch of a run is scaled by a factor from this range, which makes another joint of it.

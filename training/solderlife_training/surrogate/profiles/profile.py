@@ -7,8 +7,9 @@ from numpy.random import Generator, default_rng
 
 from solderlife.core.series import Floats
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
+from solderlife_training.packages.draws import log_uniform
 from solderlife_training.surrogate.profiles import scenes
-from solderlife_training.surrogate.profiles.signals import log_uniform, wander
+from solderlife_training.surrogate.profiles.signals import wander
 
 GATES_K = (0.5, 5.0)
 #: Scenes with their share of the draws.

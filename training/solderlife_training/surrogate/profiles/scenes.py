@@ -8,13 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from solderlife.core.series import DAY_S, YEAR_S, Floats
-from solderlife_training.surrogate.profiles.signals import (
-    lagged,
-    log_uniform,
-    sine,
-    switching,
-    wander,
-)
+from solderlife_training.packages.draws import log_uniform
+from solderlife_training.surrogate.profiles.signals import lagged, sine, switching, wander
 
 LOWEST_C, HIGHEST_C = -60.0, 165.0
 

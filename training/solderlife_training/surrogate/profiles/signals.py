@@ -7,10 +7,6 @@ from scipy.signal import lfilter
 from solderlife.core.series import Floats
 
 
-def log_uniform(random: Generator, low: float, high: float) -> float:
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
-
-
 def lagged(signal: Floats, scale: float) -> Floats:
     """The signal behind a first-order lag, as a thermal mass sees it."""
     keep = np.exp(-1 / scale)

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import msgspec
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.parts import Part
 from solderlife.life.parts.elastic.bars import carried, compliance
-from solderlife.life.parts.elastic.layouts import Joints, give, layout_of
+from solderlife.life.parts.elastic.layouts import Joints, Layout, give
 from solderlife.life.parts.elastic.solids import Box, Solid, solid
 from solderlife.life.parts.materials import BoardPlate, Materials
 
@@ -19,6 +18,10 @@ SOLDER_PPM, _BULK_MPA = 21.0, 50_000.0
 _DIELECTRIC = Materials().dielectric
 #: Mirrors a joint's displacements and turns about x = y.
 _SWAP = np.eye(6)[[1, 0, 2, 4, 3, 5]] * [1, 1, 1, -1, -1, -1]
+
+
+class _Part(Protocol):
+    def layout(self) -> Layout: ...
 
 
 class _Ties(NamedTuple):
@@ -33,12 +36,12 @@ class _Ties(NamedTuple):
     others: Floats
 
 
-def joint_stresses(part: Part, plate: BoardPlate, shear_moduli_mpa: Sequence[float]) -> Floats:
+def joint_stresses(part: _Part, plate: BoardPlate, shear_moduli_mpa: Sequence[float]) -> Floats:
     """(moduli, joints, 3): MPa for each kelvin, from shear, from tension and from bending.
 
     Each is the shear stress that would store as much energy in the solder.
     """
-    body, rows = layout_of(part)
+    body, rows = part.layout()
     ends_mm = tuple(edge - rows[0].reach_mm[0] for edge in body.edges_mm)
     board = _board(msgspec.structs.replace(plate, cte_ppm_per_k=1), ends_mm)
     count = len(board.stiffness)
