@@ -17,12 +17,12 @@ import zlib
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from solderlife.inputs.boards.description import NotRecognisedError
 from solderlife.inputs.boards.design import Footprint
 from solderlife.inputs.boards.formats.kicad import read_footprint
 from solderlife.inputs.boards.formats.s_expression import Node
 from solderlife.inputs.boards.recognition import recognise
-from solderlife.inputs.boards.recognition.lands import Grid, Pair, drawn_body, measure
+from solderlife.life.parts.footprints.pads import Grid, Pair, drawn_body, measure
+from solderlife.life.parts.footprints.results import NotRecognisedError
 
 SHELVES = {
     "Resistor_SMD": "chip", "Capacitor_SMD": "chip", "Package_BGA": "bga", "Package_CSP": None,

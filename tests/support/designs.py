@@ -1,6 +1,7 @@
 """One small invented board, written as each tool would write it."""
 
-from solderlife.inputs.boards.design import Footprint, Pad
+from solderlife.inputs.boards.design import Footprint
+from solderlife.life.parts.footprints.pads import Pad
 
 
 def two_rows(pins, pitch, span, size):

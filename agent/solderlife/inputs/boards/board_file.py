@@ -9,11 +9,12 @@ from msgspec import Meta
 
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, entry_place, parse_toml, suggestion, toml_text
-from solderlife.inputs.boards.description import HEIGHT, Description, NotRecognisedError
+from solderlife.inputs.boards.description import HEIGHT, Description
 from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint
 from solderlife.life.board.own_model import DescribedModelPart, check_described_alike
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Side
+from solderlife.life.parts.footprints.results import NotRecognisedError
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.model.card import EARLIER_LAW, Correction
 from solderlife.life.temperature.model_folder import find_model, load_model, shipped_models

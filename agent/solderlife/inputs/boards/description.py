@@ -6,13 +6,10 @@ from typing import Any, NamedTuple
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, suggestion
 from solderlife.life.parts import FAMILIES, Part
+from solderlife.life.parts.footprints.results import PartKeys
 
 #: The third side of `body_mm`, which a footprint seldom tells.
 HEIGHT = "height_mm"
-
-
-class NotRecognisedError(Exception):
-    """The message is the reason, as the list of parts that are not assessed gives it."""
 
 
 class Completed(NamedTuple):
@@ -21,13 +18,8 @@ class Completed(NamedTuple):
     pins: int
 
 
-class Description(NamedTuple):
-    """Keys as board.toml has them, `family` among them, and those of them that are guesses."""
-
-    keys: dict[str, Any]
-    guessed: frozenset[str] = frozenset()
-    #: Degrees from the footprint's x axis to the first side of `body_mm`.
-    turn: float = 0.0
+class Description(PartKeys):
+    """The keys of a part, whether they were recognised or stated."""
 
     def without(self, dropped: Collection[str]) -> "Description":
         keys = {key: value for key, value in self.keys.items() if key not in dropped}

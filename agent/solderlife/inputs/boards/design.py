@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from solderlife.core.errors import InputError
 from solderlife.life.parts.board import Point, Side
+from solderlife.life.parts.footprints.pads import Pad
 
 MOST_PARTS = 50_000
-#: The largest sockets of processors have about 7,500.
-MOST_PADS = 10_000
 #: Of all parts together. Some formats state a footprint once, and place it many times.
 MOST_SHAPES = 1_000_000
 #: No board is 100 m long.
@@ -25,18 +24,6 @@ _UNFITTED = re.compile(
 )
 _YES = {"1", "y", "yes", "true", "x"}
 _NO = {"0", "n", "no", "false"}
-
-
-class Pad(NamedTuple):
-    """Copper, in the frame of its unrotated footprint."""
-
-    number: str
-    x: float
-    y: float
-    width: float
-    height: float
-    round: bool = False
-    drilled: bool = False
 
 
 class Footprint(NamedTuple):

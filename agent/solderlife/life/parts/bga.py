@@ -1,16 +1,22 @@
 """Ball grid arrays on laminate, tape or ceramic, and wafer-level parts."""
 
 import math
+import re
 from itertools import count
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from msgspec import Meta
 
+from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.core.toml_file import convert
 from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.layouts import Layout, box
+from solderlife.life.parts.footprints.names import Clues, Named, with_sizes
+from solderlife.life.parts.footprints.pads import Grid, Size
+from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
 from solderlife.life.parts.mounting import Core, Mounting
 from solderlife.life.parts.outline import Outline, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import Length, Pins, Pitch, SizeOrNone, Standoff, require
@@ -29,6 +35,10 @@ _DIE_SHARE, _LARGEST_DIE_MM = 0.6, 12.0
 _WIRE_LOOP_MM = 0.25
 #: The solder stands this high in the mask's opening, and its crack runs there (Syed 2004).
 NECK_MM = 0.025
+#: A body reaches no further than this beyond its outer balls, both sides together.
+_WIDEST_RIM_MM = 8.0
+#: IPC-7351: balls, pitch, columns and rows, then the body in hundredths of a mm.
+_IPC_GRID = re.compile(r"BGA(\d+)[CN]?(\d{2,3})P(\d+)X(\d+)_(\d{3,4})X(\d{3,4})X(\d{2,3})")
 
 
 class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
@@ -48,6 +58,9 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
     #: The diameter that the ball wets, on the part and on the board.
     pad_mm: Length = 0.0
     standoff_mm: Standoff = 0.0
+
+    PADS: ClassVar = (Grid,)
+    STYLES: ClassVar = {"wlcsp": r"WL-?CSP|WL[PB]|WCSP|DSBGA|UCSP", "bga": r"[A-Z]{0,5}BGA"}
 
     def __post_init__(self) -> None:
         self.default(ball_mm=self._usual(_BALLS_MM))
@@ -210,6 +223,24 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         ]
         return layouts.body_of(boxes, self.die_mm), [joints]
 
+    @classmethod
+    def read_code(cls, name: str, first_word_at: int) -> Named | None:
+        if not (found := _IPC_GRID.search(name)):
+            return None
+        pins, pitch, columns, rows, x, y, _ = map(int, found.groups())
+        return Named("bga", "bga", pins, pitch / 100, (x / 100, y / 100), grid=(columns, rows))
+
+    @classmethod
+    def read_word(cls, named: Named, word: re.Match[str]) -> Named:
+        return with_sizes(named, word.string, has_grid=True)
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> PartKeys:
+        if isinstance(clues.pads, Grid):
+            return _from_pads(clues.pads, clues.named, clues.drawn_body)
+        assert clues.named
+        return _from_name(clues.named)
+
 
 def _reflowed_height_mm(ball_mm: float, pad_mm: float) -> float:
     """The height of the sphere's slice between two pads that holds what the neck leaves."""
@@ -217,3 +248,70 @@ def _reflowed_height_mm(ball_mm: float, pad_mm: float) -> float:
     half, third = volume / 2, pad_mm**2 / 2
     root = math.sqrt(half**2 + third**3)
     return math.cbrt(half + root) + math.cbrt(half - root)
+
+
+def _from_name(named: Named) -> PartKeys:
+    """A missing size is not guessed, since one count of balls comes in many sizes."""
+    pins = named.pins or (named.grid and math.prod(named.grid))
+    if not (pins and named.pitch and (named.body or named.grid)):
+        raise NotRecognisedError(
+            "its name lacks the balls, pitch or size, and the file has no pads"
+        )
+    keys, guessed = _keys(named, pins, named.pitch), set()
+    if named.body:
+        keys["body_mm"] = named.body
+    if named.grid:
+        lying = named.body and (named.body[0] - named.body[1]) * (named.grid[0] - named.grid[1]) < 0
+        keys["grid"] = named.grid[::-1] if lying else named.grid
+        if not named.body:
+            keys["body_mm"] = _usual_body(named.grid, named.pitch, named)
+            guessed.add("body_mm")
+        if pins != math.prod(named.grid):
+            guessed.add("grid")
+    return PartKeys(keys, frozenset(guessed))
+
+
+def _from_pads(pads: Grid, named: Named | None, drawn: Size | None) -> PartKeys:
+    if not named and not (0.3 <= pads.pitch_mm <= 1.27 and pads.pins >= 9):
+        raise NotRecognisedError("its pads are a grid, but nothing tells that it has balls")
+    spans = [(count - 1) * pads.pitch_mm for count in pads.shape]
+
+    def covers(body: Size | None) -> bool:
+        rims = np.subtract(body or 0, spans)
+        return bool(rims.min() >= 0.5 * pads.pitch_mm and rims.max() <= _WIDEST_RIM_MM)
+
+    stated = [named.body, named.body[::-1]] if named and named.body else []
+    stated.sort(key=lambda body: np.ptp(np.subtract(body, drawn or spans)))
+    body = next(filter(covers, [*stated, drawn]), None)
+    keys = _keys(named, pads.pins, pads.pitch_mm) | {"grid": pads.shape}
+    keys["body_mm"] = body or _usual_body(pads.shape, pads.pitch_mm, named)
+    if pads.diameter_mm and 0.35 <= pads.diameter_mm / pads.pitch_mm <= 0.7:
+        keys["pad_mm"] = pads.diameter_mm
+    guessed = set() if body in stated else {"body_mm"}
+    return PartKeys(keys, frozenset(guessed | (set() if _laid_out(keys, pads) else {"grid"})))
+
+
+def _keys(named: Named | None, pins: int, pitch: float) -> dict[str, Any]:
+    keys: dict[str, Any] = {"family": "bga", "pins": pins, "pitch_mm": pitch}
+    if named:
+        substrate = "silicon" if named.style == "wlcsp" else None
+        stated = {"substrate": substrate, "ball_mm": named.ball, "pad_mm": named.pad}
+        keys |= {key: value for key, value in stated.items() if value}
+    return keys
+
+
+def _usual_body(grid: tuple[int, int], pitch: float, named: Named | None) -> Size:
+    """A bare die ends half a pitch beyond its outer balls, and a laminate a whole one."""
+    more = 0 if named and named.style == "wlcsp" else 1
+    return round((grid[0] + more) * pitch, 2), round((grid[1] + more) * pitch, 2)
+
+
+def _laid_out(keys: dict[str, Any], pads: Grid) -> bool:
+    """Whether the family puts its balls where the pads are."""
+    plain = {key: keys[key] for key in ("family", "pins", "pitch_mm", "grid", "body_mm")}
+    try:
+        part = convert(plain, Bga)
+    except InputError:
+        return False
+    places = np.rint(part.balls_mm() / pads.pitch_mm + (np.array(pads.shape) - 1) / 2)
+    return set(map(tuple, places.astype(int).tolist())) == pads.places

@@ -1,7 +1,9 @@
 """Moulded parts on gull-wing leads: QFP, SOIC, TSSOP and TSOP."""
 
 import math
-from typing import Any, Literal
+import re
+from dataclasses import replace
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -9,6 +11,17 @@ from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.bars import compliance
 from solderlife.life.parts.elastic.layouts import MATERIALS, Joints, Layout, box
+from solderlife.life.parts.footprints import rows
+from solderlife.life.parts.footprints.names import (
+    WORD_START,
+    Clues,
+    Named,
+    read_ipc_rows,
+    with_sizes,
+)
+from solderlife.life.parts.footprints.pads import PadRows
+from solderlife.life.parts.footprints.results import PartKeys
+from solderlife.life.parts.footprints.rows import PinKind, Usual
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.outline import Doubt, Quantity, flag, mismatch
 from solderlife.life.parts.rows import PinRows
@@ -21,6 +34,54 @@ _THICKNESSES_MM = (0.125, 0.15, 0.15, 0.15, 0.2, 0.25)
 #: The gap between the body and the plane of the feet.
 CLEARANCE_MM = 0.1
 _DIE_SHARE, _LARGEST_DIE_MM = 0.5, 8.0
+#: How far a usual pad reaches beyond a lead's tip (IPC-7351B).
+_TOE_MM = 0.4
+#: The nominal sizes of JEDEC and JEITA for transistor outlines.
+_SMALL_OUTLINES = {
+    "sot-23": Usual(0.95, (1.6, 2.9), 1.1, 0.6, (0.4, 0.14)),
+    "sc-70": Usual(0.65, (1.25, 2.0), 0.9, 0.43, (0.24, 0.14)),
+    "sc-75": Usual(0.5, (0.8, 1.6), 0.7, 0.4, (0.22, 0.14)),
+}
+#: Their codes, each with the pins that it has unless the name says otherwise.
+_CODES = {
+    "sot-23": {"SOT-23": 3, "TO-236": 3, "SC-59": 3, "SOT-346": 3, "SOT-25": 5, "SOT-753": 5}
+    | {"SOT-26": 6, "SOT-457": 6, "SC-74": 6, "SOT-143": 4, "SOT-235": 5, "SOT-236": 6},
+    "sc-70": {"SC-70": 3, "SOT-323": 3, "SOT-343": 4, "SC-82": 4, "SOT-353": 5, "SOT-363": 6}
+    | {"SC-88": 6},
+    "sc-75": {"SC-75": 3, "SOT-416": 3},
+}
+_CODE = re.compile(
+    WORD_START + r"(?:T?(SOT)|(SC)|(TO))[-_ ]?(\d{2,3})(?!\d)(?:[A-Z]{0,2}[-_]?(\d)(?![\d.X]))?"
+)
+#: Each style's variants: pitch, the body's width and height, the lead, and the length by pins.
+_TWO_ROWS: dict[str, list[tuple[float, float, float, float, dict[int, float]]]] = {
+    "soic": [
+        (1.27, 3.9, 1.5, 1.05, {8: 4.9, 14: 8.65, 16: 9.9}),
+        (1.27, 7.5, 2.3, 1.4, {14: 9.0, 16: 10.3, 18: 11.55, 20: 12.8, 24: 15.4, 28: 17.9}),
+    ],
+    "tssop": [
+        (0.65, 4.4, 1.0, 1.0, {8: 3.0, 14: 5.0, 16: 5.0, 20: 6.5, 24: 7.8, 28: 9.7}),
+        (0.5, 4.4, 1.0, 1.0, {30: 7.8, 38: 9.7}),
+        (0.5, 6.1, 1.0, 1.0, {48: 12.5, 56: 14.0, 64: 17.0}),
+    ],
+    "msop": [(0.65, 3.0, 0.85, 0.95, {8: 3.0}), (0.5, 3.0, 0.85, 0.95, {10: 3.0, 16: 4.04})],
+    "qsop": [(0.635, 3.9, 1.5, 1.05, {16: 4.9, 20: 8.65, 24: 8.65, 28: 9.9})],
+    "ssop": [(0.65, 5.3, 1.75, 1.25, {14: 6.2, 16: 6.2, 20: 7.2, 24: 8.2, 28: 10.2})],
+}
+_TWO_ROWS["sop"] = _TWO_ROWS["soic"]
+#: The commonest pitch of a QFP with these pins, where it is not 0.5 mm.
+_QFP_PITCHES = {32: 0.8, 44: 0.8, 52: 0.65}
+_QFP_BODIES = (5, 7, 10, 12, 14, 20, 24, 28, 32, 40)
+
+
+def _suggests_leads(pads: PadRows) -> bool:
+    """Leads need long pads, and leave the corners of four rows wide open."""
+    span, length = pads.apart_mm, pads.length_mm
+    if all(pads.rows):
+        return length >= 1.15 and pads.corner_mm >= 1.3 and pads.pins >= 32
+    if pads.pins in (3, 5):
+        return 1.6 <= span <= 2.9 and not all(pads.exposed_pad_mm) and pads.pitch_mm >= 0.6
+    return 1.0 <= length < 0.45 * span and 4.2 <= span <= 11 and pads.pins >= 8
 
 
 class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
@@ -36,6 +97,25 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
     die_mm: SizeOrNone = ()
     #: The solder under the foot.
     standoff_mm: Standoff = 0.035
+
+    PADS: ClassVar = (PadRows,)
+    STYLES: ClassVar = {
+        "qfp": r"[A-Z]{0,3}QFP",
+        "tssop": r"[HE]?TSSOP",
+        "msop": r"[HE]?MSOP|H?VSSOP|[UΜ]MAX",
+        "qsop": r"QSOP",
+        "ssop": r"SSOP",
+        "tsop": r"TSOP(?:-?I{1,2}(?![A-Z]))?",
+        "soic": r"SOIC[NW]?|SO[LW]?",
+        "sop": r"(?:[EHPV]|HT|TV|MF)?SOP|[DSV]SO",
+    }
+    PIN_KIND: ClassVar[PinKind] = PinKind(
+        "gull-wing",
+        leads=True,
+        suggested_by=_suggests_leads,
+        overhang_mm=lambda pad: (0.1, 1.5 + 0.25 * pad),
+        side_mm=lambda span, _: max(span - 1.4, 0.62 * span),
+    )
 
     def __post_init__(self) -> None:
         self.default(
@@ -89,11 +169,11 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
     @classmethod
     def evened_pins(cls, keys: dict[str, Any]) -> int | None:
         """The twin needs equal opposite rows, so a SOT-23 gets its longer row twice."""
-        pins, rows = keys.get("pins"), keys.get("rows", ())
+        pins, given = keys.get("pins"), keys.get("rows", ())
         if not isinstance(pins, int) or pins < 3:
             return None
-        if isinstance(rows, list | tuple) and rows and all(isinstance(row, int) for row in rows):
-            full: int = 2 * sum(rows)
+        if isinstance(given, list | tuple) and given and all(isinstance(row, int) for row in given):
+            full: int = 2 * sum(given)
             return full if 0.75 * full <= pins < full else None
         return pins + 1 if pins % 2 else None
 
@@ -133,3 +213,89 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         one = Joints(np.empty(0), section_mm, self.standoff_mm, lead, reach_mm, metal.cte_ppm_per_k)
         body = layouts.body_of(boxes, self.die_mm, self.body_mm[2] / 2)
         return body, self.row_joints(beyond_mm, one)
+
+    @classmethod
+    def read_code(cls, name: str, first_word_at: int) -> Named | None:
+        if named := read_ipc_rows(name, "gull-wing", cls.STYLES | {"sot": "T?SOT"}):
+            style, pins, pitch = named.style, named.pins or 0, named.pitch or 0
+            if (style == "sot" and pitch < 1.5) or (style == "tsop" and pins <= 6):
+                style = "sot-23" if pitch > 0.8 else "sc-70"
+            if style != "sot":
+                # The count includes an exposed pad, and the height about 0.2 mm under the body.
+                pins, height = pins - pins % 2 if pins > 7 else pins, (named.height or 0) - 0.2
+                return replace(named, style=style, pins=pins, height=round(height, 2))
+        for code in _CODE.finditer(name, 0, first_word_at):
+            for style, codes in _CODES.items():
+                if pins := codes.get(f"{code[1] or code[2] or code[3]}-{code[4]}", 0):
+                    return with_sizes(Named("gull-wing", style, int(code[5] or 0) or pins), name)
+        return None
+
+    @classmethod
+    def read_word(cls, named: Named, word: re.Match[str]) -> Named:
+        name, end = word.string, word.end()
+        style = "sot-23" if named.style == "tsop" and named.pins in (5, 6) else named.style
+        wide = name[end - 1] in "WL" or re.match(r"[-_]?\d+[-_]?(W|DW|WIDE|L)(?![A-Z])", name[end:])
+        return with_sizes(replace(named, style=style, wide=bool(wide)), name)
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> PartKeys:
+        named, pads = clues.named, clues.pads
+        if isinstance(pads, PadRows):
+            usual = named and _usual(named, pads.pins, pads.pitch_mm)
+            found, usual = rows.from_pads(cls.PIN_KIND, pads, named, clues.drawn_body, usual)
+            return _with_leads(found, named, usual, pads)
+        assert named
+        usual, quad = _usual(named, named.pins or 0, named.pitch), named.style == "qfp"
+        pitch = rows.pitch_within(named, rows.QUAD_PITCHES_MM if quad else (), quad)
+        if named.pins == 3 and named.style in _SMALL_OUTLINES and usual:
+            pitch = usual.pitch  # a name gives half the distance between the two leads of a row
+        found = rows.from_name(cls.PIN_KIND, named, usual, pitch, (4,) if quad else (2,))
+        return _with_leads(found, named, usual, None)
+
+
+def _usual(named: Named, pins: int, pitch: float | None) -> Usual | None:
+    broad = (named.span and named.span[0] > 9) or (named.body and min(named.body) > 7)
+    wide = named.style in ("soic", "sop") and bool(named.wide or broad)
+    # IPC-7351 calls them all SOP, and tells them apart by pitch and span.
+    kin = ("tssop", "ssop", "msop", "qsop") if named.span and named.style.endswith("sop") else ()
+    for style in (named.style, *kin):
+        if (usual := _commonest(style, pins, pitch, wide)) and rows.agrees(named, usual):
+            return usual
+    return None
+
+
+def _commonest(style: str, pins: int, pitch: float | None, wide: bool) -> Usual | None:
+    """The commonest outline of this style that has these pins, and this pitch if one is given."""
+    if style in _SMALL_OUTLINES:
+        usual = _SMALL_OUTLINES[style]
+        if pins in (3, 4):  # the middle place of a row is empty
+            usual = usual._replace(body=(1.3, 2.9), lead=0.55) if style == "sot-23" else usual
+            return usual._replace(pitch=2 * usual.pitch)
+        finer = {0.95: 0.65, 0.65: 0.5}.get(usual.pitch)
+        return usual if pins < 8 else usual._replace(pitch=finer) if finer else None
+    if style == "qfp" and pins % 4 == 0 and pins >= 12:
+        pitch = pitch or _QFP_PITCHES.get(pins, 0.5)
+        row = (pins / 4 - 1) * pitch
+        side = next((float(each) for each in _QFP_BODIES if each >= row + 0.9), row + 2)
+        return Usual(pitch, (side, side), None, 1.0)
+    for step, width, height, lead, lengths in _TWO_ROWS.get(style, []):
+        if pins in lengths and abs((pitch or step) - step) < 0.012 and (width > 7 or not wide):
+            return Usual(step, (width, lengths[pins]), height, lead)
+    return None
+
+
+def _with_leads(
+    found: PartKeys, named: Named | None, usual: Usual | None, pads: PadRows | None
+) -> PartKeys:
+    """Add the sizes of the leads, as far as anything tells them."""
+    axis = 0 if found.keys["rows"][1] else 1
+    body, lead = found.keys["body_mm"][axis], usual and usual.lead
+    if named and named.span:
+        lead = (named.span[0] - body) / 2
+    elif pads and not lead:
+        lead = min((pads.span_mm[axis] + pads.length_mm - body) / 2 - _TOE_MM, 2.0)
+    if usual and usual.section:
+        width, thickness = usual.section
+        found = found.adding(lead_width_mm=width, lead_thickness_mm=thickness, sure=False)
+    sure = bool(named and named.span and named.body)
+    return found.adding(lead_length_mm=round(max(lead, 0.4), 2), sure=sure) if lead else found

@@ -5,10 +5,14 @@ is complete and possible. Lengths are in mm.
 """
 
 import math
-from typing import Any, NamedTuple
+import re
+from typing import Any, ClassVar, NamedTuple
 
 import msgspec
 
+from solderlife.life.parts.footprints.names import Clues, Named, with_sizes
+from solderlife.life.parts.footprints.results import PartKeys
+from solderlife.life.parts.footprints.rows import PinKind
 from solderlife.life.parts.mounting import Core, Mounting
 from solderlife.life.parts.sizes import Size, require
 
@@ -58,6 +62,13 @@ class Outline(
 
     body_mm: Size
 
+    #: The patterns of pads that it is recognised on.
+    PADS: ClassVar[tuple[type, ...]] = ()
+    #: For each style of package, the pattern of its word in a footprint's name.
+    STYLES: ClassVar[dict[str, str]] = {}
+    #: How it is told from the other families that stand on rows of pads.
+    PIN_KIND: ClassVar[PinKind | None] = None
+
     @property
     def family(self) -> str:
         return str(self.__struct_config__.tag)
@@ -89,6 +100,21 @@ class Outline(
     def evened_pins(cls, keys: dict[str, Any]) -> int | None:
         """The number of pins to model, if it differs from the stated one."""
         return None
+
+    @classmethod
+    def read_code(cls, name: str, first_word_at: int) -> Named | None:
+        """What a name says in a coded scheme, such as IPC-7351. A code goes before a word."""
+        return None
+
+    @classmethod
+    def read_word(cls, named: Named, word: re.Match[str]) -> Named:
+        """`named`, with what the name says around one of the words in `STYLES`."""
+        return with_sizes(named, word.string)
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> PartKeys:
+        """This is called only if the name is in `STYLES`, or the pads are in `PADS`."""
+        raise NotImplementedError
 
     def default(self, **values: object) -> None:
         """Fill in those of these keys that were left out."""

@@ -1,7 +1,9 @@
 """Parts with flat lands at the edge of their underside: QFN, DFN and LGA."""
 
 import math
-from typing import Annotated, Literal
+import re
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from msgspec import Meta
@@ -9,6 +11,11 @@ from msgspec import Meta
 from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.layouts import Layout, box
+from solderlife.life.parts.footprints import rows
+from solderlife.life.parts.footprints.names import Clues, Named, read_ipc_rows, with_sizes
+from solderlife.life.parts.footprints.pads import PadRows, Size
+from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints.rows import PinKind, Usual
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.outline import Quantity, flag, mismatch
 from solderlife.life.parts.rows import PinRows
@@ -18,6 +25,20 @@ from solderlife.life.parts.sizes import LandSize, Length, SizeOrNone, Standoff, 
 _HEIGHT_MM, _FRAME_MM, _LAND_MM = 0.85, 0.2, 0.4
 #: From the lands to the exposed pad, and the die's share of the room between the lands.
 _CLEARANCE_MM, _DIE_SHARE = 0.35, 0.7
+#: How far a usual pad reaches beyond the body (IPC-7351B), and the shortest land to assume.
+_TOE_MM, _SHORTEST_LAND_MM = 0.35, 0.15
+#: By style: on how many sides it may have pins, and its usual pitches, widest first.
+_SIDES = {"qfn": (4,), "dfn": (2,), "lga": (2, 4)}
+_PITCHES_MM = {"qfn": rows.QUAD_PITCHES_MM, "dfn": (1.27, 0.95, 0.65, 0.5, 0.4), "lga": ()}
+
+
+def _suggests_lands(pads: PadRows) -> bool:
+    """Lands need only short pads, and four rows of them come close to the corners."""
+    if all(pads.rows):
+        small = pads.apart_mm <= 12.5 and pads.pitch_mm <= 0.8
+        return small and pads.corner_mm < 1.25 and pads.length_mm <= 1.3
+    small = pads.length_mm <= 1.0 and pads.apart_mm <= 6
+    return small and all(pads.exposed_pad_mm) and pads.pins >= 6
 
 
 class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
@@ -33,6 +54,20 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
     standoff_mm: Standoff = 0.05
     #: How far solder climbs a wettable flank. A sawn flank is bare copper, and is not wetted.
     fillet_height_mm: Annotated[float, Meta(ge=0, le=1)] = 0.0
+
+    PADS: ClassVar = (PadRows,)
+    STYLES: ClassVar = {
+        "qfn": r"[A-Z]{0,4}QFP?N|LFCSP|[VT]?MLF|MLPQ",
+        "dfn": r"[A-Z]{0,3}DFP?N|(?:[A-Z]{0,2}[VWUXP]|X[12])?SON|MLPD",
+        "lga": r"[A-Z]{0,3}LGA",
+    }
+    PIN_KIND: ClassVar[PinKind] = PinKind(
+        "qfn",
+        leads=False,
+        suggested_by=_suggests_lands,
+        overhang_mm=lambda pad: (-0.5 * pad - 0.2, 0.5 * pad - 0.1),
+        side_mm=lambda span, pad: span + pad - 2 * min(_TOE_MM, pad / 3),
+    )
 
     def __post_init__(self) -> None:
         self.default_size("body_mm", 0, 0, _HEIGHT_MM)
@@ -109,3 +144,66 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
         inner_mm = self.exposed_pad_mm if all(self.exposed_pad_mm) else self.die_mm
         joints += layouts.middle_pad(self.exposed_pad_mm, self.standoff_mm, "copper")
         return layouts.body_of(boxes, inner_mm), joints
+
+    @classmethod
+    def read_code(cls, name: str, first_word_at: int) -> Named | None:
+        """IPC-7351 states the body, and counts the exposed pad as a pin."""
+        if not (named := read_ipc_rows(name, "qfn", cls.STYLES)):
+            return None
+        if named.pins and named.pins % 2 and named.pins > 4:
+            named = replace(named, pins=named.pins - 1)
+        return replace(named, body=named.span, span=None)
+
+    @classmethod
+    def read_word(cls, named: Named, word: re.Match[str]) -> Named:
+        """A DFN2020 is 2.0 × 2.0 mm."""
+        size = re.match(r"-?(\d\d)(\d\d)(?!\d)", word.string[word.end() :])
+        if size and named.style != "lga" and min(int(size[1]), int(size[2])) >= 6:
+            named = replace(named, body=(int(size[1]) / 10, int(size[2]) / 10))
+        return with_sizes(named, word.string)
+
+    @classmethod
+    def recognise(cls, clues: Clues) -> PartKeys:
+        named, pads = clues.named, clues.pads
+        if isinstance(pads, PadRows):
+            if not pads.counts:
+                raise NotRecognisedError("its pins are not in equal rows")
+            usual = named and _usual(named, pads.pins, pads.pitch_mm)
+            found, _ = rows.from_pads(cls.PIN_KIND, pads, named, clues.drawn_body, usual)
+            # A row with gaps is described as closed up.
+            found = found.adding(rows=pads.counts, sure=pads.counts == pads.rows)
+            found = found.adding(exposed_pad_mm=pads.exposed_pad_mm)
+        else:
+            assert named
+            usual = _usual(named, named.pins or 0, named.pitch or 0.5)
+            pitch = rows.pitch_within(named, _PITCHES_MM[named.style], named.style == "qfn")
+            found = rows.from_name(cls.PIN_KIND, named, usual, pitch, _SIDES[named.style])
+            if named.exposed_pad:
+                found = found.adding(exposed_pad_mm=named.exposed_pad)
+        if named and named.style == "lga":
+            found = found.adding(substrate="laminate")
+        lands = _tight_lands(found.keys)
+        return found.adding(land_mm=lands, sure=False) if lands else found
+
+
+def _usual(named: Named, pins: int, pitch: float) -> Usual | None:
+    """The smallest square QFN that holds the pins, unless the name contradicts it."""
+    if named.style != "qfn" or pins % 4 or pins < 12:
+        return None
+    side = max(3.0, round((pins / 4 - 1) * pitch + 1.49))
+    usual = Usual(pitch, (side, side))
+    return usual if rows.agrees(named, usual) else None
+
+
+def _tight_lands(keys: dict[str, Any]) -> Size | None:
+    """Smaller lands, where the usual ones would touch a corner or the exposed pad."""
+    body, counts, pitch = keys["body_mm"], keys["rows"], keys["pitch_mm"]
+    exposed = keys.get("exposed_pad_mm", (0, 0))
+    spare = [body[axis] - (counts[axis] - 1) * pitch for axis in (0, 1)]
+    usual = min(_LAND_MM, min(body) / 5), pitch / 2
+    width = min(usual[1], round(min(spare) - 0.05, 2))
+    room = min(
+        min(spare[axis] - width, body[axis] - exposed[axis]) for axis in (0, 1) if counts[1 - axis]
+    )
+    lands = min(usual[0], round(room / 2 - 0.04, 2)), width
+    return lands if lands != usual and min(lands) >= _SHORTEST_LAND_MM else None

@@ -11,7 +11,7 @@ from solderlife.inputs.boards.formats.eagle import read_eagle
 from solderlife.inputs.boards.formats.ipc2581 import read_ipc2581
 from solderlife.inputs.boards.formats.kicad import read_kicad
 from solderlife.inputs.boards.formats.placement import read_placement
-from solderlife.inputs.boards.formats.table import Rows
+from solderlife.inputs.boards.formats.table import NumberedLines
 from solderlife.inputs.boards.formats.xml_tree import parse_xml
 from solderlife.inputs.logs.tables.source import ByteSource, naming
 from solderlife.inputs.logs.tables.text import marked_encoding
@@ -52,7 +52,7 @@ def read_design(path: str | os.PathLike[str], bom: str | os.PathLike[str] | None
         return with_bom(design, read_bom(_contents(bom)))
 
 
-def _design(contents: str | Rows) -> Design:
+def _design(contents: str | NumberedLines) -> Design:
     if isinstance(contents, str):
         start = contents[:8192].lstrip()
         if re.match(r"\(\s*kicad_pcb", start):
@@ -73,14 +73,14 @@ def _design(contents: str | Rows) -> Design:
     )
 
 
-def _contents(path: str | os.PathLike[str]) -> str | Rows:
+def _contents(path: str | os.PathLike[str]) -> str | NumberedLines:
     """The text of a file, unpacked if need be, or the rows of a workbook."""
     if os.fspath(path).lower().endswith((".pcbdoc", ".schdoc")):
         raise InputError(f"Altium's own files are not read; {_EXPORT}")
     with ExitStack() as stack:
         source = ByteSource(path, stack)
         if source.workbook:
-            rows: Rows = []
+            rows: NumberedLines = []
             for piece in workbook_grid(source, None, [], stack).pieces:
                 cells, lines = piece.rows()
                 rows += zip(lines, cells, strict=True)

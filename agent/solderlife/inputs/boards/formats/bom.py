@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import MOST_PARTS, Design, says_unfitted
-from solderlife.inputs.boards.formats.table import Row, Rows, find_table
+from solderlife.inputs.boards.formats.table import NumberedLines, Row, find_table
 
 _RANGE = re.compile(r"([A-Z_]+)(\d{1,6})(?:-|–|~|\.\.)\1?(\d{1,6})")
 
 
-def read_bom(contents: str | Rows) -> dict[str, Row]:
+def read_bom(contents: str | NumberedLines) -> dict[str, Row]:
     """The row of each reference, which is in upper case."""
     table = find_table(contents, ("ref", "footprint"))
     if table is None:

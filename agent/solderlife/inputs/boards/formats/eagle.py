@@ -10,7 +10,6 @@ from solderlife.inputs.boards.design import (
     Design,
     Footprint,
     Line,
-    Pad,
     arc,
     bowed,
     field_says_unfitted,
@@ -19,6 +18,7 @@ from solderlife.inputs.boards.design import (
     upright,
 )
 from solderlife.inputs.boards.formats.xml_tree import attribute
+from solderlife.life.parts.footprints.pads import Pad
 
 _DIMENSION, _PLACE_AND_DOCU = {"20"}, {"21", "51"}
 _UNITS_MM = {"mm": 1.0, "mil": 0.0254, "mic": 0.001, "inch": 25.4}

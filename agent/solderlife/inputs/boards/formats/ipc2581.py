@@ -4,17 +4,10 @@ import math
 from xml.etree.ElementTree import Element
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.boards.design import (
-    Component,
-    Design,
-    Footprint,
-    Line,
-    Pad,
-    arc,
-    upright,
-)
+from solderlife.inputs.boards.design import Component, Design, Footprint, Line, arc, upright
 from solderlife.inputs.boards.formats.xml_tree import attribute
 from solderlife.life.parts.board import Point
+from solderlife.life.parts.footprints.pads import Pad
 
 _UNITS_MM = {"MILLIMETER": 1.0, "MICRON": 0.001, "INCH": 25.4}
 #: A pad's width and height, and whether it is a circle.

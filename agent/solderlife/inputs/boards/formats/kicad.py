@@ -9,7 +9,6 @@ from solderlife.inputs.boards.design import (
     Design,
     Footprint,
     Line,
-    Pad,
     arc,
     bowed,
     field_says_unfitted,
@@ -20,6 +19,7 @@ from solderlife.inputs.boards.design import (
 )
 from solderlife.inputs.boards.formats.s_expression import Node
 from solderlife.life.parts.board import Point
+from solderlife.life.parts.footprints.pads import Pad
 
 _SHAPES = ("line", "rect", "poly", "arc", "circle", "curve")
 _OFF_THE_BOM = {"virtual", "board_only", "exclude_from_bom"}

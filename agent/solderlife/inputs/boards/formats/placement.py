@@ -4,7 +4,7 @@ import re
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import Component, Design, Footprint, number
-from solderlife.inputs.boards.formats.table import Row, Rows, Table, find_table
+from solderlife.inputs.boards.formats.table import NumberedLines, PartTable, Row, find_table
 from solderlife.life.parts.board import Side
 
 _UNITS_MM = {"mm": 1.0, "mil": 0.0254, "in": 25.4}
@@ -16,7 +16,7 @@ _SIDES: dict[str, Side] = {
 }
 
 
-def read_placement(contents: str | Rows) -> Design | None:
+def read_placement(contents: str | NumberedLines) -> Design | None:
     """None if there is no such table. Positions without a unit are in mm."""
     table = find_table(contents, ("ref", "x", "y"))
     if table is None:
@@ -29,7 +29,7 @@ def read_placement(contents: str | Rows) -> Design | None:
     return Design([_component(row, scale) for row in table.rows])
 
 
-def _scale(table: Table) -> float:
+def _scale(table: PartTable) -> float:
     unit = re.search(rf"[\W_]{_UNIT}\b", table.headings["x"].lower()) or re.search(
         rf"units?(?: used)?\s*[=:]\s*{_UNIT}\b", table.preamble.lower()
     )

@@ -10,7 +10,7 @@ from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import MOST_PARTS, field_says_unfitted
 
 #: Each row with its line's number.
-Rows = list[tuple[int, list[str]]]
+NumberedLines = list[tuple[int, list[str]]]
 
 LARGEST_CHARS = 32 << 20
 _HEAD_LINES, _LONGEST_HEADER = 100, 10_000
@@ -34,14 +34,14 @@ class Row(NamedTuple):
     fitted: bool
 
 
-class Table(NamedTuple):
+class PartTable(NamedTuple):
     #: The heading of each column that was found.
     headings: dict[str, str]
     rows: list[Row]
     preamble: str
 
 
-def find_table(contents: str | Rows, needed: Collection[str]) -> Table | None:
+def find_table(contents: str | NumberedLines, needed: Collection[str]) -> PartTable | None:
     """The first table that has the `needed` columns."""
     if not isinstance(contents, str):
         for at, (_, header) in enumerate(contents[:_HEAD_LINES]):
@@ -112,7 +112,7 @@ def _spaced(body: io.StringIO, heading: str, header: list[str]) -> Iterator[tupl
         yield at, cells
 
 
-def _table(header: list[str], body: Iterator[tuple[int, list[str]]], preamble: str) -> Table:
+def _table(header: list[str], body: Iterator[tuple[int, list[str]]], preamble: str) -> PartTable:
     columns, rows = _columns(header), []
     marks = [at for at, name in enumerate(header) if field_says_unfitted(name, "DNP")]
     width = max(at for at, name in enumerate(header) if name.strip()) + 1
@@ -133,7 +133,7 @@ def _table(header: list[str], body: Iterator[tuple[int, list[str]]], preamble: s
             field_says_unfitted(header[at], cells[at]) for at in marks if at < len(cells)
         )
         rows.append(Row(line, {column: cells[at] for column, at in columns.items()}, not unfitted))
-    return Table({column: header[at] for column, at in columns.items()}, rows, preamble)
+    return PartTable({column: header[at] for column, at in columns.items()}, rows, preamble)
 
 
 def _shifts(columns: dict[str, int], width: int) -> bool:

@@ -7,13 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solderlife.inputs.boards.description import NotRecognisedError
-from solderlife.inputs.boards.design import MOST_PADS, Line, Pad
+from solderlife.life.parts.footprints.results import NotRecognisedError
 
+#: The largest sockets of processors have about 7,500.
+MOST_PADS = 10_000
 #: Along x and along y, in mm.
 Size = tuple[float, float]
 #: Two pads of one part differ in neither side by more than this factor.
 _ALIKE = 1.75
+
+
+class Pad(NamedTuple):
+    """Copper, in the frame of its unrotated footprint."""
+
+    number: str
+    x: float
+    y: float
+    width: float
+    height: float
+    round: bool = False
+    drilled: bool = False
 
 
 class Pair(NamedTuple):
@@ -36,7 +49,7 @@ class Grid(NamedTuple):
     diameter_mm: float | None
 
 
-class Rows(NamedTuple):
+class PadRows(NamedTuple):
     """Rows of like pads on two opposite sides, or on four."""
 
     pins: int
@@ -50,8 +63,23 @@ class Rows(NamedTuple):
     #: The pads in each row along x and along y, if opposite rows have as many.
     counts: tuple[int, int] | None
 
+    @property
+    def across(self) -> list[int]:
+        """The axes that cross a pair of rows."""
+        return [axis for axis in (0, 1) if self.rows[1 - axis]]
 
-def measure(all_pads: tuple[Pad, ...]) -> Pair | Grid | Rows:
+    @property
+    def apart_mm(self) -> float:
+        """The least distance between opposite rows."""
+        return min(self.span_mm[axis] for axis in self.across)
+
+    @property
+    def corner_mm(self) -> float:
+        """For four rows: how far a row ends before the row that crosses it."""
+        return min((self.span_mm[n] - (self.rows[n] - 1) * self.pitch_mm) / 2 for n in (0, 1))
+
+
+def measure(all_pads: tuple[Pad, ...]) -> Pair | Grid | PadRows:
     if len(all_pads) > MOST_PADS:
         raise NotRecognisedError(f"it has more than the limit of {MOST_PADS:,} pads")
     pads = _soldered(all_pads)
@@ -153,7 +181,7 @@ def _levels(values: np.ndarray, apart: float) -> list[float]:
     return [float(np.median(group)) for group in groups]
 
 
-def _rows(pads: list[Pad]) -> Rows | None:
+def _rows(pads: list[Pad]) -> PadRows | None:
     whole = _around(pads)
     short = median(min(pad.width, pad.height) for pad in pads)
     long = median(max(pad.width, pad.height) for pad in pads)
@@ -179,7 +207,7 @@ def _rows(pads: list[Pad]) -> Rows | None:
     if exposed is None or not 0.75 * 2 * sum(rows) <= len(pins) <= 2 * sum(rows):
         return None
     length = median([p.width for row in beside for p in row] + [p.height for r in above for p in r])
-    return Rows(len(pins), pitch, rows, span, length, exposed, counts)
+    return PadRows(len(pins), pitch, rows, span, length, exposed, counts)
 
 
 def _without_shared(
@@ -215,7 +243,7 @@ def _exposed(rest: list[Pad], pins: Pad, span: Size) -> Size | None:
     return (round(pad.width, 3), round(pad.height, 3)) if centred and filled and inside else None
 
 
-def drawn_body(drawing: tuple[Line, ...]) -> Size | None:
+def drawn_body(drawing: tuple[tuple[Size, ...], ...]) -> Size | None:
     """The rectangle between the outermost long strokes; leads are drawn with short ones."""
     strokes = [stroke for line in drawing for stroke in pairwise(line)]
     size = []

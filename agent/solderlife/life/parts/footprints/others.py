@@ -2,9 +2,8 @@
 
 import re
 
-from solderlife.inputs.boards.description import NotRecognisedError
-from solderlife.inputs.boards.design import Component
-from solderlife.inputs.boards.recognition.names import plain_name, read_name
+from solderlife.life.parts.footprints.pads import Pad
+from solderlife.life.parts.footprints.results import NotRecognisedError
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -20,7 +19,7 @@ _NO_PART = _words(
 #: What a footprint with one pad is, unless a loop or a pin is soldered to it.
 _LONE_PAD, _SOLDERED = _words(r"TEST[-_ ]?POINT|^TP$|MOUNT|^M\d"), _words("KEYSTONE|LOOP")
 
-#: These go before a family's name, which theirs may hold: a PowerPAK SO-8 is no SO-8.
+#: These are refused even if they contain a family's word: a PowerPAK SO-8 is not an SO-8.
 _LOOKALIKES = {
     "a power package with a tab": _words(
         r"POWER[-_ ]?(PAK|FLAT|DI|SO|SSO)|LFPAK|[DI]D?2?PAK|PQFN|T[SD]DSON|TDSON|HSOF|DIRECTFET"
@@ -67,18 +66,13 @@ _KINDS_BY_REF = {
 }
 
 
-def holds_no_part(component: Component) -> bool:
-    """A hole, a logo, or bare copper such as a fiducial or a solder jumper."""
-    pads, name = component.footprint.pads, plain_name(component.footprint.name)
-    if component.bare or pads == ():
-        return True
-    if read_name(name) or _SOLDERED.search(name):
-        return False
+def is_no_part(name: str, ref: str, pads: tuple[Pad, ...] | None) -> bool:
+    """Whether the name or reference is that of a hole, a logo or bare copper."""
     lone = pads is not None and len({pad.number for pad in pads}) == 1
-    return bool(
+    return not _SOLDERED.search(name) and bool(
         _NO_PART.search(name)
-        or (lone and (_LONE_PAD.search(name) or ref_letters(component.ref) in ("TP", "H", "MH")))
-        or ref_letters(component.ref) in ("FID", "LOGO")
+        or (lone and (_LONE_PAD.search(name) or ref_letters(ref) in ("TP", "H", "MH")))
+        or ref_letters(ref) in ("FID", "LOGO")
     )
 
 

@@ -1,0 +1,167 @@
+"""Recognition of parts with rows of pins, on leads beside the body or on lands under it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from solderlife.life.parts.footprints.names import Named
+from solderlife.life.parts.footprints.pads import PadRows, Size
+from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
+
+#: A row's outer pins are at least this far inside the body's ends.
+_END_MM = 0.15
+#: The usual pitches of a part with four rows, widest first.
+QUAD_PITCHES_MM = (0.8, 0.65, 0.5, 0.4)
+#: Modules and connectors have rows too, mostly at other pitches. SOT-23's are 1.3 and 1.9.
+_PITCHES_MM = (0.35, 0.4, 0.45, 0.5, 0.635, 0.65, 0.8, 0.95, 1.0, 1.27, 1.3, 1.9)
+
+
+class Usual(NamedTuple):
+    """The nominal sizes of a standard package, in mm."""
+
+    pitch: float
+    #: Across the rows and along them.
+    body: tuple[float, float]
+    height: float | None = None
+    #: From the body's side to a lead's tip.
+    lead: float | None = None
+    #: A lead's width and thickness, where the pitch does not imply them.
+    section: tuple[float, float] | None = None
+
+
+class PinKind(NamedTuple):
+    """How the pins of a family stand on rows of pads."""
+
+    family: str
+    #: Whether they are leads, which stand beside the body.
+    leads: bool
+    #: Whether the pads alone suggest this family.
+    suggested_by: Callable[[PadRows], bool]
+    #: By a pad's length: the least and the most that its centre lies outside the body.
+    overhang_mm: Callable[[float], Size]
+    #: By the span between the pads' centres, and a pad's length: the usual side of the body.
+    side_mm: Callable[[float, float], float]
+
+
+def from_name(
+    kind: PinKind, named: Named, usual: Usual | None, pitch: float | None, sides: Sequence[int]
+) -> PartKeys:
+    """What the name leaves out is guessed. `sides` say on how many sides the style has pins."""
+    pins = named.pins or 0
+    body = named.body or _body_within(named, usual, kind.leads and 4 in sides)
+    body, pitch = body or (usual and usual.body), pitch or (usual and usual.pitch)
+    if not (pins and pitch and body):
+        raise NotRecognisedError("its name lacks the pins, pitch or size, and the file has no pads")
+    if pins < 3 or (pins % 2 and (not kind.leads or pins > 7)):
+        raise NotRecognisedError("its pins are not in equal rows")
+    half = (pins + 1) // 2
+    rows, sure, row_mm = (0, half), True, (half - 1) * pitch + 2 * _END_MM
+    if 4 in sides and (row_mm > max(body) if 2 in sides else pins > 8):
+        along_x = round((half + (body[0] - body[1]) / pitch) / 2)
+        rows, sure = (along_x, half - along_x), body[0] == body[1] and half % 2 == 0
+    elif row_mm > body[1]:
+        body = body[::-1]
+    found = PartKeys({"family": kind.family}).adding(body_mm=body, sure=bool(named.body))
+    found = found.adding(pins=pins).adding(pitch_mm=pitch, sure=bool(named.pitch))
+    return _with_height(found.adding(rows=rows, sure=sure), named, usual)
+
+
+def agrees(named: Named, usual: Usual) -> bool:
+    """Whether the body and the lead span that the name states are about the usual ones."""
+    if named.body and not _near(named.body, usual.body):
+        return False
+    return not named.span or abs(usual.body[0] + 2 * (usual.lead or 0) - named.span[0]) < 0.45
+
+
+def _near(body: Size, other: Size) -> bool:
+    return all(0.8 < a / b < 1.25 for a, b in zip(sorted(body), sorted(other), strict=True))
+
+
+def _body_within(named: Named, usual: Usual | None, four_rows: bool) -> Size | None:
+    """The body between leads of the stated span."""
+    if not (named.span and named.pitch):
+        return None
+    if usual:
+        return usual.body
+    leads = min(2.0 if named.pitch < 1 or named.span[0] < 7 else 2.7, 0.42 * named.span[0])
+    if four_rows:
+        return round(named.span[0] - leads, 1), round(named.span[1] - leads, 1)
+    return round(named.span[0] - leads, 1), _usual_length(((named.pins or 0) + 1) // 2, named.pitch)
+
+
+def _usual_length(row: int, pitch: float) -> float:
+    return round((row - 1) * pitch + min(max(pitch, 0.7), 1.1), 1)
+
+
+def pitch_within(named: Named, pitches: Sequence[float], four_rows: bool) -> float | None:
+    """The stated pitch, or else the first of `pitches` at which the pins fit the stated body."""
+    if named.pitch or not named.body or not named.pins or named.pins < 6:
+        return named.pitch
+    room = sum(named.body) - 2.0 if four_rows else min(named.body) - 0.45
+    steps = named.pins / 2 - (2 if four_rows else 1)
+    return next((pitch for pitch in pitches if steps * pitch <= room + 1e-6), None)
+
+
+def from_pads(
+    kind: PinKind, pads: PadRows, named: Named | None, drawn: Size | None, usual: Usual | None
+) -> tuple[PartKeys, Usual | None]:
+    """The keys, and `usual` if it fits. A size is taken only if it suits the pads."""
+    stated = [named.body, named.body[::-1]] if named and named.body else []
+    if pads.rows[0] and not pads.rows[1]:
+        stated.reverse()
+    if drawn:
+        stated.sort(key=lambda body: abs(body[0] - drawn[0]) + abs(body[1] - drawn[1]))
+    common = usual and (usual.body if pads.rows[1] else usual.body[::-1])
+    # A drawing often shows the greatest size, and the usual outline is the nominal one.
+    unstated = (common, drawn) if common and drawn and _near(drawn, common) else (drawn, common)
+    suited = (each for each in (*stated, *unstated) if each and _suits(each, pads, kind))
+    body = next(suited, None) or _body_over(pads, kind)
+    found = PartKeys({"family": kind.family}).adding(body_mm=body, sure=body in stated)
+    found = found.adding(pins=pads.pins, pitch_mm=pads.pitch_mm, rows=pads.rows)
+    usual = usual if common and _suits(common, pads, kind) and _near(body, common) else None
+    return _with_height(found, named, usual), usual
+
+
+def _with_height(found: PartKeys, named: Named | None, usual: Usual | None) -> PartKeys:
+    if named and named.height:
+        return found.adding(height_mm=named.height)
+    return found.adding(height_mm=usual.height, sure=False) if usual and usual.height else found
+
+
+def _suits(body: Size, pads: PadRows, kind: PinKind) -> bool:
+    least, most = kind.overhang_mm(pads.length_mm)
+    for axis in (0, 1):
+        row = (pads.rows[axis] - 1) * pads.pitch_mm
+        overhang = (pads.span_mm[axis] - body[axis]) / 2
+        suits = least <= overhang <= most if axis in pads.across else body[axis] <= 1.6 * row + 3
+        if body[axis] < row + 2 * _END_MM or not suits:
+            return False
+    return True
+
+
+def choose_family(
+    kinds: Sequence[PinKind], pads: PadRows, named: Named | None, drawn: Size | None
+) -> tuple[str, bool]:
+    """The family, and whether it is certain. Different kinds of pin can stand on like pads."""
+    by_pads = next((kind.family for kind in kinds if kind.suggested_by(pads)), None)
+    suited = [kind for kind in kinds if drawn and _suits(drawn, pads, kind)]
+    by_drawing = suited[0].family if len(suited) == 1 else None
+    if named:
+        overruled = by_pads not in (None, named.family) and (
+            by_drawing == by_pads or (not drawn and all(pads.rows))
+        )
+        return (by_pads, False) if by_pads and overruled else (named.family, True)
+    # A body that is drawn over its pads may as well be a module's, or take in the leads.
+    family = by_pads or (by_drawing if by_drawing and suited[0].leads else None)
+    usual = any(abs(pads.pitch_mm / pitch - 1) < 0.02 for pitch in _PITCHES_MM)
+    if not (family and usual) or by_drawing not in (None, family):
+        raise NotRecognisedError("nothing tells whether its rows of pads are for leads or lands")
+    return family, family == by_pads == by_drawing
+
+
+def _body_over(pads: PadRows, kind: PinKind) -> Size:
+    def side(axis: int) -> float:
+        if axis in pads.across:
+            return round(kind.side_mm(pads.span_mm[axis], pads.length_mm), 1)
+        return _usual_length(pads.rows[axis], pads.pitch_mm)
+
+    return side(0), side(1)
