@@ -21,8 +21,8 @@ from solderlife.inputs.boards.design import Footprint
 from solderlife.inputs.boards.formats.kicad import read_footprint
 from solderlife.inputs.boards.formats.s_expression import Node
 from solderlife.inputs.boards.recognition import recognise
+from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.footprints.pads import Grid, Pair, drawn_body, measure
-from solderlife.life.parts.footprints.results import NotRecognisedError
 
 SHELVES = {
     "Resistor_SMD": "chip", "Capacitor_SMD": "chip", "Package_BGA": "bga", "Package_CSP": None,

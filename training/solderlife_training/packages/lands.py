@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
 from solderlife.life.parts.bga import NECK_MM
-from solderlife.life.parts.rows import PinRows
+from solderlife.life.parts.outline import PinRows
 from solderlife_training.packages.blocks import SOLDER, Block, Lines, Place, PlanGrid
 
 #: A fillet ends in a blunt tip, this share of its reach thick.

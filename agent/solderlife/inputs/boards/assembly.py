@@ -9,8 +9,8 @@ from solderlife.inputs.boards.description import Description
 from solderlife.inputs.boards.design import FARTHEST_MM, Component, Design, Line, says_unfitted
 from solderlife.inputs.boards.recognition import holds_no_part, recognise
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Point
+from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.footprints.others import ref_letters
-from solderlife.life.parts.footprints.results import NotRecognisedError
 from solderlife.life.parts.mounting import Mounting
 
 #: An outline of more points is a picture on the wrong layer; its bounds stand in for it.

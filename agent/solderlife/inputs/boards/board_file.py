@@ -14,7 +14,7 @@ from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint
 from solderlife.life.board.own_model import DescribedModelPart, check_described_alike
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Side
-from solderlife.life.parts.footprints.results import NotRecognisedError
+from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.model.card import EARLIER_LAW, Correction
 from solderlife.life.temperature.model_folder import find_model, load_model, shipped_models

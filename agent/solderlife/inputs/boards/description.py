@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, suggestion
 from solderlife.life.parts import FAMILIES, Part
-from solderlife.life.parts.footprints.results import PartKeys
+from solderlife.life.parts.footprints import PartKeys
 
 #: The third side of `body_mm`, which a footprint seldom tells.
 HEIGHT = "height_mm"

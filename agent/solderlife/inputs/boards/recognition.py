@@ -1,16 +1,14 @@
 """Finds the family of a footprint by its name and pads, and has that family describe it."""
 
 import re
-from dataclasses import replace
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.description import Description
 from solderlife.inputs.boards.design import Component, Footprint
 from solderlife.life.parts import FAMILIES
-from solderlife.life.parts.footprints import others
+from solderlife.life.parts.footprints import NotRecognisedError, PartKeys, others
 from solderlife.life.parts.footprints.names import WORD_START, Clues, Named, pins_beside, plain_name
 from solderlife.life.parts.footprints.pads import Grid, PadRows, Pair, drawn_body, measure
-from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
 from solderlife.life.parts.footprints.rows import choose_family
 
 _PIN_KINDS = [family.PIN_KIND for family in FAMILIES.values() if family.PIN_KIND]
@@ -50,9 +48,7 @@ def holds_no_part(component: Component) -> bool:
 def _describe(footprint: Footprint, ref: str, value: str) -> PartKeys:
     name = plain_name(footprint.name)
     named = _read_name(name)
-    others.refuse_lookalike(name)
-    if not named:
-        others.refuse_by_name(name)
+    others.refuse_by_name(name, has_family=named is not None)
     pads = measure(footprint.pads) if footprint.pads else None
     clues = Clues(name, ref, value, named, pads, drawn_body(footprint.drawing))
     if not named and isinstance(pads, Grid | PadRows):
@@ -84,4 +80,4 @@ def _read_name(name: str) -> Named | None:
     if not words:
         return None
     named, word = words[0]
-    return FAMILIES[named.family].read_word(replace(named, pins=pins_beside(word)), word)
+    return FAMILIES[named.family].read_word(named._replace(pins=pins_beside(word)), word)

@@ -3,20 +3,17 @@
 import math
 import re
 from itertools import count
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from msgspec import Meta
+from msgspec import Meta, ValidationError, convert
 
-from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.core.toml_file import convert
 from solderlife.life.parts import sizes
-from solderlife.life.parts.elastic import layouts
-from solderlife.life.parts.elastic.layouts import Layout, box
-from solderlife.life.parts.footprints.names import Clues, Named, with_sizes
+from solderlife.life.parts.elastic.layouts import Layout, bare_joints, body_of, box, die_boxes
+from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints.names import Clues, Named
 from solderlife.life.parts.footprints.pads import Grid, Size
-from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
 from solderlife.life.parts.mounting import Core, Mounting
 from solderlife.life.parts.outline import Outline, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import Length, Pins, Pitch, SizeOrNone, Standoff, require
@@ -210,18 +207,18 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
 
     def layout(self) -> Layout:
         balls, side = self.balls_mm(), math.sqrt(math.pi) / 4 * (self.pad_mm + self.widest_mm)
-        joints = layouts.bare_joints(
+        joints = bare_joints(
             balls[(balls >= 0).all(axis=1)], (side, side), self.standoff_mm, self.material
         )
         if not self.moulded:
             whole = box(self.material, self.body_mm, 0, self.body_mm[2])
-            return layouts.body_of([whole], [0.6 * side for side in self.body_mm]), [joints]
+            return body_of([whole], [0.6 * side for side in self.body_mm]), [joints]
         boxes = [
             box("bga_mould", self.body_mm, 0, self.body_mm[2]),
             box(self.material, self.body_mm, 0, self.substrate_mm, "bga_mould"),
-            *layouts.die_boxes(self.die_mm, self.substrate_mm, "bga_mould"),
+            *die_boxes(self.die_mm, self.substrate_mm, "bga_mould"),
         ]
-        return layouts.body_of(boxes, self.die_mm), [joints]
+        return body_of(boxes, self.die_mm), [joints]
 
     @classmethod
     def read_code(cls, name: str, first_word_at: int) -> Named | None:
@@ -231,15 +228,24 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         return Named("bga", "bga", pins, pitch / 100, (x / 100, y / 100), grid=(columns, rows))
 
     @classmethod
-    def read_word(cls, named: Named, word: re.Match[str]) -> Named:
-        return with_sizes(named, word.string, has_grid=True)
-
-    @classmethod
     def recognise(cls, clues: Clues) -> PartKeys:
+        named = clues.named
         if isinstance(clues.pads, Grid):
-            return _from_pads(clues.pads, clues.named, clues.drawn_body)
-        assert clues.named
-        return _from_name(clues.named)
+            return _from_pads(clues.pads, named, clues.drawn_body)
+        assert named
+        grid, pitch = named.grid, named.pitch
+        pins = named.pins or (grid and math.prod(grid))
+        # One count of balls comes in too many sizes to guess.
+        body = named.body or (grid and pitch and _usual_body(grid, pitch, named))
+        if not (pins and pitch and body):
+            raise NotRecognisedError(
+                "its name lacks the balls, pitch or size, and the file has no pads"
+            )
+        found = _stated(named, pins, pitch).adding(body_mm=body, sure=bool(named.body))
+        if not grid:
+            return found
+        turned = (body[0] - body[1]) * (grid[0] - grid[1]) < 0
+        return found.adding(grid=grid[::-1] if turned else grid, sure=pins == math.prod(grid))
 
 
 def _reflowed_height_mm(ball_mm: float, pad_mm: float) -> float:
@@ -248,27 +254,6 @@ def _reflowed_height_mm(ball_mm: float, pad_mm: float) -> float:
     half, third = volume / 2, pad_mm**2 / 2
     root = math.sqrt(half**2 + third**3)
     return math.cbrt(half + root) + math.cbrt(half - root)
-
-
-def _from_name(named: Named) -> PartKeys:
-    """A missing size is not guessed, since one count of balls comes in many sizes."""
-    pins = named.pins or (named.grid and math.prod(named.grid))
-    if not (pins and named.pitch and (named.body or named.grid)):
-        raise NotRecognisedError(
-            "its name lacks the balls, pitch or size, and the file has no pads"
-        )
-    keys, guessed = _keys(named, pins, named.pitch), set()
-    if named.body:
-        keys["body_mm"] = named.body
-    if named.grid:
-        lying = named.body and (named.body[0] - named.body[1]) * (named.grid[0] - named.grid[1]) < 0
-        keys["grid"] = named.grid[::-1] if lying else named.grid
-        if not named.body:
-            keys["body_mm"] = _usual_body(named.grid, named.pitch, named)
-            guessed.add("body_mm")
-        if pins != math.prod(named.grid):
-            guessed.add("grid")
-    return PartKeys(keys, frozenset(guessed))
 
 
 def _from_pads(pads: Grid, named: Named | None, drawn: Size | None) -> PartKeys:
@@ -283,21 +268,21 @@ def _from_pads(pads: Grid, named: Named | None, drawn: Size | None) -> PartKeys:
     stated = [named.body, named.body[::-1]] if named and named.body else []
     stated.sort(key=lambda body: np.ptp(np.subtract(body, drawn or spans)))
     body = next(filter(covers, [*stated, drawn]), None)
-    keys = _keys(named, pads.pins, pads.pitch_mm) | {"grid": pads.shape}
-    keys["body_mm"] = body or _usual_body(pads.shape, pads.pitch_mm, named)
+    sure, body = body in stated, body or _usual_body(pads.shape, pads.pitch_mm, named)
+    found = _stated(named, pads.pins, pads.pitch_mm)
+    found = found.adding(grid=pads.shape, sure=_has_balls_on(pads, body))
     if pads.diameter_mm and 0.35 <= pads.diameter_mm / pads.pitch_mm <= 0.7:
-        keys["pad_mm"] = pads.diameter_mm
-    guessed = set() if body in stated else {"body_mm"}
-    return PartKeys(keys, frozenset(guessed | (set() if _laid_out(keys, pads) else {"grid"})))
+        found = found.adding(pad_mm=pads.diameter_mm)
+    return found.adding(body_mm=body, sure=sure)
 
 
-def _keys(named: Named | None, pins: int, pitch: float) -> dict[str, Any]:
-    keys: dict[str, Any] = {"family": "bga", "pins": pins, "pitch_mm": pitch}
+def _stated(named: Named | None, pins: int, pitch: float) -> PartKeys:
+    keys = {"family": "bga", "pins": pins, "pitch_mm": pitch}
     if named:
         substrate = "silicon" if named.style == "wlcsp" else None
         stated = {"substrate": substrate, "ball_mm": named.ball, "pad_mm": named.pad}
         keys |= {key: value for key, value in stated.items() if value}
-    return keys
+    return PartKeys(keys)
 
 
 def _usual_body(grid: tuple[int, int], pitch: float, named: Named | None) -> Size:
@@ -306,12 +291,12 @@ def _usual_body(grid: tuple[int, int], pitch: float, named: Named | None) -> Siz
     return round((grid[0] + more) * pitch, 2), round((grid[1] + more) * pitch, 2)
 
 
-def _laid_out(keys: dict[str, Any], pads: Grid) -> bool:
+def _has_balls_on(pads: Grid, body: Size) -> bool:
     """Whether the family puts its balls where the pads are."""
-    plain = {key: keys[key] for key in ("family", "pins", "pitch_mm", "grid", "body_mm")}
+    keys = {"pins": pads.pins, "pitch_mm": pads.pitch_mm, "grid": pads.shape, "body_mm": body}
     try:
-        part = convert(plain, Bga)
-    except InputError:
+        balls_mm = convert(keys, Bga).balls_mm()
+    except ValidationError:
         return False
-    places = np.rint(part.balls_mm() / pads.pitch_mm + (np.array(pads.shape) - 1) / 2)
+    places = np.rint(balls_mm / pads.pitch_mm + (np.array(pads.shape) - 1) / 2)
     return set(map(tuple, places.astype(int).tolist())) == pads.places

@@ -6,12 +6,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from solderlife.life.parts.elastic import layouts
-from solderlife.life.parts.elastic.layouts import Layout, box
-from solderlife.life.parts.footprints import others
+from solderlife.life.parts.elastic.layouts import Layout, bare_joints, body_of, box
+from solderlife.life.parts.footprints import NotRecognisedError, PartKeys, others
 from solderlife.life.parts.footprints.names import Clues
 from solderlife.life.parts.footprints.pads import Pair, Size
-from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.outline import Doubt, Outline, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import Length, Standoff, require
@@ -101,9 +99,7 @@ class Chip(Outline, frozen=True, kw_only=True, tag="chip"):
     def material(self) -> str:
         return {"resistor": "alumina", "capacitor": "titanate", "shunt": "manganin"}[self.kind]
 
-    @property
-    def terminal(self) -> str:
-        return self.material
+    terminal = material
 
     @property
     def moulded(self) -> bool:
@@ -138,11 +134,11 @@ class Chip(Outline, frozen=True, kw_only=True, tag="chip"):
         length, width, height = self.body_mm
         across = (np.arange(3) + 0.5) * width / 6
         places = np.column_stack([np.full(3, (length - self.termination_mm) / 2), across])
-        joints = layouts.bare_joints(
+        joints = bare_joints(
             places, (self.termination_mm, width / 6), self.standoff_mm, self.material
         )
         inner = length - 2 * self.termination_mm, 0.7 * width
-        return layouts.body_of([box(self.material, self.body_mm, 0, height)], inner), [joints]
+        return body_of([box(self.material, self.body_mm, 0, height)], inner), [joints]
 
     @classmethod
     def recognise(cls, clues: Clues) -> PartKeys:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -11,20 +11,12 @@ from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.bars import compliance
 from solderlife.life.parts.elastic.layouts import MATERIALS, Joints, Layout, box
-from solderlife.life.parts.footprints import rows
-from solderlife.life.parts.footprints.names import (
-    WORD_START,
-    Clues,
-    Named,
-    read_ipc_rows,
-    with_sizes,
-)
+from solderlife.life.parts.footprints import PartKeys, rows
+from solderlife.life.parts.footprints.names import Clues, Named, read_ipc_rows, with_sizes
 from solderlife.life.parts.footprints.pads import PadRows
-from solderlife.life.parts.footprints.results import PartKeys
 from solderlife.life.parts.footprints.rows import PinKind, Usual
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.parts.outline import Doubt, Quantity, flag, mismatch
-from solderlife.life.parts.rows import PinRows
+from solderlife.life.parts.outline import Doubt, PinRows, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import Length, SizeOrNone, Standoff, require
 
 #: The usual width and thickness of a lead, by pitch.
@@ -51,7 +43,7 @@ _CODES = {
     "sc-75": {"SC-75": 3, "SOT-416": 3},
 }
 _CODE = re.compile(
-    WORD_START + r"(?:T?(SOT)|(SC)|(TO))[-_ ]?(\d{2,3})(?!\d)(?:[A-Z]{0,2}[-_]?(\d)(?![\d.X]))?"
+    r"(?<![A-Z])(?:T?(SOT)|(SC)|(TO))[-_ ]?(\d{2,3})(?!\d)(?:[A-Z]{0,2}[-_]?(\d)(?![\d.X]))?"
 )
 #: Each style's variants: pitch, the body's width and height, the lead, and the length by pins.
 _TWO_ROWS: dict[str, list[tuple[float, float, float, float, dict[int, float]]]] = {
@@ -72,6 +64,31 @@ _TWO_ROWS["sop"] = _TWO_ROWS["soic"]
 #: The commonest pitch of a QFP with these pins, where it is not 0.5 mm.
 _QFP_PITCHES = {32: 0.8, 44: 0.8, 52: 0.65}
 _QFP_BODIES = (5, 7, 10, 12, 14, 20, 24, 28, 32, 40)
+
+
+def _standards(named: Named, pins: int, pitch: float | None) -> Iterator[Usual]:
+    if usual := _SMALL_OUTLINES.get(named.style):
+        if pins in (3, 4):  # the middle place of a row is empty
+            usual = usual._replace(body=(1.3, 2.9), lead=0.55) if named.style == "sot-23" else usual
+            yield usual._replace(pitch=2 * usual.pitch)
+        elif pins < 8:
+            yield usual
+        elif finer := {0.95: 0.65, 0.65: 0.5}.get(usual.pitch):
+            yield usual._replace(pitch=finer)
+    if named.style == "qfp" and pins % 4 == 0 and pins >= 12:
+        step = pitch or _QFP_PITCHES.get(pins, 0.5)
+        row = (pins / 4 - 1) * step
+        side = next((float(each) for each in _QFP_BODIES if each >= row + 0.9), row + 2)
+        yield Usual(step, (side, side), lead=1.0)
+    broad = (named.span and named.span[0] > 9) or (named.body and min(named.body) > 7)
+    wide = named.style in ("soic", "sop") and (named.wide or broad)
+    # IPC-7351 calls them all SOP, and tells them apart by pitch and span.
+    kin = ("tssop", "ssop", "msop", "qsop") if named.span and named.style.endswith("sop") else ()
+    for style in (named.style, *kin):
+        for step, width, height, lead, lengths in _TWO_ROWS.get(style, []):
+            if pins in lengths and abs((pitch or step) - step) < 0.012 and (width > 7 or not wide):
+                yield Usual(step, (width, lengths[pins]), height, lead)
+                break
 
 
 def _suggests_leads(pads: PadRows) -> bool:
@@ -112,6 +129,9 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
     PIN_KIND: ClassVar[PinKind] = PinKind(
         "gull-wing",
         leads=True,
+        sides={"qfp": (4,)},
+        pitches_mm={"qfp": (0.8, 0.65, 0.5, 0.4)},
+        standards=_standards,
         suggested_by=_suggests_leads,
         overhang_mm=lambda pad: (0.1, 1.5 + 0.25 * pad),
         side_mm=lambda span, _: max(span - 1.4, 0.62 * span),
@@ -148,9 +168,7 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         """Of the leads."""
         return self.lead.replace("-", "_")
 
-    @property
-    def terminal(self) -> str:
-        return self.material
+    terminal = material
 
     @property
     def doubt(self) -> Doubt:
@@ -223,7 +241,7 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
             if style != "sot":
                 # The count includes an exposed pad, and the height about 0.2 mm under the body.
                 pins, height = pins - pins % 2 if pins > 7 else pins, (named.height or 0) - 0.2
-                return replace(named, style=style, pins=pins, height=round(height, 2))
+                return named._replace(style=style, pins=pins, height=round(height, 2))
         for code in _CODE.finditer(name, 0, first_word_at):
             for style, codes in _CODES.items():
                 if pins := codes.get(f"{code[1] or code[2] or code[3]}-{code[4]}", 0):
@@ -235,67 +253,20 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         name, end = word.string, word.end()
         style = "sot-23" if named.style == "tsop" and named.pins in (5, 6) else named.style
         wide = name[end - 1] in "WL" or re.match(r"[-_]?\d+[-_]?(W|DW|WIDE|L)(?![A-Z])", name[end:])
-        return with_sizes(replace(named, style=style, wide=bool(wide)), name)
+        return with_sizes(named._replace(style=style, wide=bool(wide)), name)
 
     @classmethod
     def recognise(cls, clues: Clues) -> PartKeys:
         named, pads = clues.named, clues.pads
-        if isinstance(pads, PadRows):
-            usual = named and _usual(named, pads.pins, pads.pitch_mm)
-            found, usual = rows.from_pads(cls.PIN_KIND, pads, named, clues.drawn_body, usual)
-            return _with_leads(found, named, usual, pads)
-        assert named
-        usual, quad = _usual(named, named.pins or 0, named.pitch), named.style == "qfp"
-        pitch = rows.pitch_within(named, rows.QUAD_PITCHES_MM if quad else (), quad)
-        if named.pins == 3 and named.style in _SMALL_OUTLINES and usual:
-            pitch = usual.pitch  # a name gives half the distance between the two leads of a row
-        found = rows.from_name(cls.PIN_KIND, named, usual, pitch, (4,) if quad else (2,))
-        return _with_leads(found, named, usual, None)
-
-
-def _usual(named: Named, pins: int, pitch: float | None) -> Usual | None:
-    broad = (named.span and named.span[0] > 9) or (named.body and min(named.body) > 7)
-    wide = named.style in ("soic", "sop") and bool(named.wide or broad)
-    # IPC-7351 calls them all SOP, and tells them apart by pitch and span.
-    kin = ("tssop", "ssop", "msop", "qsop") if named.span and named.style.endswith("sop") else ()
-    for style in (named.style, *kin):
-        if (usual := _commonest(style, pins, pitch, wide)) and rows.agrees(named, usual):
-            return usual
-    return None
-
-
-def _commonest(style: str, pins: int, pitch: float | None, wide: bool) -> Usual | None:
-    """The commonest outline of this style that has these pins, and this pitch if one is given."""
-    if style in _SMALL_OUTLINES:
-        usual = _SMALL_OUTLINES[style]
-        if pins in (3, 4):  # the middle place of a row is empty
-            usual = usual._replace(body=(1.3, 2.9), lead=0.55) if style == "sot-23" else usual
-            return usual._replace(pitch=2 * usual.pitch)
-        finer = {0.95: 0.65, 0.65: 0.5}.get(usual.pitch)
-        return usual if pins < 8 else usual._replace(pitch=finer) if finer else None
-    if style == "qfp" and pins % 4 == 0 and pins >= 12:
-        pitch = pitch or _QFP_PITCHES.get(pins, 0.5)
-        row = (pins / 4 - 1) * pitch
-        side = next((float(each) for each in _QFP_BODIES if each >= row + 0.9), row + 2)
-        return Usual(pitch, (side, side), None, 1.0)
-    for step, width, height, lead, lengths in _TWO_ROWS.get(style, []):
-        if pins in lengths and abs((pitch or step) - step) < 0.012 and (width > 7 or not wide):
-            return Usual(step, (width, lengths[pins]), height, lead)
-    return None
-
-
-def _with_leads(
-    found: PartKeys, named: Named | None, usual: Usual | None, pads: PadRows | None
-) -> PartKeys:
-    """Add the sizes of the leads, as far as anything tells them."""
-    axis = 0 if found.keys["rows"][1] else 1
-    body, lead = found.keys["body_mm"][axis], usual and usual.lead
-    if named and named.span:
-        lead = (named.span[0] - body) / 2
-    elif pads and not lead:
-        lead = min((pads.span_mm[axis] + pads.length_mm - body) / 2 - _TOE_MM, 2.0)
-    if usual and usual.section:
-        width, thickness = usual.section
-        found = found.adding(lead_width_mm=width, lead_thickness_mm=thickness, sure=False)
-    sure = bool(named and named.span and named.body)
-    return found.adding(lead_length_mm=round(max(lead, 0.4), 2), sure=sure) if lead else found
+        found, usual = rows.describe(cls.PIN_KIND, clues)
+        axis = 0 if found.keys["rows"][1] else 1
+        body, lead = found.keys["body_mm"][axis], usual and usual.lead
+        if named and named.span:
+            lead = (named.span[0] - body) / 2
+        elif isinstance(pads, PadRows) and not lead:
+            lead = min((pads.span_mm[axis] + pads.length_mm - body) / 2 - _TOE_MM, 2.0)
+        if usual and usual.section:
+            width, thickness = usual.section
+            found = found.adding(lead_width_mm=width, lead_thickness_mm=thickness, sure=False)
+        sure = bool(named and named.span and named.body)
+        return found.adding(lead_length_mm=round(max(lead, 0.4), 2), sure=sure) if lead else found

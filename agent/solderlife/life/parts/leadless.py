@@ -10,8 +10,7 @@ from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.layouts import MATERIALS, Layout, box
 from solderlife.life.parts.mounting import Core, Mounting
-from solderlife.life.parts.outline import Quantity, flag, mismatch
-from solderlife.life.parts.rows import PinRows
+from solderlife.life.parts.outline import PinRows, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import LEAST_GAP_MM, Length, Standoff, require
 
 #: The usual height of the stiff part of the body. That of an LED leaves out its silicone.

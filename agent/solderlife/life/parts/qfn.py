@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -11,14 +11,12 @@ from msgspec import Meta
 from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.layouts import Layout, box
-from solderlife.life.parts.footprints import rows
+from solderlife.life.parts.footprints import NotRecognisedError, PartKeys, rows
 from solderlife.life.parts.footprints.names import Clues, Named, read_ipc_rows, with_sizes
 from solderlife.life.parts.footprints.pads import PadRows, Size
-from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
 from solderlife.life.parts.footprints.rows import PinKind, Usual
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.parts.outline import Quantity, flag, mismatch
-from solderlife.life.parts.rows import PinRows
+from solderlife.life.parts.outline import PinRows, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import LandSize, Length, SizeOrNone, Standoff, require
 
 #: The usual very thin QFN: its height, its lead frame, and the length of its lands.
@@ -27,9 +25,13 @@ _HEIGHT_MM, _FRAME_MM, _LAND_MM = 0.85, 0.2, 0.4
 _CLEARANCE_MM, _DIE_SHARE = 0.35, 0.7
 #: How far a usual pad reaches beyond the body (IPC-7351B), and the shortest land to assume.
 _TOE_MM, _SHORTEST_LAND_MM = 0.35, 0.15
-#: By style: on how many sides it may have pins, and its usual pitches, widest first.
-_SIDES = {"qfn": (4,), "dfn": (2,), "lga": (2, 4)}
-_PITCHES_MM = {"qfn": rows.QUAD_PITCHES_MM, "dfn": (1.27, 0.95, 0.65, 0.5, 0.4), "lga": ()}
+
+
+def _standards(named: Named, pins: int, pitch: float | None) -> Iterator[Usual]:
+    """A QFN is the smallest square that holds its pins."""
+    if named.style == "qfn" and pins % 4 == 0 and pins >= 12:
+        side = max(3.0, round((pins / 4 - 1) * (pitch or 0.5) + 1.49))
+        yield Usual(pitch or 0.5, (side, side))
 
 
 def _suggests_lands(pads: PadRows) -> bool:
@@ -64,6 +66,9 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
     PIN_KIND: ClassVar[PinKind] = PinKind(
         "qfn",
         leads=False,
+        sides={"qfn": (4,), "lga": (2, 4)},
+        pitches_mm={"qfn": (0.8, 0.65, 0.5, 0.4), "dfn": (1.27, 0.95, 0.65, 0.5, 0.4)},
+        standards=_standards,
         suggested_by=_suggests_lands,
         overhang_mm=lambda pad: (-0.5 * pad - 0.2, 0.5 * pad - 0.1),
         side_mm=lambda span, pad: span + pad - 2 * min(_TOE_MM, pad / 3),
@@ -150,49 +155,35 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
         """IPC-7351 states the body, and counts the exposed pad as a pin."""
         if not (named := read_ipc_rows(name, "qfn", cls.STYLES)):
             return None
-        if named.pins and named.pins % 2 and named.pins > 4:
-            named = replace(named, pins=named.pins - 1)
-        return replace(named, body=named.span, span=None)
+        pins = named.pins or 0
+        return named._replace(
+            pins=pins - pins % 2 if pins > 4 else pins, body=named.span, span=None
+        )
 
     @classmethod
     def read_word(cls, named: Named, word: re.Match[str]) -> Named:
         """A DFN2020 is 2.0 × 2.0 mm."""
         size = re.match(r"-?(\d\d)(\d\d)(?!\d)", word.string[word.end() :])
         if size and named.style != "lga" and min(int(size[1]), int(size[2])) >= 6:
-            named = replace(named, body=(int(size[1]) / 10, int(size[2]) / 10))
+            named = named._replace(body=(int(size[1]) / 10, int(size[2]) / 10))
         return with_sizes(named, word.string)
 
     @classmethod
     def recognise(cls, clues: Clues) -> PartKeys:
         named, pads = clues.named, clues.pads
+        found, _ = rows.describe(cls.PIN_KIND, clues)
         if isinstance(pads, PadRows):
             if not pads.counts:
                 raise NotRecognisedError("its pins are not in equal rows")
-            usual = named and _usual(named, pads.pins, pads.pitch_mm)
-            found, _ = rows.from_pads(cls.PIN_KIND, pads, named, clues.drawn_body, usual)
             # A row with gaps is described as closed up.
             found = found.adding(rows=pads.counts, sure=pads.counts == pads.rows)
             found = found.adding(exposed_pad_mm=pads.exposed_pad_mm)
-        else:
-            assert named
-            usual = _usual(named, named.pins or 0, named.pitch or 0.5)
-            pitch = rows.pitch_within(named, _PITCHES_MM[named.style], named.style == "qfn")
-            found = rows.from_name(cls.PIN_KIND, named, usual, pitch, _SIDES[named.style])
-            if named.exposed_pad:
-                found = found.adding(exposed_pad_mm=named.exposed_pad)
+        elif named and named.exposed_pad:
+            found = found.adding(exposed_pad_mm=named.exposed_pad)
         if named and named.style == "lga":
             found = found.adding(substrate="laminate")
         lands = _tight_lands(found.keys)
         return found.adding(land_mm=lands, sure=False) if lands else found
-
-
-def _usual(named: Named, pins: int, pitch: float) -> Usual | None:
-    """The smallest square QFN that holds the pins, unless the name contradicts it."""
-    if named.style != "qfn" or pins % 4 or pins < 12:
-        return None
-    side = max(3.0, round((pins / 4 - 1) * pitch + 1.49))
-    usual = Usual(pitch, (side, side))
-    return usual if rows.agrees(named, usual) else None
 
 
 def _tight_lands(keys: dict[str, Any]) -> Size | None:

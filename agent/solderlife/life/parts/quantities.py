@@ -4,6 +4,8 @@ A quantity without a range is derived from the others. It is there, as the elast
 because life depends on it in a simpler way. Each family lists its own quantities.
 """
 
+import math
+
 import numpy as np
 
 from solderlife.core.series import Floats
@@ -44,5 +46,5 @@ def coordinates(part: Part, mounting: Mounting) -> Floats:
     stresses = joint_stresses(part, plate_of(mounting), _SHEAR_MODULI_MPA)
     stiff, middling, soft = np.linalg.norm(stresses, axis=2).max(axis=1)
     load = np.log([middling, stiff / middling, soft / middling])
-    described = [quantity.coordinate for quantity in quantities(part, mounting)]
+    described = [q.value if q.linear else math.log(q.value) for q in quantities(part, mounting)]
     return np.concatenate([load, described, stresses[1].max(axis=0) / middling])

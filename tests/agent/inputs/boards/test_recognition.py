@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from solderlife.inputs.boards.design import Component, Footprint, rectangle, says_unfitted
 from solderlife.inputs.boards.recognition import holds_no_part, recognise
+from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.footprints.pads import Pad
-from solderlife.life.parts.footprints.results import NotRecognisedError
 from support.designs import balls, four_rows, two_rows
 
 QFN = (*four_rows(32, 0.5, 4.9, (0.85, 0.25)), Pad("33", 0, 0, 3.4, 3.4))

@@ -1,1 +1,20 @@
 """What the families share to recognise a footprint: its pads, its name, and kinds to refuse."""
+
+from typing import Any, NamedTuple, Self
+
+
+class NotRecognisedError(Exception):
+    """The message is the reason, as the list of parts that are not assessed gives it."""
+
+
+class PartKeys(NamedTuple):
+    """Keys as board.toml has them, `family` among them, and those of them that are guesses."""
+
+    keys: dict[str, Any]
+    guessed: frozenset[str] = frozenset()
+    #: Degrees from the footprint's x axis to the first side of `body_mm`.
+    turn: float = 0.0
+
+    def adding(self, *, sure: bool = True, **keys: Any) -> Self:
+        guessed = self.guessed if sure else self.guessed.union(keys)
+        return self._replace(keys=self.keys | keys, guessed=guessed)

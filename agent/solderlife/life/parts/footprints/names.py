@@ -1,7 +1,6 @@
 """What the name of a part with leads, lands or balls states, in the schemes that libraries use."""
 
 import re
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from solderlife.life.parts.footprints.pads import Grid, PadRows, Pair, Size
@@ -12,8 +11,7 @@ WORD_START = r"(?<![A-Z])"
 _IPC_ROWS = re.compile(r"([A-Z]+?)(\d{2,3})P(\d{3,4})(?:X(\d{3,4}))?X(\d{2,3})-(\d{1,3})")
 
 
-@dataclass(frozen=True)
-class Named:
+class Named(NamedTuple):
     """Only what the name says. Lengths are in mm."""
 
     family: str
@@ -89,8 +87,7 @@ def with_sizes(named: Named, name: str, has_grid: bool = False) -> Named:
         grid = find(r"(?<![A-Z\d.])(\d+)X(\d+)(?![\d.]|MM|X)")
     exposed = find(rf"{WORD_START}EP{_N}(?:X{_N})?(?![\d.]*_)|{WORD_START}EP{_N}X{_N}")
     span = one(rf"-LS{_N}")
-    return replace(
-        named,
+    return named._replace(
         pitch=one(r"(?<![A-Z\d])P(?:ITCH)?[-_]?(\d\.\d+|\d(?=MM))")
         or one(r"(?<![\d.X])(\d\.\d+)(?:MM)?[-_]?PITCH")
         or one(r"[-_](0\.(?:4|5|65|8)0?)(?:MM)?(?![\dX])"),

@@ -2,8 +2,8 @@
 
 import re
 
+from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.footprints.pads import Pad
-from solderlife.life.parts.footprints.results import NotRecognisedError
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -82,12 +82,10 @@ def ref_letters(ref: str) -> str:
     return match[1] if match else ""
 
 
-def refuse_lookalike(name: str) -> None:
-    _refuse(_LOOKALIKES, name)
-
-
-def refuse_by_name(name: str) -> None:
-    _refuse(_KINDS, name)
+def refuse_by_name(name: str, has_family: bool) -> None:
+    for kind, pattern in (_LOOKALIKES if has_family else _LOOKALIKES | _KINDS).items():
+        if pattern.search(name):
+            raise no_family(kind)
 
 
 def refuse_by_ref(ref: str) -> None:
@@ -98,9 +96,3 @@ def refuse_by_ref(ref: str) -> None:
 
 def no_family(kind: str) -> NotRecognisedError:
     return NotRecognisedError(f"there is no model of {kind}")
-
-
-def _refuse(kinds: dict[str, re.Pattern[str]], name: str) -> None:
-    for kind, pattern in kinds.items():
-        if pattern.search(name):
-            raise no_family(kind)

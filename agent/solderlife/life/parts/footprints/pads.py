@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solderlife.life.parts.footprints.results import NotRecognisedError
+from solderlife.life.parts.footprints import NotRecognisedError
 
 #: The largest sockets of processors have about 7,500.
 MOST_PADS = 10_000

@@ -1,16 +1,14 @@
 """Recognition of parts with rows of pins, on leads beside the body or on lands under it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from solderlife.life.parts.footprints.names import Named
+from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints.names import Clues, Named
 from solderlife.life.parts.footprints.pads import PadRows, Size
-from solderlife.life.parts.footprints.results import NotRecognisedError, PartKeys
 
 #: A row's outer pins are at least this far inside the body's ends.
 _END_MM = 0.15
-#: The usual pitches of a part with four rows, widest first.
-QUAD_PITCHES_MM = (0.8, 0.65, 0.5, 0.4)
 #: Modules and connectors have rows too, mostly at other pitches. SOT-23's are 1.3 and 1.9.
 _PITCHES_MM = (0.35, 0.4, 0.45, 0.5, 0.635, 0.65, 0.8, 0.95, 1.0, 1.27, 1.3, 1.9)
 
@@ -23,7 +21,7 @@ class Usual(NamedTuple):
     body: tuple[float, float]
     height: float | None = None
     #: From the body's side to a lead's tip.
-    lead: float | None = None
+    lead: float = 0.0
     #: A lead's width and thickness, where the pitch does not imply them.
     section: tuple[float, float] | None = None
 
@@ -34,6 +32,11 @@ class PinKind(NamedTuple):
     family: str
     #: Whether they are leads, which stand beside the body.
     leads: bool
+    #: By style: on how many sides it may have pins if not two, and its pitches, widest first.
+    sides: dict[str, tuple[int, ...]]
+    pitches_mm: dict[str, tuple[float, ...]]
+    #: By name, pins and pitch: the standard packages that it may be, the commonest first.
+    standards: Callable[[Named, int, float | None], Iterator[Usual]]
     #: Whether the pads alone suggest this family.
     suggested_by: Callable[[PadRows], bool]
     #: By a pad's length: the least and the most that its centre lies outside the body.
@@ -42,13 +45,31 @@ class PinKind(NamedTuple):
     side_mm: Callable[[float, float], float]
 
 
-def from_name(
-    kind: PinKind, named: Named, usual: Usual | None, pitch: float | None, sides: Sequence[int]
-) -> PartKeys:
-    """What the name leaves out is guessed. `sides` say on how many sides the style has pins."""
-    pins = named.pins or 0
-    body = named.body or _body_within(named, usual, kind.leads and 4 in sides)
-    body, pitch = body or (usual and usual.body), pitch or (usual and usual.pitch)
+def describe(kind: PinKind, clues: Clues) -> tuple[PartKeys, Usual | None]:
+    """The body, pins, pitch and rows, and the standard package that has them, if any."""
+    named, pads = clues.named, clues.pads
+    if isinstance(pads, PadRows):
+        usual = named and _usual(kind, named, pads.pins, pads.pitch_mm)
+        found, usual = _from_pads(kind, pads, named, clues.drawn_body, usual)
+    else:
+        assert named
+        usual = _usual(kind, named, named.pins or 0, named.pitch)
+        found = _from_name(kind, named, named.pins or 0, usual)
+    if named and named.height:
+        found = found.adding(height_mm=named.height)
+    elif usual and usual.height:
+        found = found.adding(height_mm=usual.height, sure=False)
+    return found, usual
+
+
+def _from_name(kind: PinKind, named: Named, pins: int, usual: Usual | None) -> PartKeys:
+    """What the name leaves out is a guess."""
+    sides = kind.sides.get(named.style, (2,))
+    quad_leads = kind.leads and 4 in sides
+    body = named.body or (usual and usual.body) or _body_within(named, pins, quad_leads)
+    pitch = named.pitch or _pitch_within(kind, named, pins) or (usual and usual.pitch)
+    if pins == 3 and usual:
+        pitch = usual.pitch  # a name gives half the distance between the two leads of a row
     if not (pins and pitch and body):
         raise NotRecognisedError("its name lacks the pins, pitch or size, and the file has no pads")
     if pins < 3 or (pins % 2 and (not kind.leads or pins > 7)):
@@ -62,46 +83,48 @@ def from_name(
         body = body[::-1]
     found = PartKeys({"family": kind.family}).adding(body_mm=body, sure=bool(named.body))
     found = found.adding(pins=pins).adding(pitch_mm=pitch, sure=bool(named.pitch))
-    return _with_height(found.adding(rows=rows, sure=sure), named, usual)
+    return found.adding(rows=rows, sure=sure)
 
 
-def agrees(named: Named, usual: Usual) -> bool:
-    """Whether the body and the lead span that the name states are about the usual ones."""
-    if named.body and not _near(named.body, usual.body):
-        return False
-    return not named.span or abs(usual.body[0] + 2 * (usual.lead or 0) - named.span[0]) < 0.45
+def _usual(kind: PinKind, named: Named, pins: int, pitch: float | None) -> Usual | None:
+    """The first standard package that agrees with the body and the lead span in the name."""
+    for usual in kind.standards(named, pins, pitch):
+        span_agrees = not named.span or abs(usual.body[0] + 2 * usual.lead - named.span[0]) < 0.45
+        if span_agrees and (not named.body or _near(named.body, usual.body)):
+            return usual
+    return None
 
 
 def _near(body: Size, other: Size) -> bool:
     return all(0.8 < a / b < 1.25 for a, b in zip(sorted(body), sorted(other), strict=True))
 
 
-def _body_within(named: Named, usual: Usual | None, four_rows: bool) -> Size | None:
+def _body_within(named: Named, pins: int, four_rows: bool) -> Size | None:
     """The body between leads of the stated span."""
     if not (named.span and named.pitch):
         return None
-    if usual:
-        return usual.body
     leads = min(2.0 if named.pitch < 1 or named.span[0] < 7 else 2.7, 0.42 * named.span[0])
     if four_rows:
         return round(named.span[0] - leads, 1), round(named.span[1] - leads, 1)
-    return round(named.span[0] - leads, 1), _usual_length(((named.pins or 0) + 1) // 2, named.pitch)
+    return round(named.span[0] - leads, 1), _usual_length((pins + 1) // 2, named.pitch)
 
 
 def _usual_length(row: int, pitch: float) -> float:
     return round((row - 1) * pitch + min(max(pitch, 0.7), 1.1), 1)
 
 
-def pitch_within(named: Named, pitches: Sequence[float], four_rows: bool) -> float | None:
-    """The stated pitch, or else the first of `pitches` at which the pins fit the stated body."""
-    if named.pitch or not named.body or not named.pins or named.pins < 6:
-        return named.pitch
-    room = sum(named.body) - 2.0 if four_rows else min(named.body) - 0.45
-    steps = named.pins / 2 - (2 if four_rows else 1)
+def _pitch_within(kind: PinKind, named: Named, pins: int) -> float | None:
+    """The widest usual pitch at which the pins fit the stated body."""
+    if not named.body or pins < 6:
+        return None
+    room, steps = min(named.body) - 0.45, pins / 2 - 1
+    if 4 in kind.sides.get(named.style, ()):
+        room, steps = sum(named.body) - 2.0, pins / 2 - 2
+    pitches = kind.pitches_mm.get(named.style, ())
     return next((pitch for pitch in pitches if steps * pitch <= room + 1e-6), None)
 
 
-def from_pads(
+def _from_pads(
     kind: PinKind, pads: PadRows, named: Named | None, drawn: Size | None, usual: Usual | None
 ) -> tuple[PartKeys, Usual | None]:
     """The keys, and `usual` if it fits. A size is taken only if it suits the pads."""
@@ -114,17 +137,10 @@ def from_pads(
     # A drawing often shows the greatest size, and the usual outline is the nominal one.
     unstated = (common, drawn) if common and drawn and _near(drawn, common) else (drawn, common)
     suited = (each for each in (*stated, *unstated) if each and _suits(each, pads, kind))
-    body = next(suited, None) or _body_over(pads, kind)
+    body = next(suited, None) or (_side_over(pads, kind, 0), _side_over(pads, kind, 1))
     found = PartKeys({"family": kind.family}).adding(body_mm=body, sure=body in stated)
     found = found.adding(pins=pads.pins, pitch_mm=pads.pitch_mm, rows=pads.rows)
-    usual = usual if common and _suits(common, pads, kind) and _near(body, common) else None
-    return _with_height(found, named, usual), usual
-
-
-def _with_height(found: PartKeys, named: Named | None, usual: Usual | None) -> PartKeys:
-    if named and named.height:
-        return found.adding(height_mm=named.height)
-    return found.adding(height_mm=usual.height, sure=False) if usual and usual.height else found
+    return found, usual if common and _suits(common, pads, kind) and _near(body, common) else None
 
 
 def _suits(body: Size, pads: PadRows, kind: PinKind) -> bool:
@@ -158,10 +174,7 @@ def choose_family(
     return family, family == by_pads == by_drawing
 
 
-def _body_over(pads: PadRows, kind: PinKind) -> Size:
-    def side(axis: int) -> float:
-        if axis in pads.across:
-            return round(kind.side_mm(pads.span_mm[axis], pads.length_mm), 1)
-        return _usual_length(pads.rows[axis], pads.pitch_mm)
-
-    return side(0), side(1)
+def _side_over(pads: PadRows, kind: PinKind, axis: int) -> float:
+    if axis in pads.across:
+        return round(kind.side_mm(pads.span_mm[axis], pads.length_mm), 1)
+    return _usual_length(pads.rows[axis], pads.pitch_mm)
