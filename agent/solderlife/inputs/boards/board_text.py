@@ -124,7 +124,7 @@ def _placement(placed: Placement) -> list[str]:
 
 
 def _package(placed: PlacedPart, part: Part) -> list[str]:
-    """A guess that the family would make anyway is a comment, and so follows later edits."""
+    """A guess that equals the family's default is written as a comment, so it follows edits."""
     keys = {"family": part.family, "body_mm": part.body_mm[:2], HEIGHT: part.body_mm[2]}
     keys |= {key: value for key, value in msgspec.structs.asdict(part).items() if key not in keys}
     keys |= {"pins": placed.pins} if "pins" in keys else {}
@@ -134,11 +134,12 @@ def _package(placed: PlacedPart, part: Part) -> list[str]:
         if key not in _NEEDED and (key in placed.assumed or not keys[key]):
             fewer = {name: value for name, value in written.items() if name != key}
             written = fewer if _gives(fewer, part) else written
-    lines = [
-        ("" if key in written else "# ") + _line(key, value) + _GUESSED * (key in placed.assumed)
-        for key, value in keys.items()
-        if key in written or key in placed.assumed
-    ]
+    lines = []
+    for key, value in keys.items():
+        if key in placed.assumed:
+            lines.append(("" if key in written else "# ") + _line(key, value) + _GUESSED)
+        elif key in written:
+            lines.append(_line(key, value))
     named = [key for key in placed.assumed if key in written]
     return lines + ([_line("assumed", named)] if named else [])
 
@@ -162,6 +163,6 @@ def _line(key: str, value: object) -> str:
 
 
 def _value(value: object) -> str:
-    """JSON's values are TOML's too, but that TOML takes neither DEL nor half a character."""
+    """A JSON value is valid TOML, once DEL is escaped and lone surrogates are replaced."""
     text = json.dumps(value, ensure_ascii=False)
     return re.sub("[\ud800-\udfff]", "\ufffd", text).replace("\x7f", "\\u007f")

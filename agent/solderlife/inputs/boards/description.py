@@ -26,7 +26,7 @@ class Description(PartKeys):
         return self._replace(keys=keys, guessed=self.guessed.difference(dropped))
 
     def overridden(self, stated: dict[str, Any]) -> "Description":
-        """A stated key also ends what was derived from the key that it replaces."""
+        """Stated keys replace recognised ones. Keys derived from the old values are dropped."""
         stale = set(stated)
         if stated.get("family", self.keys["family"]) != self.keys["family"]:
             stale |= self.keys.keys() - {*_family(stated).__struct_fields__, HEIGHT} | {"substrate"}

@@ -10,14 +10,6 @@ from solderlife.core.flags import flag
 Progress = Callable[[int, int | None], None]
 """Called with the bytes done and the bytes in all (None for a pipe)."""
 
-_CHOICES = {
-    "kind": ("temperature", "charge-time"),
-    "unit": ("C", "F", "K", "mC"),
-    "date_order": ("dmy", "mdy", "ymd"),
-    "time_unit": ("ns", "us", "ms", "s", "min", "h", "d", "excel"),
-    "decimal": ("point", "comma"),
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class LogOptions:
@@ -61,9 +53,11 @@ class LogOptions:
     reference_column: str | None = None
 
     def __post_init__(self) -> None:
-        for field, choices in _CHOICES.items():
-            if (given := getattr(self, field)) is not None:
-                object.__setattr__(self, field, _choice(field, given, choices))
+        self._choose("kind", self.kind, ("temperature", "charge-time"))
+        self._choose("unit", self.unit, ("C", "F", "K", "mC"))
+        self._choose("date_order", self.date_order, ("dmy", "mdy", "ymd"))
+        self._choose("time_unit", self.time_unit, ("ns", "us", "ms", "s", "min", "h", "d", "excel"))
+        self._choose("decimal", self.decimal, ("point", "comma"))
         if self.reference_column and self.kind != "charge-time":
             raise InputError("--reference-column needs --kind charge-time")
         if self.interval is not None and not 0 < self.interval < math.inf:
@@ -71,10 +65,12 @@ class LogOptions:
         if self.scale is not None and not 0 < self.scale < math.inf:
             raise InputError(f"--scale must be a number above zero, not {self.scale:g}")
 
-
-def _choice(field: str, given: str, choices: tuple[str, ...]) -> str:
-    for choice in choices:
-        if choice.lower() == given.lower().strip("° "):
-            return choice
-    name = field.replace("_", "-")
-    raise InputError(f"--{name} must be one of {', '.join(choices)}, not {given!r}")
+    def _choose(self, field: str, given: str | None, choices: tuple[str, ...]) -> None:
+        """Set the field to the choice that was meant, whatever its case."""
+        if given is None:
+            return
+        chosen = {choice.lower(): choice for choice in choices}.get(given.lower().strip("° "))
+        if chosen is None:
+            name = field.replace("_", "-")
+            raise InputError(f"--{name} must be one of {', '.join(choices)}, not {given!r}")
+        object.__setattr__(self, field, chosen)

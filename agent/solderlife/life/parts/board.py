@@ -17,7 +17,7 @@ Point = tuple[float, float]
 
 def ref_order(ref: str) -> list[tuple[int, str]]:
     """A key that puts R2 before R10."""
-    return [(len(run) * run.isdigit(), run) for run in re.split(r"(\d+)", ref)]
+    return [(len(run) if run.isdigit() else 0, run) for run in re.split(r"(\d+)", ref)]
 
 
 class Placement(msgspec.Struct, frozen=True, kw_only=True):

@@ -221,7 +221,7 @@ def _nearest_size(pads: Pair) -> Size:
 
 
 def _ohms(value: str, size: Size) -> float:
-    """Of a value under 1 Ω, or 0. On a small chip a bare 1m is more likely a careless 1M."""
+    """Of a value under 1 Ω, or 0. On a small chip, 1m without a unit more likely means 1 MΩ."""
     value = value.replace(",", ".")
     unit = r"\s?(?:[\u03a9\u2126R]|(?i:ohm))" + (r"|\b" if size[0] >= 3 else "")
     if milli := re.search(rf"(?<![\w.])(\d*\.?\d+)\s?m(?:{unit})", value):

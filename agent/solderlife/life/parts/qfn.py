@@ -82,10 +82,8 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
         reach_mm = self.land_mm[0] + sizes.LEAST_GAP_MM
         self.default_rows(self.land_mm[1], reach_mm, self.pins)
         # A row along the length takes its room from the width.
-        between = (
-            length - 2 * reach_mm * bool(self.rows[1]),
-            width - 2 * reach_mm * bool(self.rows[0]),
-        )
+        taken_mm = [2 * reach_mm if row else 0 for row in self.rows]
+        between = length - taken_mm[1], width - taken_mm[0]
         require(min(between) > 0, "`land_mm` is so long that opposite lands touch")
         pad_mm = tuple(max(side - 2 * _CLEARANCE_MM, side / 2) for side in between)
         self.default(exposed_pad_mm=pad_mm if self.substrate == "lead-frame" else (0.0, 0.0))

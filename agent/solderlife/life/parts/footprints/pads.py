@@ -151,7 +151,7 @@ def _pitch(lines: list[list[float]]) -> float | None:
 
 
 def _grid(pads: list[Pad]) -> Grid | None:
-    """Balls are round or named as on a chessboard. Some are shaved to let a track pass."""
+    """Ball pads are round, or numbered like A1. Some are trimmed to let a track pass."""
     round_ = [pad for pad in pads if pad.round]
     letters = {re.sub(r"\d+$", "", pad.number) for pad in pads}
     lettered = len(letters) > 1 and all(re.fullmatch(r"[A-Z]{1,2}\d+", p.number) for p in pads)
