@@ -64,7 +64,8 @@ def _checked(model: FullModel, states: list[State], tolerance: float) -> Reducti
     runs = [model.run(*path, tolerance) for path in paths]
     # The worst joint can differ between a mild day and a chamber, so each of those has a gauge.
     joints = np.unique([run.worst for run in runs])
-    loads_mpa, tried = _loads(model), []
+    loads_mpa = _loads(model)
+    tried: list[Reduction] = []
     for modes, points in SIZES:
         system = Projection(model, states, joints, modes).system(points)
         responses = (Solver(system, model.alloy).advance(*path) for path in paths)
