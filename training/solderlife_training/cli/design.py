@@ -73,12 +73,12 @@ def command(
     silicon-on-copper joints under swings of 140 to 160 K. It gives no service life, and cannot
     rank designs outside those data.
     """
-    from solderlife.inputs.logs import read_table
     from solderlife_training.evidence.design import cross_validation, prediction, training
     from solderlife_training.evidence.design import sweeps as sweep
     from solderlife_training.evidence.design.domain import Domain
     from solderlife_training.evidence.design.folder import load_design_model
     from solderlife_training.evidence.design.table import read_designs
+    from solderlife_training.table_file import read_table
 
     if table and model:
         raise InputError("give a TABLE to train on or a --model to use, not both")

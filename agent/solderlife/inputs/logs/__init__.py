@@ -6,6 +6,5 @@ tables (bytes → rows → named columns) → columns (which hold times, series 
 
 from solderlife.inputs.logs.log import Log, open_log
 from solderlife.inputs.logs.options import LogOptions, Progress
-from solderlife.inputs.logs.tables.table import Table, read_table
 
-__all__ = ["Log", "LogOptions", "Progress", "Table", "open_log", "read_table"]
+__all__ = ["Log", "LogOptions", "Progress", "open_log"]

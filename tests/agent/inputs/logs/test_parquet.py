@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs import read_table
+from solderlife_training.table_file import read_table
 from support.log_reading import read_log
 
 SECONDS = 1_772_000_000 + 60 * np.arange(50)

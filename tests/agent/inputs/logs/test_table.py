@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs import read_table
+from solderlife_training.table_file import read_table
 
 
 @pytest.mark.parametrize(

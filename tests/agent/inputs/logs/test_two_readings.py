@@ -6,7 +6,8 @@ import random
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs import open_log, read_table
+from solderlife.inputs.logs import open_log
+from solderlife_training.table_file import read_table
 from support.log_reading import utc
 
 T0 = 1710410400

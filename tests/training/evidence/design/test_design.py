@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs import read_table
 from solderlife_training.cli.design import command
 from solderlife_training.evidence.design import sweeps
 from solderlife_training.evidence.design.folder import CARD, NETWORK, SHIPPED, load_design_model
 from solderlife_training.evidence.design.prediction import parse_settings, predict, predict_file
 from solderlife_training.evidence.design.table import PAPER_COLUMNS, read_designs
 from solderlife_training.evidence.design.training import train
+from solderlife_training.table_file import read_table
 from support.in_process import printed_by
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs import read_table
 from solderlife.inputs.names import quoted
 from solderlife.life.charge_time.stages.stage_law import Mode
 from solderlife_training.evidence.crack_stages.paper import LAWS
 from solderlife_training.evidence.life_tests.table import header_of
 from solderlife_training.header_units import scale_to, stated_unit
+from solderlife_training.table_file import read_table
 
 MAX_SPECIMENS = 5000
 #: Strains may be in any one scale, from plain ratios to microstrain, and times in any unit.

@@ -7,7 +7,6 @@ from pathlib import Path
 import msgspec
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.logs import Table
 from solderlife_training.evidence.design.domain import ALLOY_COLUMNS, Design, Domain
 from solderlife_training.evidence.design.folder import DesignModel
 from solderlife_training.evidence.design.table import (
@@ -18,6 +17,7 @@ from solderlife_training.evidence.design.table import (
     key,
     other_columns,
 )
+from solderlife_training.table_file import Table
 
 #: Under this cross-validated R² a model is too poor to rank designs by.
 POOR_R2 = 0.5

@@ -9,9 +9,9 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.inputs.logs import Table, read_table
 from solderlife_training.evidence.life_tests.table import data_columns, header_of
 from solderlife_training.header_units import scale_to
+from solderlife_training.table_file import Table, read_table
 
 LIFE_COLUMN = "life_h"
 #: Columns that only name a row.

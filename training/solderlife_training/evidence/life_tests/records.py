@@ -10,7 +10,7 @@ import numpy as np
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, standing
-from solderlife.inputs.logs import LogOptions, Table, open_log, read_table
+from solderlife.inputs.logs import LogOptions, open_log
 from solderlife.inputs.names import listed, suggestion
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.temperature.model.network import Model
@@ -25,6 +25,7 @@ from solderlife_training.evidence.life_tests.table import (
     refuse_pointed_thousands,
 )
 from solderlife_training.header_units import scale_to
+from solderlife_training.table_file import Table, read_table
 
 MOST_TESTS, MOST_READINGS = 100, 20_000_000
 _CYCLE = ("t_min_c", "t_max_c", "ramp_min", "dwell_min", "cold_dwell_min")

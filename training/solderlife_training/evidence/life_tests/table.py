@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
-from solderlife.inputs.logs import Table, read_table
 from solderlife.inputs.logs.tables.source import naming
 from solderlife.inputs.names import find_column, listed, quoted, words
 from solderlife_training.evidence.life_tests.lives import BadLifeError, Lives
 from solderlife_training.header_units import scale_to
+from solderlife_training.table_file import Table, read_table
 
 _FAILED = ("1", "true", "yes", "y", "f", "fail", "failed", "failure")
 _WORKING = (

@@ -67,8 +67,8 @@ def _count(text: str) -> float:
 
 
 def _from_table(folder: Path, path: Path, decimal: str | None) -> list[Scan]:
-    from solderlife.inputs.logs import read_table
     from solderlife_training.evidence.life_tests.table import refuse_pointed_thousands
+    from solderlife_training.table_file import read_table
 
     table = read_table(path, decimal=decimal)
     column = "cycle" if "cycle" in table else "cycles"

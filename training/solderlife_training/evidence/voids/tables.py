@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.core.whole_file import whole_text_file
-from solderlife.inputs.logs import Table, read_table
 from solderlife.inputs.names import listed, words
 from solderlife_training.evidence.life_tests.table import data_columns, header_of
 from solderlife_training.evidence.voids import led
 from solderlife_training.evidence.voids.survey import JointVoids
 from solderlife_training.header_units import scale_to
+from solderlife_training.table_file import Table, read_table
 
 _MM_PER_UNIT = {"": 1.0, "mm": 1.0, "um": 1e-3, "µm": 1e-3, "μm": 1e-3, "px": 1.0}
 _UNIT = rf"[\s_(\[/]*({'|'.join(_MM_PER_UNIT)})[2²]?[)\]]?"
