@@ -11,6 +11,8 @@ from solderlife.views.words import number, share_words
 _WORTH_ASKING = 0.1
 #: And if the other kind of part would change its life by this factor.
 _WORTH_FACTOR = 1.5
+#: Two shares this close do not differ by more than the draws behind them.
+_ABOUT_EQUAL = 0.03
 
 
 class Candidate(NamedTuple):
@@ -38,7 +40,12 @@ def first_failure_notes(weakest_first: Sequence[Candidate]) -> list[str]:
     """Why the likeliest part is not the weakest, and the one guess that is most worth checking."""
     notes = []
     weakest, first = weakest_first[0], likeliest(weakest_first)
-    if first is not weakest:
+    if first is not weakest and first.share - weakest.share < _ABOUT_EQUAL:
+        notes.append(
+            f"{weakest.refs[0][:24]} has the shortest expected life, and is about as likely to "
+            f"fail first ({share_words(weakest.share)})."
+        )
+    elif first is not weakest:
         why = f"less is known about {first.refs[0][:24]}"
         if len(first.refs) > len(weakest.refs):
             why = f"there are {len(first.refs):,} parts like {first.refs[0][:24]}"

@@ -113,7 +113,9 @@ class Leadless(PinRows, frozen=True, kw_only=True, tag="leadless"):
         length, width = (side - 2 * self.margin_mm for side in self.body_mm[:2])
         require(min(length, width) >= 0.2, "`inset_mm` leaves no room for the pads")
         if self.pins > 3:
-            return min(0.28 * min(length, width), 1.6 * self.pitch_mm, 1.2), 0.6 * self.pitch_mm
+            # Where four rows meet, a longer pad would reach into the next row.
+            longest_mm = (0.9 if self.rows and all(self.rows) else 1.6) * self.pitch_mm
+            return min(0.28 * min(length, width), longest_mm, 1.2), 0.6 * self.pitch_mm
         width = min(width, self.pitch_mm - LEAST_GAP_MM)
         if self.material in _UNDERSIDE_ONLY:
             return (length - (self.pins - 1) * self._gap_mm) / self.pins, width

@@ -164,7 +164,7 @@ class PinRows(Outline, frozen=True, kw_only=True):
         """
         require(pins % 2 == 0, f"`pins` is {pins}, and opposite rows must be equal")
         require(
-            pin_mm <= self.pitch_mm - LEAST_GAP_MM,
+            pin_mm <= self.pitch_mm - LEAST_GAP_MM + 1e-4,  # defaults are rounded to that
             f"pins {pin_mm:g} mm wide touch at a `pitch_mm` of {self.pitch_mm:g}",
         )
         half, (length, width) = pins // 2, self.body_mm[:2]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.life.parts import Bga, Chip, GullWing, Qfn
+from solderlife.life.parts import Bga, Chip, GullWing, Leadless, Qfn
 from solderlife.life.parts.models import NoModelError, part_model
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.fatigue.chamber import reference
@@ -63,3 +63,22 @@ def test_a_guess_widens_the_bounds_and_changes_nothing_else():
 def test_outside_the_ranges_it_names_the_cause_and_the_command(part, mounting, message):
     with pytest.raises(NoModelError, match=f"{message}.*solderlife-train rebuild"):
         part_model(part, Mounting(**mounting))
+
+
+@pytest.mark.parametrize("material", ["aln", "alumina", "ferrite", "laminate", "lead-frame"])
+def test_a_leadless_part_needs_only_its_size_and_pins(material):
+    random = np.random.default_rng(0)
+    for pins in (2, 3, 4, 5, 6, 8, 20) * 30:
+        length = round(random.uniform(max(1, 0.35 * pins), 12), 2)
+        body_mm = length, round(length * random.uniform(0.5, 1), 2)
+        part = Leadless(body_mm=body_mm, pins=pins, material=material)
+        assert 2 * sum(part.rows) + all(part.exposed_pad_mm) == pins
+
+
+def test_ceramic_leds_on_aluminium_live_as_long_as_was_measured_and_a_lead_frame_longer():
+    """Schmid, Zippelius and Elger (2023): 862 and 846 cycles, and over 1,250."""
+    for body_mm, pins, measured in ((1.6, 1.6), 2, 862), ((1.9, 1.5), 3, 846):
+        led = Leadless(body_mm=body_mm, pins=pins, material="aln")
+        assert 0.5 < cycles(led, core="aluminium") / measured < 2
+    framed = Leadless(body_mm=(3.75, 3.75), pins=3, material="lead-frame")
+    assert cycles(framed, core="aluminium") > 2500
