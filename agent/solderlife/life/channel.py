@@ -97,6 +97,11 @@ class Channel(ABC):
         return len(self._held_times())
 
     @property
+    def undecided_samples(self) -> int:
+        """Those that are held, and those whose stamps leap ahead and wait to be confirmed."""
+        return self.held_samples + len(self._intake.timeline.waiting_times)
+
+    @property
     def latest_time(self) -> float | None:
         """The latest stamp taken in, whether or not its sample has been judged yet."""
         timeline = self._intake.timeline
@@ -239,7 +244,7 @@ class Channel(ABC):
         return settled
 
     def _waiting(self) -> bool:
-        return bool(self._intake.timeline.waiting_times or self.held_samples)
+        return self.undecided_samples > 0
 
     def _held_times(self) -> list[float]:
         """The stamps of the samples that `_screen` has not yet decided on."""

@@ -219,9 +219,9 @@ class StoredChannel:
                 needed = int(other.times.searchsorted(times[part][-1])) + 1
                 yield from self._feed_shared(other, slice(given[number], needed))
                 given[number] = max(given[number], needed)
-            previous, held = channel.latest_time, channel.held_samples
+            previous, held = channel.latest_time, channel.undecided_samples
             trace = channel.feed(times[part], values[part])
-            if len(trace.times) or channel.held_samples > held or not channel.coverage.samples:
+            if len(trace.times) or channel.undecided_samples > held or not channel.coverage.samples:
                 self._hear(clock, previous, float(times[start]))
             self._record(trace)
             yield
