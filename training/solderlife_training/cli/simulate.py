@@ -30,6 +30,8 @@ def command(
     """Run a temperature log through the finite-element twin: `replay` without the network."""
     from solderlife.inputs.logs import open_log
     from solderlife.life.board.channel import TemperatureChannel
+    from solderlife.life.board.heat import AS_SENSED
+    from solderlife.life.board.part_kinds import Assembly, PartKind
     from solderlife.monitoring.player import Player
     from solderlife.views.half_cycle_file import half_cycle_file
     from solderlife.views.outputs import check_outputs
@@ -42,8 +44,11 @@ def command(
 
     def make(name: str, kind: str) -> TemperatureChannel:
         twin, ignored = TwinCreep(geometry, heat), parts.ignore_values or ()
+        board = Assembly.of_joint(twin)
+        if part and heat != AS_SENSED:  # the life law also needs the part's own temperatures
+            board = board._replace(kinds=(PartKind((part,), None, "", twin, heat),))
         channel = TemperatureChannel(
-            name, twin, parts.gate, spikes=not parts.keep_spikes, ignore_values=ignored
+            name, board, parts.gate, spikes=not parts.keep_spikes, ignore_values=ignored
         )
         channel.recorder = recorder_for(name)
         return channel
