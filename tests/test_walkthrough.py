@@ -31,7 +31,7 @@ def run(command, folder, *quoted):
 
 
 def used_by_r1(printed):
-    return float(re.search(r"^ *=?\d +R1 .*?([\d.]+) %", printed, re.M)[1])
+    return float(re.search(r"^ *=?\d +R1 .*? % +([\d.]+) %", printed, re.M)[1])
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
     quoted += ("No action due within a year",)
     used = used_by_r1(run(replay, tmp_path, *quoted))
     assert 'aria-label="Top"' in (tmp_path / "report.html").read_text(encoding="utf-8")
-    run(plan, tmp_path, "Goal missed", "What would help")
+    run(plan, tmp_path, "Goal not shown", "What would help")
 
     run(past, tmp_path, "Imported 1,008 samples")
     assert start == ["solderlife", "run", "--config", service.config.name]
@@ -71,7 +71,7 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
         with broker.client() as sensor:
             sensor.send(flags["-t"], flags["-m"])
         wait_for(lambda: service.status()["inverter"]["samples"] == 1009, seconds=30, every=0.2)
-        live = run(status, tmp_path, "Worst part", "R1", "Uncertain")
+        live = run(status, tmp_path, "Fails first", "R1", "Uncertain")
         service.stop()
     finally:
         service.kill()

@@ -74,7 +74,7 @@ def test_run_agrees_with_replay_through_kills_and_keeps_the_damage_through_an_ed
     solderlife("report", "--config", service.config, "--out", tmp_path / "report.html")
     assert "a connector" in (tmp_path / "report.html").read_text()
     table = solderlife("status", "--config", service.config).stdout
-    assert "Worst part" in table and table.count("Not assessed") == 1
+    assert "Fails first" in table and table.count("Not assessed") == 1
 
 
 def test_it_asks_systemd_for_time_to_make_a_boards_models(broker, tmp_path):

@@ -147,7 +147,7 @@ def test_a_model_swap_keeps_the_damage(service, client, solderlife, tmp_path):
     service.kill()  # the samples are in the journal only, and belong to the old model
 
     card = (other / "card.json").read_text()
-    (other / "card.json").write_text(card.replace('"format_version": 2', '"format_version": 9'))
+    (other / "card.json").write_text(card.replace('"format_version": 3', '"format_version": 9'))
     service.configure(BOARD + 'model = "./other"\n')
     files = {path: path.read_bytes() for path in tmp_path.glob("state.db*")}
     assert "format 9" in solderlife("run", "--config", service.config, status=2).stderr

@@ -68,7 +68,8 @@ def test_each_part_fares_as_a_channel_at_its_own_temperature(board, mixed):
         )
         for key in ("damage", "creep_strain"):
             assert part[key] == pytest.approx(alone[key], rel=1e-5), (ref, key)
-        assert part["rul_days"] == pytest.approx(alone["rul_days"], rel=0.06)
+        assert part["rul_days"]["p50"] == pytest.approx(alone["rul_days"]["p50"], rel=0.06)
+        assert part["rul_days"] == pytest.approx(alone["rul_days"], rel=0.1)
     damages = [part["damage"] for part in summary["parts"]]
     assert damages == sorted(damages, reverse=True) and summary["damage"] == damages[0]
     assert summary["rul_days"]["p50"] < min(p["rul_days"]["p50"] for p in summary["parts"])

@@ -4,11 +4,13 @@ import shutil
 import signal
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 
 from solderlife import InputError
 from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.temperature.model.card import LifeLaw
 from solderlife_training.cluster import cluster
 from solderlife_training.fe.twin import Twin, reduction_of
 from solderlife_training.packages.joint import as_joint, load_joint
@@ -54,11 +56,13 @@ def test_labels_are_the_creep_that_fell_within_each_half_cycle():
 
 def test_a_channel_on_the_twin_gives_the_creep_of_the_twin_alone():
     times, values = noisy_days(1)
-    channel = TemperatureChannel("twin", TwinCreep(JOINT))
+    source, law = TwinCreep(JOINT), LifeLaw(coefficient=300, exponent=1, of="work")
+    source.card = msgspec.structs.replace(source.card, life_law=law)
+    channel = TemperatureChannel("twin", source)
     for part in np.array_split(np.arange(len(times)), 5):
         channel.feed(times[part], values[part])
     alone = Twin(JOINT).advance(times, values)
-    summary, law = channel.summary().plain(), channel.card.life_law
+    summary = channel.summary().plain()
     assert summary["creep_strain"] == pytest.approx(alone.creep[-1], rel=2e-3)
     assert summary["damage"] == pytest.approx(alone.work_mpa[-1] / law.coefficient, rel=2e-3)
 
@@ -97,8 +101,8 @@ def test_a_folder_holds_one_dataset_of_a_known_format(tmp_path):
         plan(tmp_path, JOINT, seed=2, profiles=10)
     with pytest.raises(InputError, match="another joint"):
         plan(tmp_path, load_joint("r0603-sac305"), seed=1, profiles=10)
-    (tmp_path / "dataset.json").write_text('{"format_version": 3}')
-    with pytest.raises(InputError, match="format 3"):
+    (tmp_path / "dataset.json").write_text('{"format_version": 4}')
+    with pytest.raises(InputError, match="format 4"):
         files.read_manifest(tmp_path)
 
 
