@@ -1,7 +1,6 @@
 """Reads TOML into typed structs, so that an error names the key, its place and the likely fix."""
 
 import codecs
-import difflib
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
@@ -12,6 +11,7 @@ import msgspec
 from msgspec import inspect
 
 from solderlife.core.errors import InputError
+from solderlife.core.spelling import closest
 
 T = TypeVar("T", bound=msgspec.Struct)
 Schema = type[msgspec.Struct]
@@ -29,10 +29,10 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     by_lower = {choice.lower(): choice for choice in choices}
     word = word.lower()[:100]
     near = (
-        difflib.get_close_matches(word, by_lower, n=1, cutoff=0.75)
+        closest(word, by_lower, cutoff=0.75)
         or [choice for choice in by_lower if choice == _HABITS.get(word)]
         or [choice for choice in by_lower if word and word in choice.replace("/", "_").split("_")]
-        or difflib.get_close_matches(word, by_lower, n=1, cutoff=0.65)
+        or closest(word, by_lower, cutoff=0.65)
     )
     return f"; did you mean {by_lower[near[0]]!r}?" if near else ""
 

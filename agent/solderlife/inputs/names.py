@@ -1,11 +1,11 @@
 """What the name of a column or series says, and finding one by the name that a user typed."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 from solderlife.core.errors import InputError
+from solderlife.core.spelling import closest
 
 TEMPERATURE = re.compile(
     r"temp(?![olt]|s\b)|\btmp|celsius|fahrenheit|kelvin|dry ?bulb|teplot|lämpö|sıcaklık|hőmérs"
@@ -150,5 +150,5 @@ def suggestion(names: Iterable[str], wanted: str) -> str:
     """The end of a sentence: a full stop, or the nearest name as a question."""
     by_key = {squeezed(name): name for name in names}
     key = squeezed(wanted)
-    near = difflib.get_close_matches(key, by_key, 1) or [each for each in by_key if key in each]
+    near = closest(key, by_key) or [each for each in by_key if key in each]
     return f"; did you mean {quoted(by_key[near[0]])}?" if near else "."

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 import msgspec
 
@@ -42,7 +41,11 @@ class Decoder:
 
     def __init__(self, channel: ChannelConfig, report: Callable[[str], object] = id) -> None:
         self._channel, self._selection, self._tell = channel, Selection(channel), report
-        zone = ZoneInfo(channel.timezone) if channel.timezone else None
+        zone = None
+        if channel.timezone:
+            from zoneinfo import ZoneInfo  # only its users pay the memory
+
+            zone = ZoneInfo(channel.timezone)
         self._time_format = TimeFormat(channel.time_unit, zone, channel.date_order)
         self._raw = channel.signed or channel.scale != 1
         self._native = (

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import msgspec
 import numpy as np
 
 from solderlife.core.errors import InputError
+from solderlife.core.spelling import closest
 from solderlife.core.state import Versioned
 from solderlife.core.whole_file import write_together
 from solderlife.life.temperature import DEFAULT_MODEL
@@ -41,7 +41,7 @@ def find_model(name_or_folder: str | os.PathLike[str]) -> Path:
         return shipped_folder() / name_or_folder
     if Path(name_or_folder).is_dir():
         return Path(name_or_folder)
-    close = get_close_matches(str(name_or_folder), shipped, n=1, cutoff=0.5)
+    close = closest(str(name_or_folder), shipped, cutoff=0.5)
     hint = f"did you mean {close[0]}?" if close else f"those are {', '.join(shipped)}"
     raise InputError(f"model {name_or_folder} is neither a folder nor a shipped model; {hint}")
 

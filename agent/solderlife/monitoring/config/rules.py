@@ -1,7 +1,6 @@
 """What a config must satisfy beyond the type and range of each key."""
 
 import re
-import zoneinfo
 
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import entry_place, suggestion
@@ -46,11 +45,14 @@ def check_mqtt(mqtt: Mqtt) -> None:
 
 
 def check_zone(name: str | None, place: str) -> None:
+    if name is None:
+        return
+    import zoneinfo  # only its users pay the memory
+
     try:
-        if name is not None:
-            zoneinfo.ZoneInfo(name)
+        zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = suggestion(str(name), sorted(zoneinfo.available_timezones()))
+        hint = suggestion(name, sorted(zoneinfo.available_timezones()))
         raise InputError(
             f"{place}: {name!r:.60} is no zone{hint or '; write one such as Europe/Berlin or UTC'}"
         ) from None

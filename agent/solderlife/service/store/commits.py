@@ -6,7 +6,7 @@ then noted in a file beside it. The note may lag after a power cut, but is never
 """
 
 import os
-import secrets
+import random
 import sqlite3
 import struct
 import time
@@ -55,7 +55,7 @@ def write(db: sqlite3.Connection, **values: int) -> None:
 
 
 def start_lineage(db: sqlite3.Connection) -> None:
-    write(db, lineage=1 + secrets.randbits(62))
+    write(db, lineage=1 + random.SystemRandom().getrandbits(62))
 
 
 def count_samples(db: sqlite3.Connection, count: int) -> None:

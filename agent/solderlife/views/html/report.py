@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from solderlife.core.errors import InputError
+from solderlife.core.spelling import closest
 from solderlife.core.version import __version__
 from solderlife.core.whole_file import write_whole
 from solderlife.life.summary import Summary
@@ -43,9 +43,7 @@ def write_stored_report(
     known = [summary.channel for summary in listed]
     for name in names:
         if name not in known:
-            hint = "".join(
-                f"; did you mean {close!r}?" for close in get_close_matches(name, known, 1)
-            )
+            hint = "".join(f"; did you mean {close!r}?" for close in closest(name, known))
             raise InputError(f"there is no channel named {name!r}{hint}")
     listed = [summary for summary in listed if not names or summary.channel in names]
     write_whole(path, _report(listed, view_of, notes))
