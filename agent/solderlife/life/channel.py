@@ -237,14 +237,11 @@ class Channel(ABC):
         return self._consume(times, values, observed_s)
 
     def _settled(self) -> Self:
-        if not self._waiting():
+        if not self.undecided_samples:
             return self
         settled = self._copy()
         settled.finish()
         return settled
-
-    def _waiting(self) -> bool:
-        return self.undecided_samples > 0
 
     def _held_times(self) -> list[float]:
         """The stamps of the samples that `_screen` has not yet decided on."""
