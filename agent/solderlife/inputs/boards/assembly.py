@@ -30,7 +30,13 @@ def assemble(design: Design, name: str) -> Board:
         if holds_no_part(component):
             left_out["holes, logos or bare copper"].append(ref)
             continue
-        key = component.footprint, ref_letters(component.ref), component.value
+        key = (
+            component.footprint,
+            ref_letters(component.ref),
+            component.value,
+            component.description,
+            component.height_mm,
+        )
         found = known[key] = known.get(key) or _recognised(component)
         if isinstance(found, str):
             not_assessed.append(NotAssessed(**_placement(ref, component, 0), reason=found))
@@ -60,7 +66,13 @@ def _recognised(component: Component) -> Description | str:
     if not component.footprint.name and not component.footprint.pads:
         return "neither the file nor a BOM names its footprint"
     try:
-        return recognise(component.footprint, component.ref, component.value)
+        return recognise(
+            component.footprint,
+            component.ref,
+            component.value,
+            description=component.description,
+            height_mm=component.height_mm,
+        )
     except NotRecognisedError as error:
         return str(error)
 

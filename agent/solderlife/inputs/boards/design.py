@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from solderlife.core.errors import InputError
@@ -22,6 +23,11 @@ _UNFITTED = re.compile(
     r"|^(n[./]?[cfmp]\.?|不贴)$|[/(]n[cfm]\)?$",
     re.IGNORECASE,
 )
+_DESCRIBES = re.compile(
+    r"descr|comment|package|^case|mpn|(part|mfr|mfg|manf|manufacturer)[\W_]*(n[ou]|#|p/?n|name|type)"
+    r"|device|^libref|描述|型号"
+)
+_LONGEST_TEXT = 250
 _YES = {"1", "y", "yes", "true", "x"}
 _NO = {"0", "n", "no", "false"}
 
@@ -45,6 +51,9 @@ class Component(NamedTuple):
     fitted: bool = True
     #: Copper alone, as the file tells: it gets no paste, and is on no BOM.
     bare: bool = False
+    #: The part's and the BOM's own words, such as a description or a part number, joined by "; ".
+    description: str = ""
+    height_mm: float | None = None
 
 
 class Design(NamedTuple):
@@ -71,6 +80,14 @@ def field_says_unfitted(name: str, text: str) -> bool:
     if name in ("populate", "populated", "fitted", "fit", "mount", "mounted", "stuff", "assemble"):
         return text in _NO or says_unfitted(text)
     return name in ("config", "assembly") and says_unfitted(text)
+
+
+def describing(fields: Iterable[tuple[str, str]]) -> str:
+    """The texts of those fields or columns that say what a part is."""
+    texts = (text.strip() for name, text in fields if _DESCRIBES.search(name[:80].lower()))
+    return "; ".join(dict.fromkeys(text[:_LONGEST_TEXT] for text in texts if len(text) > 1))[
+        : 4 * _LONGEST_TEXT
+    ]
 
 
 def number(text: str | None, what: str) -> float:
@@ -108,6 +125,12 @@ def bowed(start: Point, end: Point, degrees: float) -> Line:
     (x0, y0), (x1, y1) = start, end
     centre = (x0 + x1) / 2 - reach * (y1 - y0), (y0 + y1) / 2 + reach * (x1 - x0)
     return arc(centre, start, degrees)
+
+
+def box_around(points: Iterable[Point], name: str = "") -> Pad:
+    xs, ys = zip(*points, strict=True)
+    left, right, low, high = min(xs), max(xs), min(ys), max(ys)
+    return Pad(name, (left + right) / 2, (low + high) / 2, right - left, high - low)
 
 
 def rectangle(corner: Point, opposite: Point) -> Line:

@@ -22,18 +22,25 @@ _CONTRADICTIONS = {
 _DETAILS = ("height_mm", "pad_mm", "ball_mm", "exposed_pad_mm", "lead_length_mm")
 
 
-def recognise(footprint: Footprint, ref: str = "", value: str = "") -> Description:
+def recognise(
+    footprint: Footprint,
+    ref: str = "",
+    value: str = "",
+    *,
+    description: str = "",
+    height_mm: float | None = None,
+) -> Description:
     """A description that is possible, or `NotRecognisedError` with the reason."""
-    description = Description(*_describe(footprint, ref, value))
-    details = [key for key in _DETAILS if key in description.keys]
+    found = Description(*_describe(footprint, ref, value))
+    details = [key for key in _DETAILS if key in found.keys]
     for dropped in ([], *([key] for key in details), details):
         try:
-            (attempt := description.without(dropped)).complete()
+            (attempt := found.without(dropped)).complete()
         except InputError as error:
             problem = error
         else:
             return attempt
-    family = description.keys["family"]
+    family = found.keys["family"]
     raise NotRecognisedError(f"its sizes make no {family} part: {problem}")
 
 

@@ -49,6 +49,7 @@ def with_bom(design: Design, bom: dict[str, Row]) -> Design:
                 footprint=each.footprint._replace(name=name),
                 value=row.cells.get("value") or each.value,
                 fitted=each.fitted and row.fitted and not says_unfitted(each.value),
+                description="; ".join(filter(None, (row.description, each.description))),
             )
         components.append(each)
     return design._replace(

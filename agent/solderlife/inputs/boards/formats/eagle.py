@@ -12,15 +12,19 @@ from solderlife.inputs.boards.design import (
     Line,
     arc,
     bowed,
+    box_around,
+    describing,
     field_says_unfitted,
     number,
+    rectangle,
     turned,
     upright,
 )
 from solderlife.inputs.boards.formats.xml_tree import attribute
+from solderlife.inputs.boards.joints import joints
 from solderlife.life.parts.footprints.pads import Pad
 
-_DIMENSION, _PLACE_AND_DOCU = {"20"}, {"21", "51"}
+_DIMENSION, _PLACE_AND_DOCU, _CREAM = {"20"}, {"21", "51"}, {"31", "32"}
 _UNITS_MM = {"mm": 1.0, "mil": 0.0254, "mic": 0.001, "inch": 25.4}
 
 
@@ -52,10 +56,8 @@ def read_eagle(root: Element) -> Design:
 
 def _component(element: Element, footprint: Footprint) -> Component:
     mirrored = "M" in element.get("rot", "")
-    unfitted = element.get("populate") == "no" or any(
-        field_says_unfitted(each.get("name", ""), each.get("value", ""))
-        for each in element.iterfind("attribute")
-    )
+    fields = [(each.get("name", ""), each.get("value", "")) for each in element.iter("attribute")]
+    unfitted = element.get("populate") == "no" or any(field_says_unfitted(*f) for f in fields)
     return Component(
         element.get("name", ""),
         element.get("value", ""),
@@ -65,6 +67,7 @@ def _component(element: Element, footprint: Footprint) -> Component:
         rotation=-_degrees(element) if mirrored else _degrees(element),
         side="bottom" if mirrored else "top",
         fitted=not unfitted,
+        description=describing(fields),
     )
 
 
@@ -75,7 +78,8 @@ def _on_board(line: Line, component: Component) -> Line:
 
 
 def _footprint(package: Element) -> Footprint:
-    pads = []
+    pasted: list[Pad] = []
+    plain: list[Pad] = []
     for pad in package:
         if pad.tag not in ("smd", "pad"):
             continue
@@ -84,8 +88,24 @@ def _footprint(package: Element) -> Footprint:
         circle = sides[0] == sides[1] and pad.get("roundness") == "100"
         place = attribute(pad, "x"), attribute(pad, "y")
         size = upright(sides[0], sides[1], _degrees(pad))
+        pads = plain if drilled or pad.get("cream") == "no" else pasted
         pads.append(Pad(pad.get("name", ""), *place, *size, circle, drilled))
-    return Footprint(package.get("name", ""), tuple(pads), tuple(_lines(package, _PLACE_AND_DOCU)))
+    openings = [box_around(line) for line in _lines(package, _CREAM) + _areas(package, _CREAM)]
+    drawing = tuple(_lines(package, _PLACE_AND_DOCU))
+    return Footprint(package.get("name", ""), joints(pasted, plain, openings), drawing)
+
+
+def _areas(parent: Element, layers: set[str]) -> list[Line]:
+    areas: list[Line] = []
+    for each in parent:
+        if each.tag == "rectangle" and each.get("layer") in layers:
+            x1, y1, x2, y2 = (attribute(each, name) for name in ("x1", "y1", "x2", "y2"))
+            middle = (x1 + x2) / 2, (y1 + y2) / 2
+            corners = rectangle((x1, y1), (x2, y2))
+            areas.append(tuple(turned(point, _degrees(each), middle) for point in corners))
+        elif each.tag.startswith("polygon") and each.get("layer") in layers:
+            areas.append(tuple((attribute(v, "x"), attribute(v, "y")) for v in each.iter("vertex")))
+    return [area for area in areas if area]
 
 
 def _lines(parent: Element, layers: set[str]) -> list[Line]:

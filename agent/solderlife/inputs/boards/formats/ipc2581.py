@@ -4,7 +4,15 @@ import math
 from xml.etree.ElementTree import Element
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.boards.design import Component, Design, Footprint, Line, arc, upright
+from solderlife.inputs.boards.design import (
+    Component,
+    Design,
+    Footprint,
+    Line,
+    arc,
+    describing,
+    upright,
+)
 from solderlife.inputs.boards.formats.xml_tree import attribute
 from solderlife.life.parts.board import Point
 from solderlife.life.parts.footprints.pads import Pad
@@ -33,14 +41,14 @@ def read_ipc2581(root: Element) -> Design:
     }
     sides = {each.get("name"): each.get("side") for each in root.iterfind("Ecad/CadData/Layer")}
     bom = {
-        ref.get("name"): (_value(item), ref.get("populate") not in ("false", "0"))
+        ref.get("name"): (_value(item), ref.get("populate") not in ("false", "0"), _words(item))
         for item in root.iterfind("Bom/BomItem")
         for ref in item.iterfind("RefDes")
     }
     components = []
     for each in step.iterfind("Component"):
         name, ref, xform = each.get("packageRef", ""), each.get("refDes", ""), _xform(each)
-        value, fitted = bom.get(ref, ("", True))
+        value, fitted, words = bom.get(ref, ("", True, ""))
         mirrored = xform.get("mirror") in ("true", "1")
         side = sides.get(each.get("layerRef")) or ("BOTTOM" if mirrored else "TOP")
         components.append(
@@ -52,6 +60,8 @@ def read_ipc2581(root: Element) -> Design:
                 rotation=attribute(xform, "rotation", "0") * (-1 if mirrored else 1),
                 side="bottom" if side == "BOTTOM" else "top",
                 fitted=fitted,
+                description=describing([("descr", words), ("device", each.get("part", ""))]),
+                height_mm=scale * attribute(each, "height", "0") or None,
             )
         )
     stackup = root.find("Ecad/CadData/Stackup")
@@ -74,10 +84,22 @@ def _value(item: Element) -> str:
     return ""
 
 
+def _words(item: Element) -> str:
+    fields = [
+        (each.get("textualCharacteristicName", ""), each.get("textualCharacteristicValue", ""))
+        for each in item.iterfind("Characteristics/Textual")
+    ]
+    return describing([("description", item.get("description", "")), *fields])
+
+
 def _footprint(package: Element, shapes: dict[str | None, _Shape], scale: float) -> Footprint:
     name, pins = package.get("name", ""), package.findall("Pin")
     # KiCad also lists openings in the stencil and bare holes as pins.
-    pins = [pin for pin in pins if pin.get("electricalType") == "ELECTRICAL"] or pins
+    pins = (
+        [pin for pin in pins if pin.get("electricalType") == "ELECTRICAL"]
+        or [pin for pin in pins if pin.get("electricalType") != "MECHANICAL"]
+        or pins
+    )
     pads = []
     for pin in pins:
         known = (shapes.get(each.get("id")) for each in pin if each.tag.endswith("PrimitiveRef"))

@@ -11,6 +11,8 @@ from solderlife.inputs.boards.design import (
     Line,
     arc,
     bowed,
+    box_around,
+    describing,
     field_says_unfitted,
     number,
     rectangle,
@@ -18,6 +20,7 @@ from solderlife.inputs.boards.design import (
     upright,
 )
 from solderlife.inputs.boards.formats.s_expression import Node
+from solderlife.inputs.boards.joints import joints
 from solderlife.life.parts.board import Point
 from solderlife.life.parts.footprints.pads import Pad
 
@@ -54,13 +57,21 @@ def read_kicad(text: str) -> Design:
 def read_footprint(node: Node, copper: Collection[str] = ()) -> Footprint:
     """Of a board, or of a library's .kicad_mod file."""
     rotation = _angle(node)
-    pads = (
-        _pad(pad, rotation)
-        for pad in node.all("pad")
-        if pad.word(1) != "np_thru_hole"
-        and any(name in copper or name.endswith(".Cu") for name in pad.first("layers").words)
+    pasted: list[Pad] = []
+    plain: list[Pad] = []
+    openings = [box_around(line) for line in _lines(node, "fp", {"F.Paste", "B.Paste"}) if line]
+    for pad in node.all("pad"):
+        layers = pad.first("layers").words
+        paste = any(name.endswith(".Paste") for name in layers)
+        if pad.word(1) == "np_thru_hole":
+            continue
+        if any(name in copper or name.endswith(".Cu") for name in layers):
+            (pasted if paste else plain).append(_pad(pad, rotation))
+        elif paste:
+            openings.append(_pad(pad, rotation))
+    return Footprint(
+        node.word(), joints(pasted, plain, openings), tuple(_lines(node, "fp", {"F.Fab", "B.Fab"}))
     )
-    return Footprint(node.word(), tuple(pads), tuple(_lines(node, "fp", {"F.Fab", "B.Fab"})))
 
 
 def _component(
@@ -85,6 +96,7 @@ def _component(
         side="top" if node.first("layer").word() in front else "bottom",
         fitted=not (unfitted or any(field_says_unfitted(*field) for field in marks)),
         bare=bool(attributes & _OFF_THE_BOM) and not pasted,
+        description=describing([*fields.items(), ("descr", node.first("descr").word())]),
     )
 
 

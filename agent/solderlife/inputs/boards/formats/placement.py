@@ -56,4 +56,5 @@ def _component(row: Row, scale: float) -> Component:
         cell("rotation"),
         known,
         row.fitted,
+        description=row.description,
     )

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.boards.design import MOST_PARTS, field_says_unfitted
+from solderlife.inputs.boards.design import MOST_PARTS, describing, field_says_unfitted
 
 #: Each row with its line's number.
 NumberedLines = list[tuple[int, list[str]]]
@@ -32,6 +32,7 @@ class Row(NamedTuple):
     line: int
     cells: dict[str, str]
     fitted: bool
+    description: str
 
 
 class PartTable(NamedTuple):
@@ -114,6 +115,7 @@ def _spaced(body: io.StringIO, heading: str, header: list[str]) -> Iterator[tupl
 
 def _table(header: list[str], body: Iterator[tuple[int, list[str]]], preamble: str) -> PartTable:
     columns, rows = _columns(header), []
+    used = set(columns.values())
     marks = [at for at, name in enumerate(header) if field_says_unfitted(name, "DNP")]
     width = max(at for at, name in enumerate(header) if name.strip()) + 1
     for count, (line, cells) in enumerate(body):
@@ -132,7 +134,9 @@ def _table(header: list[str], body: Iterator[tuple[int, list[str]]], preamble: s
         unfitted = any(
             field_says_unfitted(header[at], cells[at]) for at in marks if at < len(cells)
         )
-        rows.append(Row(line, {column: cells[at] for column, at in columns.items()}, not unfitted))
+        named = {column: cells[at] for column, at in columns.items()}
+        words = (each for at, each in enumerate(zip(header, cells, strict=False)) if at not in used)
+        rows.append(Row(line, named, not unfitted, describing(words)))
     return PartTable({column: header[at] for column, at in columns.items()}, rows, preamble)
 
 

@@ -6,6 +6,11 @@ from typing import Any, NamedTuple, Self
 class NotRecognisedError(Exception):
     """The message is the reason, as the list of parts that are not assessed gives it."""
 
+    def __init__(self, reason: str, *, out_of_scope: bool = False) -> None:
+        super().__init__(reason)
+        #: A connector, switch, shield or through-hole part. Such parts are listed apart.
+        self.out_of_scope = out_of_scope
+
 
 class PartKeys(NamedTuple):
     """Keys as board.toml has them, `family` among them, and those of them that are guesses."""

@@ -49,7 +49,8 @@ _KINDS = {
     "a MELF part": _words(r"(MINI|MICRO)?-?MELF|RESMELF|^M\d{4}"),
     "a fuse": _words("(POLY)?FUS[EC]|PPTC"),
     "a trimmer": _words("POT$|POTENTIOMETER|TRIM"),
-    "a module, battery or shield": _words("MODULE|BREAKOUT|BATT|SHIELD(?!ED)|ESP-?(32-W|\\d\\d$)"),
+    "a shield": _words("SHIELD(?!ED)"),
+    "a module or battery": _words("MODULE|BREAKOUT|BATT|ESP-?(32-W|\\d\\d$)"),
     "a transformer or choke": _words("TRANSFORMER|XFMR|COMMONMODE|CHOKE"),
 }
 #: Reference designators of IEEE 315, and those in common use beside them.
@@ -61,9 +62,10 @@ _KINDS_BY_REF = {
     "a fuse": "F",
     "an array of chips": "RN RA RP",
     "a transformer or choke": "L FL TR",
-    "a module, battery or shield": "A BT BAT MOD",
+    "a module or battery": "A BT BAT MOD",
     "a test point": "TP",
 }
+_OUT_OF_SCOPE = {"a connector", "a socket", "a switch or relay", "a through-hole part", "a shield"}
 
 
 def is_no_part(name: str, ref: str, pads: tuple[Pad, ...] | None) -> bool:
@@ -95,4 +97,4 @@ def refuse_by_ref(ref: str) -> None:
 
 
 def no_family(kind: str) -> NotRecognisedError:
-    return NotRecognisedError(f"there is no model of {kind}")
+    return NotRecognisedError(f"there is no model of {kind}", out_of_scope=kind in _OUT_OF_SCOPE)

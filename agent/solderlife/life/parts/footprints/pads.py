@@ -95,7 +95,7 @@ def _soldered(pads: tuple[Pad, ...]) -> list[Pad]:
     numbers = {pad.number for pad in flat}
     holes = [pad for pad in pads if pad.drilled and pad.number not in numbers]
     if not flat or len(holes) > 200 or not all(any(_touch(a, b) for b in flat) for a in holes):
-        raise NotRecognisedError("there is no model of a through-hole part")
+        raise NotRecognisedError("there is no model of a through-hole part", out_of_scope=True)
     joints: dict[str, list[Pad]] = {}
     for pad in sorted(flat, key=lambda pad: -pad.width * pad.height):
         same = joints.setdefault(pad.number, [])
