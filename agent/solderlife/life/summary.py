@@ -14,7 +14,7 @@ from solderlife.life.forecast.remaining import Percentiles
 from solderlife.life.temperature.model.card import Alternative
 
 #: Raise it when a key or its meaning changes. Stored summaries are then worked out again.
-SUMMARY_VERSION = 3
+SUMMARY_VERSION = 4
 
 Stage = Literal["learning", "strain_accumulation", "crack_propagation", "failure"]
 AlarmLevel = Literal["ok", "warning", "critical"]
@@ -117,6 +117,15 @@ class PartSummary(Struct, frozen=True):
     alternative: Alternative | None
 
 
+class AbsentPart(Struct, frozen=True):
+    """Like parts that were counted once, and have left the board file or are not assessed now."""
+
+    refs: list[str]
+    since: str
+    #: An estimate for now, as if they were still on the board.
+    damage: float
+
+
 class WatchedPart(Struct, frozen=True):
     """What the forecast knows of a joint that a charge-time channel watches."""
 
@@ -168,6 +177,7 @@ class TemperatureSummary(Summary, frozen=True, tag="temperature"):
     observed_days: float
     forecast_caveats: list[str]
     watched: list[WatchedPart] = []
+    absent_parts: list[AbsentPart] = []
     #: A single joint has none of the rest.
     board: str | None = None
     worst_part: str | None = None

@@ -21,6 +21,7 @@ from solderlife.service.store.catalog import ChannelRow
 from solderlife.service.store.database import open_owned, transaction
 from solderlife.service.tracking.journal_consumer import JournalConsumer
 from solderlife.service.tracking.settings import stored_settings
+from solderlife.views.parts import refs_words
 
 log = logging.getLogger("solderlife")
 
@@ -87,17 +88,30 @@ def _card(channel: Channel) -> Card | None:
     return channel.card if isinstance(channel, TemperatureChannel) else None
 
 
+def _absent_refs(channel: Channel) -> dict[str, None]:
+    """In order, the most worn first."""
+    absent = channel.state.absent if isinstance(channel, TemperatureChannel) else []
+    return {ref: None for part in absent for ref in part.label.refs}
+
+
 def _change_settings(consumer: JournalConsumer, row: ChannelRow, settings: Settings) -> None:
     if row.reset_damage is not None:
         settings = replace(settings, initial_damage=row.reset_damage)
     stored = consumer.get(row.id)
     if settings == stored.settings:
         return
-    old = _card(stored.channel)
+    old, was_absent = _card(stored.channel), _absent_refs(stored.channel)
     stored.change_settings(settings)
     consumer.unsaved.add(row.id)
     consumer.save([row.id])
     new = _card(stored.channel)
+    if left := [ref for ref in _absent_refs(stored.channel) if ref not in was_absent]:
+        log.warning(
+            "channel %r no longer assesses %s. Their damage is kept, and comes back if the board "
+            "file describes them again",
+            row.name,
+            refs_words(left, most=50),
+        )
     if old and new and new.fleet_factor != old.fleet_factor:
         log.info("channel %r has a new level from its fleet, its damage rescaled", row.name)
     elif "board" in settings.files:

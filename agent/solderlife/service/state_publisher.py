@@ -142,7 +142,13 @@ def _brief(summary: Summary) -> Summary:
     worst = summary.parts[:MOST_PARTS]
     later = summary.parts[MOST_PARTS:]
     worst += [part for part in later if part.refs[0] == summary.likeliest_part]
-    return replace(summary, parts=[replace(part, refs=part.refs[:MOST_REFS]) for part in worst])
+    return replace(
+        summary,
+        parts=[replace(part, refs=part.refs[:MOST_REFS]) for part in worst],
+        absent_parts=[
+            replace(p, refs=p.refs[:MOST_REFS]) for p in summary.absent_parts[:MOST_PARTS]
+        ],
+    )
 
 
 class PublishedReader(Reader):

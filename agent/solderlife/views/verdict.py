@@ -214,7 +214,14 @@ def _board_caveats(summary: TemperatureSummary) -> list[str]:
         )
     if late := [ref for part in summary.parts if part.estimated for ref in part.refs]:
         caveats.append(
-            f"Described late, so earlier wear is estimated from other parts: {refs_words(late)}."
+            "Not assessed for the whole record, so some wear is estimated from other parts: "
+            f"{refs_words(late)}."
+        )
+    if absent := summary.absent_parts:
+        caveats.append(
+            f"No longer assessed: {refs_words([ref for part in absent for ref in part.refs])}, "
+            f"with up to {percent(max(part.damage for part in absent))} of life used. That past "
+            "is kept, and comes back if the board file describes the part again."
         )
     return caveats
 

@@ -48,6 +48,10 @@ def test_run_agrees_with_replay_through_kills_and_keeps_the_damage_through_an_ed
         status = service.status()["unit"]
         assert differences(json.loads(json.dumps(status)), expected, ["channel"]) == {}
 
+        write_board(board, ["J1", "U5"], **{ref: parts[ref] for ref in parts if ref != "U5"})
+        service.start()
+        service.stop()
+        assert "no longer assesses U5" in service.log
         write_board(board, ["J1"], **parts | {"U3": models[6]})
         with broker.client("out/#", "homeassistant/#") as client:
             service.start()
@@ -68,7 +72,7 @@ def test_run_agrees_with_replay_through_kills_and_keeps_the_damage_through_an_ed
     shutil.rmtree(tmp_path / "models")
     after = json.loads(solderlife("status", "--config", service.config, "--json").stdout)
     unit = next(one for one in after["channels"] if one["channel"] == "unit")
-    assert len(unit["model_changes"]) == 1 and by_ref(unit)["U3"]["model"] == "kin6"
+    assert len(unit["model_changes"]) == 2 and by_ref(unit)["U3"]["model"] == "kin6"
     for ref, part in by_ref(expected).items():
         assert by_ref(unit)[ref]["damage"] == pytest.approx(part["damage"], rel=1e-12)
     solderlife("report", "--config", service.config, "--out", tmp_path / "report.html")

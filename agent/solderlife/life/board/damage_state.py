@@ -9,6 +9,7 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.core.state import Versioned, pack, unpack
+from solderlife.life.board.absent import Absent, after_edit, with_returned
 from solderlife.life.board.causes import BoardSpectrum
 from solderlife.life.board.groups import (
     Group,
@@ -52,6 +53,7 @@ class DamageState:
         self.path = TemperaturePath()
         self.groups = new_groups(assembly, self._new_joint)
         self._board_changes: list[ModelChange] = []
+        self.absent: list[Absent] = []
         self.clear()
 
     def clear(self) -> None:
@@ -122,6 +124,10 @@ class DamageState:
         counter = self.previewed()
         return sorted(self.groups, key=lambda g: (-g.joint.damage(counter), -g.joint.cycle_damage))
 
+    def absent_damage(self, part: Absent) -> float:
+        initial = self._initial_damage * part.label.initial_share
+        return initial + part.damage(self.groups, self.previewed())
+
     def spectrum(self) -> Spectrum:
         """With the open half-cycle and the rainflow residue."""
         return self.causes.whole(self.previewed().begun(), self.joints, self._open or [])
@@ -139,6 +145,8 @@ class DamageState:
 
         worst = (self.worst_first() if for_any_model else self.groups)[0].joint
         parts = {"path": pack((self.path, totals(worst)))} | worst.save() | self.milestones.save()
+        if self.absent:
+            parts["absent"] = pack(self.absent)
         if self.assembly.is_single_joint:
             return parts | {"spectrum": pack(self.causes.spectrum)}
         board = _SavedBoard(FORMAT_VERSION, self.assembly.name, self._integrals, self.changes)
@@ -166,6 +174,7 @@ class DamageState:
             self.causes = BoardSpectrum.after(joint, spectrum, self.assembly)
         self._integrals = self._integrals_by_gain(saved.integrals)
         self._board_changes = saved.changes
+        self.absent = unpack(parts, "absent", list[Absent]) if "absent" in parts else []
         if counter.last_time is None:
             self.groups = new_groups(self.assembly, self._new_joint)
             return
@@ -175,10 +184,17 @@ class DamageState:
 
         residue = self.causes.rainflow.stack if self.causes.rainflow else None
         past = PastUse(self.causes.spectrum, residue or saved_states[0].state.sums.rainflow.stack)
+        refs = {ref for kind in self.assembly.kinds for ref in kind.refs}
+        known = with_returned(saved_states, self.absent, refs)
         self.groups, changed = restored_groups(
-            self.assembly, saved_states, self._new_joint, counter_at, residue, past
+            self.assembly, known, self._new_joint, counter_at, residue, past
         )
         past.rescale_spectrum(self.causes.cycle_damage(self.joints))
+        changed |= known != saved_states
+        if board_is_gone := "board" in parts and self.assembly.is_single_joint:
+            saved_states = saved_groups(parts)
+        if changed or past.recounted or board_is_gone:
+            self.absent = after_edit(saved_states, self.absent, self.groups, self.previewed())
         if changed:
             damage = self.worst_first()[0].joint.damage(counter)
             change = ModelChange(

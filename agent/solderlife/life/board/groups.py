@@ -53,6 +53,8 @@ class SavedGroup(NamedTuple):
     label: GroupLabel
     parts: Mapping[str, bytes]
     totals: Totals
+    #: Whether it has been absent, so that its residue and its memory must be made anew.
+    returned: bool = False
 
     @property
     def state(self) -> JointState:
@@ -122,10 +124,11 @@ def restored_groups(
             if damage:
                 totals = joint.convert(totals, damage)
             legs = None
-            if outline is not None and (moved or not _same_legs(joint, outline)):
+            if outline is not None and (moved or saved.returned or not _same_legs(joint, outline)):
                 legs = outline_at(joint, kind.heat.legs(outline))
             if moved or joint.outdated or legs is not None:
-                joint.take_over(counter_at(kind.heat), totals, legs, moved or swapped, damage > 0)
+                listed = moved or swapped or (saved.returned and estimated)
+                joint.take_over(counter_at(kind.heat), totals, legs, listed, damage > 0)
             groups.append(Group(label, kind, joint))
     return groups, changed or len(groups) != len(saved_states)
 

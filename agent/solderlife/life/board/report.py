@@ -16,6 +16,7 @@ from solderlife.life.forecast.first_failure import FirstFailure
 from solderlife.life.forecast.remaining import Fan
 from solderlife.life.screen.pauses import Pauses
 from solderlife.life.summary import (
+    AbsentPart,
     DatedChange,
     PartSummary,
     Summary,
@@ -104,6 +105,10 @@ class BoardReport:
                 WatchedPart(group.label.ref, m.evidence.state, m.damage_then(m.damage), p.rul_days)
                 for group, m, p in zip(self.groups, self.forecast.members, parts, strict=True)
                 if m.evidence
+            ],
+            absent_parts=[
+                AbsentPart(list(part.label.refs), iso_time(part.since), state.absent_damage(part))
+                for part in state.absent
             ],
         )
         if state.assembly.is_single_joint:

@@ -180,7 +180,8 @@ class SolderJoint:
         totals = self._scaled(totals, factor)
         if outline is not None:
             state.sums.rainflow.stack = outline
-        if (changed and outline is not None) or state.identity[0] != card.sha256:
+        anew = outline is not None and (changed or not state.memory)
+        if anew or state.identity[0] != card.sha256:
             state.memory = warm_up(self.model, state.sums.rainflow.stack, counter, self.gate_k)
         reprice(state.sums, card.damage)
         totals.impose(state.sums, shown=self.totals(counter))
