@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from solderlife.core.errors import InputError
 from solderlife.inputs.logs import Progress, open_log
 from solderlife.inputs.options import ReplayOptions
 from solderlife.life import charge_time
@@ -19,6 +20,8 @@ def replay_log(
 ) -> Player:
     """Play the log and write the outputs. The player holds the channels and the reader's notes."""
     name = os.fspath(file)
+    if name.lower().endswith(".toml"):
+        raise InputError(f"{name} is not a log; for a mission profile, use `solderlife plan`")
     outputs = {"--half-cycles": options.half_cycles, "--report": options.report}
     check_outputs(name, outputs | {"--save-baseline": options.save_baseline}, board=options.board)
     config = options.config()

@@ -1,26 +1,21 @@
 """`solderlife plan`."""
 
 import sys
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from solderlife.cli.flag_groups import with_options
-from solderlife.cli.log_options import LogFile, progress_bar
+from solderlife.cli.log_options import progress_bar
 from solderlife.cli.shell import JsonFlag, print_json
-from solderlife.core.errors import InputError
 from solderlife.inputs.logs.options import LogOptions
 from solderlife.inputs.options import ModelOptions
 
-if TYPE_CHECKING:
-    from solderlife.core.series import Floats
-    from solderlife.monitoring.player import OpenLog
-
-#: The log is played several times, and so is held in memory: 16 bytes a reading.
-MOST_READINGS = 100_000_000
+UseFile = Annotated[
+    str,
+    typer.Argument(metavar="USE", help="A log, a profile.toml or a table of cycles; - is stdin."),
+]
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -29,9 +24,9 @@ def _option(metavar: str, meaning: str) -> Any:
 
 @with_options
 def command(
-    file: LogFile,
+    file: UseFile,
     *,
-    years: Annotated[float, _option("Y", "The goal: so many years of use like the log's.")],
+    years: Annotated[float, _option("Y", "The goal: so many years of this use.")],
     reliability: Annotated[float, _option("R", "The share that must last that long.")] = 0.9,
     confidence: Annotated[float, _option("C", "The confidence that the test is to give.")] = 0.9,
     units: Annotated[
@@ -46,13 +41,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Say whether a goal of life is met, and what chamber test would prove it."""
-    from solderlife.inputs.logs import open_log
-    from solderlife.life.board.channel import TemperatureChannel
     from solderlife.life.plan.demonstration import Goal
     from solderlife.life.plan.profiles import ChamberProfile, parse_cycle
-    from solderlife.life.plan.study import study
-    from solderlife.monitoring.kinds import channel_factory
-    from solderlife.monitoring.player import Player
+    from solderlife.planning import plan_board, read_use
     from solderlife.views.outputs import check_outputs
     from solderlife.views.plan.document import document
     from solderlife.views.plan.terminal import print_plan
@@ -60,52 +51,19 @@ def command(
     goal = Goal.of(years, reliability, confidence, units)
     profile = ChamberProfile.of(*parse_cycle(cycle))
     check_outputs(file, {"--report": report}, board=life.board)
-    player = Player(channel_factory(life.config(), life.read_board()))
-    options = replace(options, ignore_values=life.ignore_values)
-    with progress_bar() as progress, open_log(file, options, progress=progress) as log:
-        kept = _KeptLog(log)
-        player.play(kept, file, "temperature")
-    [played] = player.channels.values()
-    assert isinstance(played, TemperatureChannel)
-    plan = study(played, kept.batches, goal, profile)
+    board = life.read_board()
+    with progress_bar() as progress:
+        use = read_use(file, options, life, [board], progress)
+    for log in use.log_files:
+        check_outputs(log, {"--report": report})
+    plan = plan_board(use, board, life, goal, profile)
     if report:
         from solderlife.views.plan.page import write_plan_report
 
-        write_plan_report(report, plan, [f"From {Path(file).name}.", *player.notes])
+        write_plan_report(report, plan, [f"From {Path(file).name}.", *use.notes])
     if as_json:
-        print_json(document(plan) | {"notes": player.notes})
+        print_json(document(plan) | {"notes": use.notes})
     else:
         print_plan(plan)
-    for note in player.notes:
+    for note in use.notes:
         print(note, file=sys.stderr if as_json else sys.stdout)
-
-
-class _KeptLog:
-    """A log of one series, whose readings are kept as they go by."""
-
-    def __init__(self, log: "OpenLog") -> None:
-        self.batches: list[tuple[Floats, Floats]] = []
-        self._log, self._count = log, 0
-
-    @property
-    def notes(self) -> list[str]:
-        return self._log.notes
-
-    def rows(self) -> Iterator[tuple[str, "Floats", "Floats", Mapping[str, "Floats"]]]:
-        first = None
-        for row in self._log.rows():
-            first = row[0] if first is None else first
-            if row[0] != first:
-                raise InputError(
-                    f"a plan is for one series, and the log has {first!r:.60} and {row[0]!r:.60}; "
-                    "choose one with --column"
-                )
-            yield row
-
-    def readings(self, times: "Floats", values: "Floats") -> tuple["Floats", "Floats"]:
-        times, values = self._log.readings(times, values)
-        self._count += len(times)
-        if self._count > MOST_READINGS:
-            raise InputError(f"the log is over the limit of {MOST_READINGS:,} readings for a plan")
-        self.batches.append((times.copy(), values.copy()))
-        return times, values

@@ -30,9 +30,15 @@ class OpenLog(Protocol):
 
 
 class Player:
-    """With `pictures`, traces are recorded."""
+    """With `pictures`, traces are recorded. `on_trace` gets each of them whole."""
 
-    def __init__(self, make: ChannelMaker, pictures: bool = False) -> None:
+    def __init__(
+        self,
+        make: ChannelMaker,
+        pictures: bool = False,
+        on_trace: Callable[[Trace], None] | None = None,
+    ) -> None:
+        self._on_trace = on_trace
         self.channels: dict[str, Channel] = {}
         #: What the reader chose and skipped.
         self.notes: list[str] = []
@@ -119,6 +125,8 @@ class Player:
             self._record(channel, feed(trace.times, trace.values))
 
     def _record(self, channel: Channel, trace: Trace) -> None:
+        if self._on_trace:
+            self._on_trace(trace)
         if self._histories is not None:
             self._histories.setdefault(channel.name, PlotHistory()).add(trace)
 

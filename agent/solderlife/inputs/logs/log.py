@@ -12,6 +12,7 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.inputs.dates.stamps import group_numbers
+from solderlife.inputs.logs.columns.cycle_columns import cycle_columns
 from solderlife.inputs.logs.columns.plan import ReadingPlan
 from solderlife.inputs.logs.options import LogOptions, Progress
 from solderlife.inputs.logs.tables.sheet import NO_TIME, Sheet
@@ -47,6 +48,11 @@ class Log:
         self._start_s = start_seconds(options.start, flagged or UTC) if options.start else 0.0
         with naming(path), ExitStack() as stack:
             self._sheet = Sheet(path, options, stack)
+            if not (options.column or options.interval) and cycle_columns(self._sheet.top_rows):
+                raise InputError(
+                    "this is a table of cycles, and not a log; give it as a file to "
+                    "`solderlife plan`"
+                )
             self._plan = ReadingPlan(self._sheet, options)
             self._spool = Spool(stack)
             self._stack = stack.pop_all()

@@ -6,7 +6,7 @@ took. The first half-cycle is left out: it holds the settling from the stress-fr
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import msgspec
 import numpy as np
@@ -51,6 +51,17 @@ class Usage:
         self._clock = _Clock()
         self._damage = np.zeros(0, "<f4")
         self._season = np.zeros(0, "<u2")
+
+    @classmethod
+    def of_steady_year(cls, damage: float, routine_gap_days: float, now: float) -> Self:
+        """The record of a year that ends `now`, and whose observed days all did the same damage."""
+        usage, observed_s = cls(), YEAR_S - routine_gap_days * DAY_S
+        days = int(observed_s // DAY_S)
+        usage._clock = _Clock(now - YEAR_S, now, observed_s, round(routine_gap_days * DAY_S))
+        usage._clock.half_cycles, usage._clock.booked_days = 2 * days, days
+        usage._damage = np.full(days, damage * DAY_S / observed_s, "<f4")
+        usage._season = np.linspace(0, _TURN - 1, days, endpoint=False).astype("<u2")
+        return usage
 
     @property
     def half_cycles(self) -> int:

@@ -1,4 +1,5 @@
-"""From a log to a decision: whether a goal is met, the test that proves it, and what would help.
+"""From a use to a decision: whether a goal is met, the test that proves it, and what would help.
 
-lifetimes (the forecast, counted from new) → demonstration (in a chamber's profile) → study
+use (a log or a mission profile) → year (played until it has settled)
+→ lifetimes (the forecast, counted from new) → demonstration (in a chamber's profile) → study
 """

@@ -4,6 +4,9 @@ If n boards pass L times the goal's wear, then reliability R is proved at confid
 n · L^shape · ln R = ln(1 − C). The goal is the whole board's. A board fails by its first part, and
 a chamber speeds each part up by its own factor. Only if every part gets its L does the proof hold
 whichever of them is really the weakest. So the part that needs the most cycles governs.
+
+Parts that cannot be the weakest are left to the model. A small part with compliant leads hardly
+wears in a mild chamber, and would otherwise set a test of years for a risk that nobody has.
 """
 
 import math
@@ -25,6 +28,7 @@ from solderlife.life.temperature.uncertainty import new_member, transfer_error
 #: By default no more units than this, which is a usual lot for a board-level test.
 USUAL_UNITS = 32
 #: Parts that hold, all together, under this share of the failures allowed may be left unproved.
+#: So may those that have this share of the first failures, with all of the models' errors.
 NEGLIGIBLE = 0.01
 
 
@@ -77,11 +81,13 @@ class PartTest(NamedTuple):
     equal_damage_cycles: float
     test_cycles: int
     cautious_cycles: int
+    #: Whether the test has to be long enough for this part.
+    proved: bool = True
 
 
 class Demonstration(NamedTuple):
     profile: ChamberProfile
-    #: The most cycles first, so the first governs.
+    #: The proved parts, and then the others, each with the most cycles first. The first governs.
     parts: list[PartTest]
     #: Governs if the models are trusted about the parts that they give next to no risk.
     at_risk: PartTest
@@ -97,7 +103,7 @@ class Demonstration(NamedTuple):
 
     @property
     def cautious_cycles(self) -> int:
-        return max(part.cautious_cycles for part in self.parts)
+        return max(part.cautious_cycles for part in self.parts if part.proved)
 
     def days(self, cycles: float) -> float:
         return cycles * self.profile.minutes / 1440
@@ -107,6 +113,7 @@ class Demonstration(NamedTuple):
         return max(
             _whole(part.equal_damage_cycles * goal.lives(part.load.member.weibull_shape))
             for part in self.parts
+            if part.proved
         )
 
 
@@ -116,7 +123,10 @@ def demonstration(
     """The boards are not powered, so a part's `offset_k` and `gain` hold in service only."""
     responses = [response(load.model, profile, gate_k) for load in loads]
     parts = [_part_test(load, each, goal) for load, each in zip(loads, responses, strict=True)]
-    ranked = sorted(parts, key=lambda part: (-part.test_cycles, -part.equal_damage_cycles))
+    at_risk = _at_risk(parts, goal)
+    proved = {part.load.refs for part in (*at_risk, *_may_fail_first(parts))}
+    parts = [part._replace(proved=part.load.refs in proved) for part in parts]
+    ranked = sorted(parts, key=lambda p: (not p.proved, -p.test_cycles, -p.equal_damage_cycles))
     damages = [each.damage(ranked[0].test_cycles) for each in responses]
     members = [
         new_member(load.model.card, load.member.family, load.member.parts, _distance(load, each))
@@ -128,7 +138,7 @@ def demonstration(
     return Demonstration(
         profile,
         ranked,
-        max(_at_risk(parts, goal), key=lambda part: part.test_cycles),
+        max(at_risk, key=lambda part: part.test_cycles),
         parts[int(shares.argmax())],
         math.exp(-board_hazard(lot, [np.array([damage]) for damage in damages])[0]),
         any(each.extrapolated for each in responses),
@@ -145,8 +155,9 @@ def _part_test(load: PartLoad, test: ChamberDamage, goal: Goal) -> PartTest:
     equal_cycles, shape = test.cycles(load.damage), load.member.weibull_shape
     transfer = transfer_error(load.model.card, load.distance - _distance(load, test))
     error = math.hypot(PROFILE_ERROR, transfer, load.spread)
-    lives = goal.lives(shape), goal.cautious_lives(shape, error)
-    return PartTest(load, equal_cycles, *(_whole(equal_cycles * each) for each in lives))
+    cycles = _whole(equal_cycles * goal.lives(shape))
+    cautious = _whole(equal_cycles * goal.cautious_lives(shape, error))
+    return PartTest(load, equal_cycles, cycles, cautious)
 
 
 def _whole(cycles: float) -> int:
@@ -157,3 +168,9 @@ def _at_risk(parts: list[PartTest], goal: Goal) -> list[PartTest]:
     safest_first = sorted(parts, key=lambda part: (part.load.risk, part.load.damage))
     risks = np.cumsum([part.load.risk for part in safest_first[:-1]])
     return safest_first[int((risks < NEGLIGIBLE * (1 - goal.reliability)).sum()) :]
+
+
+def _may_fail_first(parts: list[PartTest]) -> list[PartTest]:
+    safest_first = sorted(parts, key=lambda part: part.load.first_failure_share)
+    shares = np.cumsum([part.load.first_failure_share for part in safest_first])
+    return safest_first[int((shares < NEGLIGIBLE).sum()) :]

@@ -1,4 +1,4 @@
-"""A channel's forecast, counted from a new board: the log is the first stretch of its life."""
+"""A channel's forecast, counted from a new board: its record is the first stretch of its life."""
 
 import math
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from solderlife.core.series import Floats
 from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.board.report import BoardReport
 from solderlife.life.forecast.errors import DRAWS, board_hazard, log_life_errors, member_hazard
 from solderlife.life.forecast.evidence import Member
 from solderlife.life.forecast.remaining import DAYS, Futures
@@ -78,14 +79,28 @@ class Lifetimes:
         #: The share of such boards that have failed by each of `days`, over all that is uncertain.
         self.failed: Floats = np.maximum.accumulate(self.weights @ -np.expm1(-hazard))
 
+    def take_shares(self, report: BoardReport) -> None:
+        """Name the same first failures as this report of the same board does."""
+        refs = (group.label.refs for group in report.groups)
+        shares = dict(zip(refs, report.shares(), strict=True))
+        self.loads = [each._replace(first_failure_share=shares[each.refs]) for each in self.loads]
+
     @property
     def reliability(self) -> float:
         return max(1 - float(self.failed[self._goal]), 0.0)
 
+    def reliability_at(self, days: float) -> float:
+        log_hazard = np.interp(math.log(days), np.log(self.days), self._log_hazards())
+        return math.exp(-math.exp(log_hazard))
+
     def days_at(self, reliability: float) -> float:
         """When the reliability has fallen to this."""
-        log_hazards = np.log(-np.log1p(-self.failed.clip(1e-300, 1 - 1e-15)))
-        return math.exp(np.interp(math.log(-math.log(reliability)), log_hazards, np.log(self.days)))
+        wanted = math.log(-math.log(reliability))
+        return math.exp(np.interp(wanted, self._log_hazards(), np.log(self.days)))
+
+    def _log_hazards(self) -> Floats:
+        logs: Floats = np.log(-np.log1p(-self.failed.clip(1e-300, 1 - 1e-15)))
+        return logs
 
     def chance_of(self, reliability: float) -> float:
         """That the true reliability is at least this, over the models' errors and the usage."""

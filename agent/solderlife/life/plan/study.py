@@ -1,38 +1,22 @@
-"""A whole plan: the life under the logged use, its tests, and the effect of design changes."""
+"""A whole plan: the life under a use, its tests, and the effect of cooling."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solderlife.core.errors import InputError
-from solderlife.core.series import DAY_S, Floats
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.life.board.heat import PIVOT_C, Heat
+from solderlife.life.forecast.damage_rate import SEASON_SPREAD, YEAR_DAYS
 from solderlife.life.forecast.remaining import LEAST_DAYS
 from solderlife.life.plan.demonstration import Demonstration, Goal, demonstration
 from solderlife.life.plan.lifetimes import Lifetimes
+from solderlife.life.plan.periods import Change, Period, periods_of
 from solderlife.life.plan.profiles import USUAL, ChamberProfile
+from solderlife.life.plan.use import Use
+from solderlife.life.plan.year import FULL, ROUGH, Effort, Year, play_year
 from solderlife.life.summary import TemperatureSummary
-
-Batches = Sequence[tuple[Floats, Floats]]
-
-#: A log that is too short for a forecast is repeated, up to so many readings and times.
-MOST_REPEATED, MOST_REPEATS = 5_000_000, 2000
-
-
-class Change(NamedTuple):
-    """The sensor would read `pivot_c` + `gain` × (reading − `pivot_c`) + `offset_k`."""
-
-    name: str
-    offset_k: float = 0.0
-    gain: float = 1.0
-    pivot_c: float = PIVOT_C
-
-    def of(self, heat: Heat) -> Heat:
-        shift_k = (self.pivot_c - PIVOT_C) * (1 - self.gain) + self.offset_k
-        return Heat(heat.offset_k + heat.gain * shift_k, heat.gain * self.gain)
 
 
 class WhatIf(NamedTuple):
@@ -45,75 +29,92 @@ class WhatIf(NamedTuple):
 
 class Plan(NamedTuple):
     goal: Goal
-    #: What `replay` gives for the log.
+    use: Use
+    #: What `replay` gives for a log; for any other use, the board after its first year.
     summary: TemperatureSummary
-    #: Whether the log was too short for a forecast, so that all figures are of it repeated.
-    repeated: bool
     lifetimes: Lifetimes
+    #: For each of the use's lines: its share of the damage of the part that likeliest fails first.
+    line_shares: list[float]
     test: Demonstration
     usual_tests: list[Demonstration]
     what_ifs: list[WhatIf]
 
+    @property
+    def repeated(self) -> bool:
+        """Whether the use is a log that is too short even for a forecast."""
+        return self.use.kind == "log" and self.summary.observed_days < LEAST_DAYS
 
-def study(
-    played: TemperatureChannel, batches: Batches, goal: Goal, profile: ChamberProfile
-) -> Plan:
-    """`played` has been fed `batches`."""
-    summary, assembly = played.summary(), played.state.assembly
-    repeated = summary.rul_days is None
-    again = list(_repeated(played, batches)) if repeated else batches
-
-    def lifetimes(change: Change) -> Lifetimes:
-        kinds = tuple(kind._replace(heat=change.of(kind.heat)) for kind in assembly.kinds)
-        channel = played.for_board(assembly._replace(kinds=kinds))
-        for times, values in again:
-            channel.feed(times, values)
-        channel.finish()
-        if not channel.report().forecast.futures:
-            raise InputError("the log is too short to plan from, even if it is repeated")
-        return Lifetimes(channel, goal.days)
-
-    as_logged = lifetimes(Change("as logged")) if repeated else Lifetimes(played, goal.days)
-    test, *usual = (
-        demonstration(as_logged.loads, goal, each, played.gate_k) for each in (profile, *USUAL)
-    )
-    what_ifs = []
-    for change in _changes(batches, summary.min or 0.0, summary.max or 0.0):
-        found = lifetimes(change)
-        what_ifs.append(WhatIf(change, found.reliability, found.days_at(goal.reliability)))
-    return Plan(goal, summary, repeated, as_logged, test, usual, what_ifs)
+    @property
+    def assumes_seasons(self) -> bool:
+        """Whether the goal reaches into days of the year of which nothing is known."""
+        return self.use.unknown_days > 0 and self.goal.days > YEAR_DAYS - self.use.unknown_days
 
 
-def _changes(batches: Batches, low_c: float, high_c: float) -> list[Change]:
-    believed = (values[(values >= low_c) & (values <= high_c)] for _, values in batches)
-    total_c, count = np.sum([(each.sum(), len(each)) for each in believed], axis=0).tolist()
+def study(new: TemperatureChannel, use: Use, goal: Goal, profile: ChamberProfile) -> Plan:
+    """`new` has seen nothing, and is left as it is."""
+    periods = periods_of(use)
+    year = _year(new, periods)
+    shown = _replayed(new, use) if use.kind == "log" else year.channel
+    lifetimes = Lifetimes(year.channel, goal.days)
+    lifetimes.take_shares(shown.report())
+    likeliest = max(lifetimes.loads, key=lambda load: load.first_failure_share)
+    seasons = SEASON_SPREAD * use.unknown_days / YEAR_DAYS
+    loads = [load._replace(spread=math.hypot(load.spread, seasons)) for load in lifetimes.loads]
+    test, *usual = (demonstration(loads, goal, each, new.gate_k) for each in (profile, *USUAL))
+    what_ifs = _what_ifs(new, periods, goal, lifetimes)
+    line_shares = year.shares[likeliest.refs]
+    return Plan(goal, use, shown.summary(), lifetimes, line_shares, test, usual, what_ifs)
+
+
+def lifetimes_of(new: TemperatureChannel, use: Use, goal: Goal, effort: Effort) -> Lifetimes:
+    """The life alone. `new` is left as it is."""
+    return Lifetimes(_year(new, periods_of(use), effort).channel, goal.days)
+
+
+def _what_ifs(
+    new: TemperatureChannel, periods: Sequence[Period], goal: Goal, lifetimes: Lifetimes
+) -> list[WhatIf]:
+    """Each change is played roughly, and so is the use itself. Their ratio scales its life."""
+
+    def days(change: Change) -> float:
+        changed = [each._replace(stretch=each.stretch.changed(change)) for each in periods]
+        return Lifetimes(_year(new, changed, ROUGH).channel, goal.days).days_at(goal.reliability)
+
+    unchanged, life_days = days(Change("none")), lifetimes.days_at(goal.reliability)
+    factors = {change: days(change) / unchanged for change in _changes(periods)}
+    return [
+        WhatIf(change, lifetimes.reliability_at(goal.days / factor), life_days * factor)
+        for change, factor in factors.items()
+    ]
+
+
+def _year(new: TemperatureChannel, periods: Sequence[Period], effort: Effort = FULL) -> Year:
+    year = play_year(new.for_board(new.state.assembly), periods, effort)
+    if year.channel.state.joints[0].usage.observed_days < LEAST_DAYS:
+        raise InputError("the log is nearly all gaps, so it shows too little to plan from")
+    return year
+
+
+def _replayed(new: TemperatureChannel, use: Use) -> TemperatureChannel:
+    channel = new.for_board(new.state.assembly)
+    for times, celsius, _ in use.recordings[0].batches:
+        channel.feed(times, celsius)
+    channel.finish()
+    return channel
+
+
+def _changes(periods: Sequence[Period]) -> list[Change]:
+    low_c = min(float(each.stretch.celsius.min()) for each in periods)
+    high_c = max(float(each.stretch.celsius.max()) for each in periods)
     changes = [Change(f"{k} K cooler throughout", offset_k=-k) for k in (5, 10)]
     changes += [
         Change(f"peaks {k} K lower, lows as they are", 0.0, 1 - k / (high_c - low_c), low_c)
         for k in (5, 10)
         if high_c - low_c > 2 * k
     ]
+    means_c = [each.stretch.celsius.mean() for each in periods]
+    times_s = [each.per_year * each.stretch.length_s for each in periods]
+    mean_c = float(np.average(means_c, weights=times_s))
     return changes + [
-        Change(f"swings {less} % smaller", 0.0, 1 - less / 100, total_c / count)
-        for less in (10, 25)
+        Change(f"swings {less} % smaller", 0.0, 1 - less / 100, mean_c) for less in (10, 25)
     ]
-
-
-def _repeated(played: TemperatureChannel, batches: Batches) -> Iterator[tuple[Floats, Floats]]:
-    """End to end, until a day more has been observed than a forecast needs."""
-    coverage = played.coverage
-    first, last = coverage.first_time or 0.0, coverage.last_time or 0.0
-    times, values = np.hstack(batches)
-    kept = (times >= first) & (times <= last)
-    observed_s = last - first - coverage.unobserved_s
-    count = math.ceil((LEAST_DAYS + 1) * DAY_S / max(observed_s, 1.0))
-    if count > MOST_REPEATS or count * kept.sum() > MOST_REPEATED:
-        raise InputError(
-            f"the log shows only {observed_s / 60:.3g} minutes, which is too short to plan from; "
-            f"give {LEAST_DAYS} days or more"
-        )
-    period_s = last - first + float(np.median(np.diff(np.unique(times[kept]))))
-    yield (
-        np.add.outer(period_s * np.arange(count), times[kept]).ravel(),
-        np.tile(values[kept], count),
-    )

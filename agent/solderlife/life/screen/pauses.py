@@ -65,6 +65,12 @@ class Pauses(msgspec.Struct, array_like=True):
         if self.since is not None:
             self.since += later_s
 
+    def times(self, factor: float) -> "Pauses":
+        """The routine pauses of a record that is so many times as long."""
+        count = round(self.routine * factor)
+        share = count / max(self.count, 1)
+        return Pauses(count, count, None, share * self.peaks_c, share * self.ends_c)
+
     def per_day(self, now: float) -> float:
         """The expected number of routine pauses a day."""
         return self.routine * DAY_S / max(now - (self.since or 0.0), DAY_S)

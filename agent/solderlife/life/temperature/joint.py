@@ -149,6 +149,11 @@ class SolderJoint:
             totals.impose(sums, shown=less)
         self.usage.shift(totals.damage - less.damage)
 
+    def add_extrapolated(self, damage: float) -> None:
+        """Follow a `shift` by this much damage from outside the network's training."""
+        for sums in filter(None, (self.state.sums, self._with_open)):
+            sums.extrapolated_sequential += damage
+
     def scale(self, factor: float) -> None:
         """Make a restored past that of a joint that wears so many times as fast."""
         self.usage.scale(factor)

@@ -4,6 +4,7 @@ from typing import Any
 
 from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.study import Plan
+from solderlife.life.plan.use import Line, LogLine
 from solderlife.views.first_failure import likeliest
 from solderlife.views.plan.words import candidates, caveats, outcome
 
@@ -18,6 +19,8 @@ def document(plan: Plan) -> dict[str, Any]:
         "chance_goal_met": lifetimes.chance_of(goal.reliability),
         "life_years": lifetimes.days_at(goal.reliability) / 365.25,
         "log_repeated": plan.repeated,
+        "seasons_assumed": plan.assumes_seasons,
+        "use": _use(plan),
         **_test(plan.test),
         "likeliest_part": next(iter(likeliest(candidates(plan)).refs), None),
         "parts": [_part(part) for part in plan.test.parts],
@@ -30,6 +33,21 @@ def document(plan: Plan) -> dict[str, Any]:
         "caveats": caveats(plan),
         "channel": plan.summary,
     }
+
+
+def _use(plan: Plan) -> dict[str, Any]:
+    use = plan.use
+    lines = [
+        _line(line) | {"damage_share": share}
+        for line, share in zip(use.lines, plan.line_shares, strict=True)
+    ]
+    return {"name": use.name, "kind": use.kind, "unknown_days": use.unknown_days, "lines": lines}
+
+
+def _line(line: Line) -> dict[str, Any]:
+    if isinstance(line, LogLine):
+        return {"name": line.name, "kind": "log", "days_per_year": line.days_per_year}
+    return {"kind": "cycle"} | {k: v for k, v in line._asdict().items() if k != "signals"}
 
 
 def _test(test: Demonstration) -> dict[str, Any]:
@@ -51,7 +69,7 @@ def _part(part: PartTest) -> dict[str, Any]:
     load = part.load
     own = {"refs": part.load.refs, "model": load.model.card.name, "damage": load.damage}
     own |= {"failure_probability": load.risk, "first_failure_share": load.first_failure_share}
-    return own | {"alternative": load.model.card.alternative} | _cycles(part)
+    return own | {"alternative": load.model.card.alternative, "proved": part.proved} | _cycles(part)
 
 
 def _cycles(part: PartTest) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from solderlife.life.forecast import CAVEATS, span_words
 from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.profiles import ChamberProfile
 from solderlife.life.plan.study import Plan, WhatIf
+from solderlife.life.plan.use import LogLine
 from solderlife.monitoring.judging import doubt
 from solderlife.views.figures import Figure
 from solderlife.views.first_failure import Candidate, first_failure_words, likeliest
@@ -26,6 +27,8 @@ LABELS: dict[Outcome, tuple[str, str]] = {
 }
 _OTHER_UNITS = (3, 5, 10, 22, 32, 77)
 _MOST_PARTS = 10
+#: These are about a forecast from the last sample. A plan says in its own words what it assumes.
+_OF_THE_FORECAST = [text for key, text in CAVEATS.items() if key != "unseen_cold"]
 
 
 class Section(NamedTuple):
@@ -41,7 +44,13 @@ def outcome(plan: Plan) -> Outcome:
         return "uncertain"
     if plan.lifetimes.reliability < plan.goal.reliability:
         return "not_shown" if plan.lifetimes.chance_of(plan.goal.reliability) >= 0.5 else "missed"
-    return "uncertain" if plan.summary.health != "ok" or doubt(plan.summary) else "met"
+    return "uncertain" if plan.assumes_seasons or _is_doubtful(plan) else "met"
+
+
+def _is_doubtful(plan: Plan) -> bool:
+    logs = [each.summary for each in plan.use.recordings if plan.use.kind != "log"]
+    unsound = any(log.health != "ok" or doubt(log) == "low_coverage" for log in logs)
+    return unsound or plan.summary.health != "ok" or bool(doubt(plan.summary))
 
 
 def goal_words(plan: Plan) -> str:
@@ -68,11 +77,16 @@ def _life_words(plan: Plan) -> str:
     )
     if plan.repeated:
         return f"The log is too short for a verdict. If it repeats, {said}"
+    if plan.assumes_seasons:
+        others = "are like the log" if plan.use.kind == "log" else "do no wear"
+        said = f"If the year's other {plan.use.unknown_days:.0f} days {others}, {said}"
+        if outcome(plan) == "uncertain":
+            return f"{said} A verdict needs the whole year."
     if outcome(plan) == "met" and plan.summary.not_assessed:
         return f"{said} That holds for the {scope_words(plan.summary)}."
     return said + {
         "not_shown": " The goal is more likely met than not; a test can settle it.",
-        "uncertain": " But the log is too doubtful for a verdict.",
+        "uncertain": " But the use is too doubtful for a verdict.",
     }.get(outcome(plan), "")
 
 
@@ -100,7 +114,9 @@ def figures(plan: Plan) -> list[Figure]:
 
 def sections(plan: Plan) -> list[Section]:
     found = [_test(plan), _profiles(plan), _what_ifs(plan)]
-    return [*found, _parts(plan)] if plan.summary.parts else found
+    if plan.summary.parts:
+        found.append(_parts(plan))
+    return found if plan.use.kind == "log" else [*found, _lines(plan)]
 
 
 def caveats(plan: Plan) -> list[str]:
@@ -109,9 +125,8 @@ def caveats(plan: Plan) -> list[str]:
     if plan.repeated:
         seen = duration(plan.summary.observed_days * DAY_S)
         found.append(f"Only {seen} were observed. All figures take that to repeat without a rest.")
-    found += [
-        each for each in said.caveats if each not in (CAVEATS["too_short"], CAVEATS["past_b10"])
-    ]
+    found += _use_caveats(plan)
+    found += [each for each in said.caveats if each not in _OF_THE_FORECAST]
     if test.extrapolated:
         found.append("The chamber's cycle lies outside the model's training range.")
     if plan.goal.lives(shape := test.governing.load.member.weibull_shape) < 0.95:
@@ -119,6 +134,27 @@ def caveats(plan: Plan) -> list[str]:
             "With so many units the test stops short of the goal's wear, and proves too little if "
             f"the Weibull shape is above {shape:.2g}. Fewer units for longer are safer."
         )
+    return found
+
+
+def _use_caveats(plan: Plan) -> list[str]:
+    use, found = plan.use, []
+    if plan.assumes_seasons and use.kind == "log":
+        found.append(
+            "The log covers less than a year. The other seasons are assumed to be like it, in the "
+            "life and in the test. They can wear several times as fast: add them in a mission "
+            "profile."
+        )
+    elif plan.assumes_seasons:
+        found.append(
+            f"The profile says nothing of {use.unknown_days:.0f} days of the year. They are "
+            "assumed to do no wear, in the life and in the test. Add a [[cycle]] or a [[log]]."
+        )
+    if use.kind == "log" and "usage_changed" in plan.summary.forecast_caveats:
+        found.append("The use changes within the log. The plan takes the whole log as typical.")
+    for line in use.lines:
+        if use.kind != "log" and isinstance(line, LogLine) and line.recording.summary.health_cause:
+            found.append(f"{line.name}: {line.recording.summary.health_cause}")
     return found
 
 
@@ -147,6 +183,11 @@ def _test(plan: Plan) -> Section:
         sentences.append(
             f"{counted(fewer, 'cycle')} prove the parts at risk, governed by {_name(test.at_risk)}"
             ", and leave the others to the model."
+        )
+    if left := sum(len(each.load.refs) for each in test.parts if not each.proved):
+        sentences.append(
+            f"The test leaves {counted(left, 'part')} to the model. Together they have under 1 % "
+            "of the first failures in service."
         )
     others = [goal._replace(units=units) for units in sorted({*_OTHER_UNITS, goal.units})]
     cycles = [test.cycles_for(each) for each in others]
@@ -179,7 +220,7 @@ def _profiles(plan: Plan) -> Section:
 def _what_ifs(plan: Plan) -> Section:
     goal, now = plan.goal, plan.lifetimes.days_at(plan.goal.reliability)
     rows = [["Change", f"{_stated(goal.reliability)} last", "Life", "Last the goal"]]
-    rows.append(["as logged", span_words(now), "", _share(plan.lifetimes.reliability)])
+    rows.append(["as it is", span_words(now), "", _share(plan.lifetimes.reliability)])
 
     def row(each: WhatIf) -> list[str]:
         gain = f"{round(100 * (each.days / now - 1)):+d} %".replace("-", "−")
@@ -208,6 +249,24 @@ def _parts(plan: Plan) -> Section:
     return Section("Parts", note, rows)
 
 
+def _lines(plan: Plan) -> Section:
+    rows = [["Line", "Temperatures", "In a year", "Damage"]]
+    for line, share in zip(plan.use.lines, plan.line_shares, strict=True):
+        if isinstance(line, LogLine):
+            log = line.recording.summary
+            span, often = _extremes(log.min or 0, log.max or 0), f"{line.days_per_year:.0f} days"
+        else:
+            span = _extremes(line.low_c, line.high_c)
+            often = f"{round(line.per_year, 2 if line.per_year < 10 else 0):,.12g} times"
+        rows.append([line.name[:40], span, often, share_words(share)])
+    whose = refs_words(likeliest(candidates(plan)).refs, 1) or "the joint"
+    return Section("The year", [f"Each line's share of the yearly damage of {whose}."], rows)
+
+
+def _extremes(low_c: float, high_c: float) -> str:
+    return f"{round(low_c, 1):g}/{round(high_c, 1):g} °C".replace("-", "−")
+
+
 def _unit(plan: Plan) -> str:
     return "board" if plan.summary.parts else "part"
 
@@ -217,7 +276,7 @@ def _name(part: PartTest) -> str:
 
 
 def _span(profile: ChamberProfile) -> str:
-    return f"{profile.low_c:g}/{profile.high_c:g} °C".replace("-", "−")
+    return _extremes(profile.low_c, profile.high_c)
 
 
 def _time(test: Demonstration, cycles: int) -> str:

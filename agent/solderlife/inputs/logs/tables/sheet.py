@@ -51,9 +51,11 @@ class Sheet:
         self.skipped = Skipped()
         self.source = path if isinstance(path, Frame) else ByteSource(path, stack)
         self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
-        self._grid = grid = self._open_grid(options, stack)
+        self._grid = grid = open_grid(self.source, options, self.notes, stack)
         rows, lines = next(grid.pieces, RowPiece([], [])).rows()
         self._head_lines = len(rows)
+        #: The first rows as they were written, with any header.
+        self.top_rows = [grid.header, *rows[:3]] if grid.header else rows[:50]
         if max(map(len, rows), default=0) > MAX_COLUMNS:
             raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns")
         if grid.header:
@@ -156,24 +158,6 @@ class Sheet:
             return "," if self._grid.separator == ";" else None
         return None if self._grid.separator in (";", "\t") else "."
 
-    def _open_grid(self, options: LogOptions, stack: ExitStack) -> CellGrid:
-        if isinstance(self.source, Frame):
-            return self.source.grid()
-        if self.source.parquet:
-            from solderlife.inputs.logs.tables.parquet import parquet_grid
-
-            return parquet_grid(self.source, stack)
-        if self.source.workbook:
-            from solderlife.inputs.logs.tables.workbook import workbook_grid
-
-            return workbook_grid(self.source, options.sheet, self.notes, stack)
-        chunks = read_text(self.source, options.encoding, self.notes, stack)
-        head = "".join(itertools.islice(chunks, 1))
-        if head.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html")):
-            raise InputError("this is a web page or XML, not a table; export it as CSV")
-        chunks = itertools.chain([head], chunks)
-        return json_grid(chunks) if is_json(head) else delimited_grid(chunks, options.decimal)
-
     def _label(self, at: int) -> str:
         """A name for a column without one: from `temp=21.5` or `Temp: 21.5`, or its number."""
         for cell in self.sample(at)[:1]:
@@ -183,6 +167,27 @@ class Sheet:
         if len(before) == 1 and (label := before.pop().strip()).endswith((":", "=")):
             return label.rstrip(":= ") or f"column {at + 1}"
         return f"column {at + 1}"
+
+
+def open_grid(
+    source: Frame | ByteSource, options: LogOptions, notes: list[str], stack: ExitStack
+) -> CellGrid:
+    if isinstance(source, Frame):
+        return source.grid()
+    if source.parquet:
+        from solderlife.inputs.logs.tables.parquet import parquet_grid
+
+        return parquet_grid(source, stack)
+    if source.workbook:
+        from solderlife.inputs.logs.tables.workbook import workbook_grid
+
+        return workbook_grid(source, options.sheet, notes, stack)
+    chunks = read_text(source, options.encoding, notes, stack)
+    head = "".join(itertools.islice(chunks, 1))
+    if head.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html")):
+        raise InputError("this is a web page or XML, not a table; export it as CSV")
+    chunks = itertools.chain([head], chunks)
+    return json_grid(chunks) if is_json(head) else delimited_grid(chunks, options.decimal)
 
 
 def _distinct(names: list[str]) -> list[str]:
