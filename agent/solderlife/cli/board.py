@@ -13,11 +13,15 @@ def command(
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A KiCad or Eagle board, IPC-2581, a pick-and-place file, or a board.toml.",
+            help="A KiCad, Altium or Eagle board, ODB++, IPC-2581, a pick-and-place file, "
+            "a zip or folder with one of them, or a board.toml.",
         ),
     ],
     bom: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The BOM, if FILE names no footprints.")
+    ] = None,
+    variant: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The design's assembly variant.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="board.toml", help="Write the board, guesses marked.")
@@ -36,7 +40,7 @@ def command(
 
     for source in filter(None, (file, bom)):
         check_outputs(str(source), {"--out": out, "--report": report}, "the file that is read")
-    lives = chamber_lives(read_board(file, bom))
+    lives = chamber_lives(read_board(file, bom, variant))
     note = "--out board.toml writes every part with its guesses marked, for you to correct."
     if out:
         kept = write_board_file(out, lives.board)

@@ -10,6 +10,7 @@ import msgspec
 
 from solderlife.life.board.chamber_lives import ChamberLives, KindLife
 from solderlife.life.parts.board import PlacedPart, ref_order
+from solderlife.life.parts.mounting import Mounting
 from solderlife.views.first_failure import (
     Candidate,
     first_failure_notes,
@@ -19,6 +20,8 @@ from solderlife.views.first_failure import (
 from solderlife.views.words import counted, cycle_words, share_words, visible
 
 HEADINGS = ("part", "references", "rank", "fails first", "cycles", "10 to 90 %", "guessed")
+MISSING_HEADINGS = ("size", "footprint", "references", "reason")
+_GROUPS = {False: "Not assessed", True: "Outside the scope"}
 #: Guesses at what the part is. Its inside is guessed for nearly all, and is mentioned once.
 _OUTER_KEYS = ("family", "kind", "body_mm", "pins", "pitch_mm", "rows", "grid")
 _MOST_REFS, _WIDTH = 4, 100
@@ -30,7 +33,10 @@ def document(lives: ChamberLives) -> dict[str, Any]:
     return {
         "name": board.name,
         **msgspec.structs.asdict(board.mounting),
+        **_of_metal_core(board.mounting),
         "assumed": board.assumed,
+        "variant": board.variant,
+        "notes": board.notes,
         "extent_mm": board.extent,
         "y_down": board.y_down,
         "likeliest_part": likeliest(_candidates(lives)).refs[0] if lives.kinds else None,
@@ -38,6 +44,12 @@ def document(lives: ChamberLives) -> dict[str, Any]:
         "not_assessed": lives.not_assessed,
         "left_out": board.left_out,
     }
+
+
+def _of_metal_core(mounting: Mounting) -> dict[str, float]:
+    """The figures that such a core stands for. Those of FR-4 stay null unless they are stated."""
+    figures = {"cte_ppm_per_k": mounting.expansion_ppm, "modulus_gpa": mounting.stiffness_gpa}
+    return {} if mounting.core == "fr4" else figures
 
 
 def _entry(placed: PlacedPart, life: KindLife) -> dict[str, Any]:
@@ -71,6 +83,7 @@ def _candidates(lives: ChamberLives) -> list[Candidate]:
 
 def headline(lives: ChamberLives) -> str:
     count, missing = sum(len(kind.parts) for kind in lives.kinds), len(lives.not_assessed)
+    apart = sum(each.out_of_scope for each in lives.not_assessed)
     if not count:
         return f"No part could be assessed, of {missing:,}."
     weakest = lives.kinds[0]
@@ -78,7 +91,12 @@ def headline(lives: ChamberLives) -> str:
         first_failure_words(_candidates(lives)),
         f"{weakest.refs[0]} has the shortest life of {counted(count, 'part')}: "
         f"{cycle_words(weakest.cycles)} cycles.",
-        f"{counted(missing, 'more part')} could not be assessed." if missing else "",
+        f"{counted(missing - apart, 'more part')} could not be assessed."
+        if missing > apart
+        else "",
+        f"{counted(apart, 'part')} {'is' if apart == 1 else 'are'} outside the scope."
+        if apart
+        else "",
     ]
     return " ".join(filter(None, said))
 
@@ -99,12 +117,24 @@ def rows(lives: ChamberLives) -> list[tuple[str, ...]]:
     ]
 
 
-def reasons(lives: ChamberLives) -> list[tuple[str, str]]:
-    """Each reason with all of its references."""
-    named: dict[str, list[str]] = defaultdict(list)
-    for each in lives.not_assessed:
-        named[each.reason].append(each.ref)
-    return [(reason, refs(names, len(names))) for reason, names in named.items()]
+def missing_groups(lives: ChamberLives) -> list[tuple[str, list[tuple[str, ...]]]]:
+    """Each group's title, and its rows under `MISSING_HEADINGS`, the largest part first."""
+    groups = []
+    for out_of_scope, title in _GROUPS.items():
+        alike: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+        for each in lives.not_assessed:
+            if each.out_of_scope == out_of_scope:
+                size = (
+                    "{:.3g} × {:.3g} mm".format(*each.size_mm) if each.size_mm else "size unknown"
+                )
+                alike[size, each.footprint.rpartition(":")[2], each.reason].append(each.ref)
+        rows: list[tuple[str, ...]] = [
+            (size, footprint, refs(names, len(names)), reason)
+            for (size, footprint, reason), names in alike.items()
+        ]
+        if rows:
+            groups.append((f"{title} ({sum(map(len, alike.values())):,})", rows))
+    return groups
 
 
 def notes(lives: ChamberLives) -> list[str]:
@@ -116,6 +146,12 @@ def notes(lives: ChamberLives) -> list[str]:
         f"Board: {mounting.thickness_mm:.3g} mm{guess['thickness_mm']}{core}, soldered with "
         f"{mounting.alloy}{guess['alloy']}."
     )
+    said += board.notes
+    if any(each.out_of_scope for each in lives.not_assessed):
+        said.append(
+            "Connectors, switches, shields and through-hole parts are outside the scope. "
+            "Their joints are in no figure."
+        )
     if board.left_out:
         counts = (f"{len(names):,} {cause}" for cause, names in board.left_out.items())
         said.append(f"Left out: {'; '.join(counts)}.")
@@ -180,10 +216,10 @@ def print_lives(lives: ChamberLives, last_note: str) -> None:
                 for at, align in zip((2, 3, 4, 5, 0, 1, 6), ">>>><<<", strict=True)
             )
             print("  ".join(cells).rstrip())
-    if lives.not_assessed:
-        print(f"\nNot assessed ({len(lives.not_assessed):,}):")
-        for reason, names in reasons(lives):
-            say(f"{names}: {reason}", "  ")
+    for title, listed in missing_groups(lives):
+        print(f"\n{title}:")
+        for size, footprint, names, reason in listed:
+            say(f"{', '.join(filter(None, (size, footprint)))}. {names}: {reason}", "  ")
     print()
     for note in (*notes(lives), last_note):
         say(note)

@@ -35,7 +35,7 @@ def test_a_design_and_its_board_file_give_the_same_ranking(solderlife, design, t
     assert json.loads(solderlife("board", out, "--json").stdout) == result
 
     said = " ".join(solderlife("board", out, "--report", report).stdout.split())
-    assert "R2 has the shortest life of 2 parts" in said and "2 more parts could not" in said
+    assert "R2 has the shortest life of 2 parts" in said and "1 more part could not" in said
     page = report.read_text()
     assert page.count("<svg") == 2 and "&lt;b&gt;J1" in page and "<b>J1" not in page
 

@@ -1,18 +1,38 @@
 """From what a design file says to a board: every component ends in exactly one of its lists."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.boards.description import Description
-from solderlife.inputs.boards.design import FARTHEST_MM, Component, Design, Line, says_unfitted
+from solderlife.inputs.boards.description import Completed
+from solderlife.inputs.boards.design import (
+    FARTHEST_MM,
+    Component,
+    Design,
+    Line,
+    on_board,
+    says_unfitted,
+)
+from solderlife.inputs.boards.extent import extent
 from solderlife.inputs.boards.recognition import holds_no_part, recognise
+from solderlife.life.board.assembly import check_kinds
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Point
 from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.footprints.others import ref_letters
+from solderlife.life.parts.footprints.pads import Pad
 from solderlife.life.parts.mounting import Mounting
 
+#: Why a reference is left out.
+NOT_FITTED, NO_PART, NOT_PLACED = (
+    "not fitted",
+    "holes, logos or bare copper",
+    "on the BOM, but not placed",
+)
+#: A footprint's origin counts as its middle within this share of its size.
+_OFF_CENTRE = 0.15
 #: An outline of more points is a picture on the wrong layer; its bounds stand in for it.
 _MOST_POINTS = 20_000
 
@@ -20,53 +40,80 @@ _MOST_POINTS = 20_000
 def assemble(design: Design, name: str) -> Board:
     parts, not_assessed = [], []
     left_out: dict[str, list[str]] = defaultdict(list)
-    known: dict[object, Description | str] = {}
+    known: dict[object, tuple[Completed, float] | NotRecognisedError] = {}
+    kinds = set()
+    extent_of = cache(extent)
+    is_fitted = _fitting(design.components)
     for ref, component in zip(_distinct_refs(design.components), design.components, strict=True):
-        if not component.fitted or any(
-            map(says_unfitted, (component.value, component.footprint.name))
-        ):
-            left_out["not fitted"].append(ref)
+        if not is_fitted(component):
+            left_out[NOT_FITTED].append(ref)
             continue
         if holds_no_part(component):
-            left_out["holes, logos or bare copper"].append(ref)
+            left_out[NO_PART].append(ref)
             continue
-        key = (
-            component.footprint,
-            ref_letters(component.ref),
-            component.value,
-            component.description,
-            component.height_mm,
-        )
+        words = component.value, component.description, component.height_mm
+        key = component.footprint, ref_letters(component.ref), words
         found = known[key] = known.get(key) or _recognised(component)
-        if isinstance(found, str):
-            not_assessed.append(NotAssessed(**_placement(ref, component, 0), reason=found))
-        else:
-            part, assumed, pins = found.complete()
-            placement = _placement(ref, component, found.turn)
-            parts.append(PlacedPart(**placement, part=part, assumed=assumed, pins=pins))
+        box = extent_of(component.footprint)
+        placement = _placement(ref, component, box, design.y_down)
+        if isinstance(found, NotRecognisedError):
+            not_assessed.append(
+                NotAssessed(
+                    **placement,
+                    reason=str(found),
+                    size_mm=_rounded((box.width, box.height), 2, ref) if box else None,
+                    out_of_scope=found.out_of_scope or _is_through_hole(component),
+                )
+            )
+            continue
+        (part, assumed, pins), turn = found
+        placement["rotation"] = _degrees(component.rotation + turn)
+        parts.append(PlacedPart(**placement, part=part, assumed=assumed, pins=pins))
+        kinds.add(part)
+        check_kinds(len(kinds))
     if design.unplaced:
-        left_out["on the BOM, but not placed"] += design.unplaced
+        left_out[NOT_PLACED] += design.unplaced
     thickness = design.thickness_mm
     if thickness is not None and not 0.1 <= thickness <= 10:
         thickness = None
     stated = {"thickness_mm"} if thickness and not design.thickness_guessed else set()
     return Board(
         name=name,
-        mounting=Mounting(thickness_mm=thickness) if thickness else Mounting(),
+        mounting=Mounting(thickness_mm=thickness or Mounting().thickness_mm, core=design.core),
         assumed=tuple(key for key in Mounting.__struct_fields__ if key not in (*stated, "core")),
         outline=_joined(design.edges),
         y_down=design.y_down,
         parts=tuple(parts),
         not_assessed=tuple(not_assessed),
         left_out={cause: tuple(refs) for cause, refs in left_out.items()},
+        variant=design.variant,
+        notes=design.notes,
     )
 
 
-def _recognised(component: Component) -> Description | str:
+def _fitting(components: list[Component]) -> Callable[[Component], bool]:
+    """The value NA is "not assembled" on a board whose resistors or capacitors use it.
+
+    On other boards it is "not applicable", as the value of an IC.
+    """
+    marks_by_na = any(
+        each.value.strip().upper() == "NA" and ref_letters(each.ref) in ("R", "C")
+        for each in components
+    )
+
+    def is_fitted(each: Component) -> bool:
+        marked = says_unfitted(each.value) or says_unfitted(each.footprint.name)
+        return each.fitted and not (marked or (marks_by_na and each.value.strip().upper() == "NA"))
+
+    return is_fitted
+
+
+def _recognised(component: Component) -> tuple[Completed, float] | NotRecognisedError:
+    """With the degrees from the footprint's x axis to the part's."""
     if not component.footprint.name and not component.footprint.pads:
-        return "neither the file nor a BOM names its footprint"
+        return NotRecognisedError("neither the file nor a BOM names its footprint")
     try:
-        return recognise(
+        found = recognise(
             component.footprint,
             component.ref,
             component.value,
@@ -74,7 +121,13 @@ def _recognised(component: Component) -> Description | str:
             height_mm=component.height_mm,
         )
     except NotRecognisedError as error:
-        return str(error)
+        return error
+    return found.complete(), found.turn
+
+
+def _is_through_hole(component: Component) -> bool:
+    pads = component.footprint.pads
+    return all(pad.drilled for pad in pads) if pads else component.through_hole
 
 
 def _distinct_refs(components: list[Component]) -> list[str]:
@@ -90,16 +143,25 @@ def _distinct_refs(components: list[Component]) -> list[str]:
     return refs
 
 
-def _placement(ref: str, component: Component, turn: float) -> dict[str, Any]:
+def _placement(ref: str, component: Component, box: Pad | None, y_down: bool) -> dict[str, Any]:
     x_mm, y_mm = _rounded((component.x_mm, component.y_mm), 4, ref)
+    shift = None
+    if box and math.hypot(box.x, box.y) > _OFF_CENTRE * max(box.width, box.height, 1.0):
+        at_origin = component._replace(x_mm=0.0, y_mm=0.0)
+        shift = _rounded(on_board(at_origin, (box.x, box.y), y_down), 2, ref)
     return {
         "ref": ref,
         "footprint": component.footprint.name,
         "x_mm": x_mm,
         "y_mm": y_mm,
-        "rotation": round((component.rotation + turn) % 360, 3),
+        "rotation": _degrees(component.rotation),
         "side": component.side,
+        "shift_mm": shift,
     }
+
+
+def _degrees(angle: float) -> float:
+    return round(angle % 360, 3) % 360
 
 
 def _rounded(point: Point, digits: int, what: str) -> Point:

@@ -10,7 +10,7 @@ from msgspec import Meta
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, entry_place, parse_toml, suggestion, toml_text
 from solderlife.inputs.boards.description import HEIGHT, Description
-from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint
+from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint, check_count
 from solderlife.life.board.own_model import DescribedModelPart, check_described_alike
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Side
@@ -24,6 +24,7 @@ LARGEST_BYTES = 32 << 20
 
 _Text = Annotated[str, Meta(min_length=1)]
 _Position = Annotated[float, Meta(ge=-FARTHEST_MM, le=FARTHEST_MM)]
+_Size = Annotated[float, Meta(ge=0, le=FARTHEST_MM)]
 _PACKAGE_KEYS = {"family", HEIGHT}.union(*(each.__struct_fields__ for each in FAMILIES.values()))
 
 
@@ -35,6 +36,7 @@ class _Placement(msgspec.Struct, kw_only=True):
     y_mm: _Position | None = None
     rotation: Annotated[float, Meta(ge=-360, le=360)] = 0.0
     side: Side = "top"
+    shift_mm: tuple[_Position, _Position] | None = None
 
     def __post_init__(self) -> None:
         if (self.x_mm is None) != (self.y_mm is None):
@@ -50,12 +52,17 @@ class _Part(_Placement, kw_only=True):
     package: _Text | None = None
     model: _Text | None = None
     assumed: tuple[str, ...] = ()
+    #: These two are left over from a [[not_assessed]] whose heading was changed, and are not used.
+    size_mm: tuple[_Size, _Size] | None = None
+    out_of_scope: bool = False
     offset_k: Annotated[float, Meta(ge=-100, le=150)] = 0.0
     gain: Annotated[float, Meta(gt=0, le=10)] = 1.0
 
 
 class _NotAssessed(_Placement, kw_only=True):
     reason: _Text
+    size_mm: tuple[_Size, _Size] | None = None
+    out_of_scope: bool = False
 
 
 class _Calibration(Correction, frozen=True, kw_only=True):
@@ -69,6 +76,8 @@ class _Calibration(Correction, frozen=True, kw_only=True):
 class _File(Mounting, frozen=True, kw_only=True):
     format_version: Literal[1] = 1
     name: str = ""
+    variant: _Text | None = None
+    notes: tuple[str, ...] = ()
     assumed: tuple[
         Literal["thickness_mm", "core", "cte_ppm_per_k", "modulus_gpa", "alloy"], ...
     ] = ()
@@ -83,19 +92,25 @@ class _File(Mounting, frozen=True, kw_only=True):
 def load_board_file(path: Path) -> Board:
     """The paths of its models start at its folder."""
     try:
-        with path.open("rb") as file:
-            contents = file.read(LARGEST_BYTES + 1)
-        if len(contents) > LARGEST_BYTES:
-            raise InputError(f"it is over the limit of {LARGEST_BYTES >> 20} MiB")
-        return _board(toml_text(contents), path)
+        return board_from(parse_toml(board_file_text(path)), path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _board(text: str, path: Path) -> Board:
-    document = parse_toml(text)
+def board_file_text(path: Path) -> str:
+    with path.open("rb") as file:
+        contents = file.read(LARGEST_BYTES + 1)
+    if len(contents) > LARGEST_BYTES:
+        raise InputError(f"it is over the limit of {LARGEST_BYTES >> 20} MiB")
+    text = toml_text(contents)
+    check_count(text.count("\n[[part]]") + text.count("\n[[not_assessed]]"), MOST_PARTS, "parts")
+    return text
+
+
+def board_from(document: dict[str, Any], path: Path) -> Board:
+    """This takes keys out of the document."""
     if isinstance(version := document.get("format_version"), int) and version > FORMAT_VERSION:
         raise InputError(
             f"it has format {version} and this solderlife reads format {FORMAT_VERSION}; "
@@ -110,7 +125,7 @@ def _board(text: str, path: Path) -> Board:
             parts.append(_placed(entry, keys, path.parent))
         except InputError as error:
             raise InputError(f"{entry_place('part', number, entry.ref)}: {error}") from None
-    parts += [NotAssessed(**each.placement(), reason=each.reason) for each in file.not_assessed]
+    parts += [NotAssessed(**msgspec.structs.asdict(each)) for each in file.not_assessed]
     corrections = _corrections(file.calibration, parts, path.parent)
     keys_of_mounting = Mounting.__struct_fields__
     guessed = {*file.assumed} | ({*keys_of_mounting} - document.keys() - {"core"})
@@ -127,6 +142,8 @@ def _board(text: str, path: Path) -> Board:
         ),
         not_assessed=tuple(each for each in parts if isinstance(each, NotAssessed)),
         left_out=file.left_out,
+        variant=file.variant,
+        notes=file.notes,
     )
 
 
@@ -186,8 +203,7 @@ def _take_package_keys(entries: object) -> list[dict[str, Any]]:
 def _check_refs(refs: list[str]) -> None:
     if not refs:
         raise InputError("it has no [[part]]")
-    if len(refs) > MOST_PARTS:
-        raise InputError(f"it has more than the limit of {MOST_PARTS:,} parts")
+    check_count(len(refs), MOST_PARTS, "parts")
     ref, count = Counter(refs).most_common(1)[0]
     if count > 1:
         raise InputError(f"{count} entries have the ref {ref[:60]!r}; each needs its own")
@@ -220,6 +236,7 @@ def _described(entry: _Part, keys: dict[str, Any]) -> PlacedPart | NotAssessed:
         raise InputError("it needs a `package`, a `family` or a `model`")
     description = Description(keys)
     if entry.package:
+        from solderlife.inputs.boards.extent import size_in_name
         from solderlife.inputs.boards.recognition import recognise
 
         ref = "R1" if "kind" in keys else entry.ref  # a reference only hints at a chip's kind
@@ -227,7 +244,8 @@ def _described(entry: _Part, keys: dict[str, Any]) -> PlacedPart | NotAssessed:
             description = recognise(Footprint(entry.package), ref).overridden(keys)
         except NotRecognisedError as error:
             if "family" not in keys:
-                return NotAssessed(**where, reason=str(error))
+                size_mm, apart = size_in_name(entry.package), error.out_of_scope
+                return NotAssessed(**where, reason=str(error), size_mm=size_mm, out_of_scope=apart)
     guessed = description.guessed.union(entry.assumed)
     part, assumed, pins = description._replace(guessed=guessed).complete()
     return PlacedPart(**where, **heat, part=part, assumed=assumed, pins=pins)

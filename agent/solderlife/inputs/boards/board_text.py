@@ -56,6 +56,9 @@ def write_board_file(path: Path, board: Board) -> Path | None:
 def board_text(board: Board, folder: Path) -> str:
     """`folder` is where the file will lie, and where the paths of its models start."""
     lines = [_HEAD, _line("format_version", FORMAT_VERSION), _line("name", board.name)]
+    lines += [_line("variant", board.variant)] if board.variant else []
+    if board.notes:
+        lines += ["notes = [", *(f"  {_value(note)}," for note in board.notes), "]"]
     lines += _mounting(board)
     known: dict[object, list[str]] = {}
     for placed in board.parts:
@@ -72,6 +75,8 @@ def board_text(board: Board, folder: Path) -> str:
     lines += [_NOT_ASSESSED] if board.not_assessed else []
     for each in board.not_assessed:
         lines += ["", "[[not_assessed]]", *_placement(each), _line("reason", each.reason)]
+        lines += [_line("size_mm", each.size_mm)] if each.size_mm else []
+        lines += [_line("out_of_scope", True)] if each.out_of_scope else []
     if board.left_out:
         lines += ["", "# These have no joints to judge.", "[left_out]"]
         lines += (_line(_value(cause), refs) for cause, refs in board.left_out.items())
@@ -117,7 +122,7 @@ def _calibration(board: Board, folder: Path) -> list[str]:
 
 
 def _placement(placed: Placement) -> list[str]:
-    keys = ("ref", "footprint", "x_mm", "y_mm", "rotation", "side")
+    keys = ("ref", "footprint", "x_mm", "y_mm", "rotation", "side", "shift_mm")
     return [
         _line(key, getattr(placed, key)) for key in keys if getattr(placed, key) not in (None, "")
     ]

@@ -20,7 +20,7 @@ def joints(
     flat = [pad for pad in plain if not pad.drilled]
     if not flat or len(flat) * len(openings) > _MOST_PAIRS:
         return (*pasted, *plain)
-    covered = {pad for pad in flat if any(_overlap(pad, each) for each in openings)}
+    covered = {pad for pad in flat if any(overlap(pad, each) for each in openings)}
     soldered = [pad for pad in (*pasted, *covered) if not pad.drilled]
     numbers = {pad.number for pad in soldered} - {""}
     dry = {pad for pad in flat if pad not in covered and pad.number not in numbers}
@@ -30,5 +30,5 @@ def joints(
     return (*pasted, *(pad for pad in plain if pad not in dry))
 
 
-def _overlap(a: Pad, b: Pad) -> bool:
+def overlap(a: Pad, b: Pad) -> bool:
     return 2 * abs(a.x - b.x) < a.width + b.width and 2 * abs(a.y - b.y) < a.height + b.height

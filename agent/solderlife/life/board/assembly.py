@@ -27,6 +27,7 @@ def assemble(board: Board) -> Assembly:
     """A part that no model covers is not assessed. A board with no other parts is refused."""
     from solderlife.life.parts.models import NoModelError
 
+    check_kinds(len({(p.part, p.offset_k, p.gain) for p in board.parts}))
     alike: dict[tuple[Model, Heat], list[PlacedPart]] = {}
     not_assessed = {part.ref: part.reason for part in board.not_assessed}
     for placed in sorted(board.parts, key=lambda part: ref_order(part.ref)):
@@ -38,8 +39,7 @@ def assemble(board: Board) -> Assembly:
             raise InputError(f"part {placed.ref[:60]!r}: {error}") from None
         else:
             alike.setdefault((model, Heat(placed.offset_k, placed.gain)), []).append(placed)
-        if len(alike) > MOST_KINDS:
-            raise InputError(f"the board has more than the limit of {MOST_KINDS} kinds of part")
+        check_kinds(len(alike))
     if not alike:
         first = next((f"; {ref[:60]}: {why}" for ref, why in not_assessed.items()), "")
         raise InputError(f"no part of board {board.name[:60]!r} can be assessed{first}")
@@ -48,6 +48,12 @@ def assemble(board: Board) -> Assembly:
         for key, parts in alike.items()
     )
     return Assembly(board.name, tuple(kinds), not_assessed, BoardLayout.of(board))
+
+
+def check_kinds(count: int) -> None:
+    """Making a model takes time, so the different parts are counted before that too."""
+    if count > MOST_KINDS:
+        raise InputError(f"the board has more than the limit of {MOST_KINDS} kinds of part")
 
 
 def model_of(placed: PlacedPart, board: Board) -> Model:

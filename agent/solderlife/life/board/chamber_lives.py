@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solderlife.life.board.assembly import family_of, model_of
+from solderlife.life.board.assembly import check_kinds, family_of, model_of
+from solderlife.life.board.layout import size_mm
 from solderlife.life.board.ranking import ranks
 from solderlife.life.forecast.shares import steady_shares
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Placement, ref_order
@@ -39,12 +40,13 @@ class ChamberLives(NamedTuple):
     board: Board
     #: The shortest first.
     kinds: list[KindLife]
-    #: The board's own, after those parts that no model covers.
+    #: With those that no model covers. The largest come first, and those out of scope last.
     not_assessed: list[NotAssessed]
 
 
 def chamber_lives(board: Board) -> ChamberLives:
     """The board is not powered, so `offset_k` and `gain` play no part."""
+    check_kinds(len({placed.part for placed in board.parts}))
     alike: dict[Model, list[PlacedPart]] = {}
     uncovered = []
     known: dict[object, Model | str] = {}
@@ -53,10 +55,15 @@ def chamber_lives(board: Board) -> ChamberLives:
         model = known[key] = known.get(key) or _model_or_reason(placed, board)
         if isinstance(model, str):
             place = {name: getattr(placed, name) for name in Placement.__struct_fields__}
-            uncovered.append(NotAssessed(**place, reason=model))
+            uncovered.append(NotAssessed(**place, reason=model, size_mm=size_mm(placed)))
         else:
             alike.setdefault(model, []).append(placed)
-    return ChamberLives(board, _ranked(alike) if alike else [], [*uncovered, *board.not_assessed])
+    missing = sorted([*uncovered, *board.not_assessed], key=_largest_first)
+    return ChamberLives(board, _ranked(alike) if alike else [], missing)
+
+
+def _largest_first(part: NotAssessed) -> tuple[object, ...]:
+    return part.out_of_scope, -math.prod(part.size_mm or (0,)), ref_order(part.ref)
 
 
 def _model_or_reason(placed: PlacedPart, board: Board) -> Model | str:

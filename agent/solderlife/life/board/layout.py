@@ -6,7 +6,7 @@ from typing import Self
 import msgspec
 
 from solderlife.life.board.own_model import description_of
-from solderlife.life.parts.board import Board, PlacedPart, Placement, Point, Side
+from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Placement, Point, Side
 
 
 class PartPosition(msgspec.Struct, frozen=True, array_like=True, gc=False):
@@ -29,16 +29,19 @@ class BoardLayout(msgspec.Struct, frozen=True):
     @classmethod
     def of(cls, board: Board) -> Self:
         up = -1 if board.y_down else 1
-        spots = (
-            PartPosition(p.ref, p.x_mm, up * p.y_mm, p.rotation, p.side, _body_mm(p))
-            for p in (*board.parts, *board.not_assessed)
-            if p.x_mm is not None and p.y_mm is not None
-        )
+        spots = []
+        for p in (*board.parts, *board.not_assessed):
+            if p.x_mm is not None and p.y_mm is not None:
+                right, along_y = p.shift_mm or (0.0, 0.0)
+                x_mm, y_mm = p.x_mm + right, up * (p.y_mm + along_y)
+                spots.append(PartPosition(p.ref, x_mm, y_mm, p.rotation, p.side, size_mm(p)))
         outline = (tuple((x, up * y) for x, y in edge) for edge in board.outline)
         return cls(tuple(outline), tuple(spots))
 
 
-def _body_mm(placed: Placement) -> Point | None:
+def size_mm(placed: Placement) -> Point | None:
+    if isinstance(placed, NotAssessed):
+        return placed.size_mm
     if not isinstance(placed, PlacedPart) or isinstance(part := description_of(placed).part, Path):
         return None
     return part.body_mm[0], part.body_mm[1]

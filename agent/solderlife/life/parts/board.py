@@ -31,6 +31,8 @@ class Placement(msgspec.Struct, frozen=True, kw_only=True):
     #: Degrees anticlockwise, as drawn, from the x axis to the first side of `body_mm`.
     rotation: float = 0.0
     side: Side = "top"
+    #: From its position to its middle, where a footprint's origin is elsewhere, such as at pin 1.
+    shift_mm: Point | None = None
 
 
 class PlacedPart(Placement, frozen=True, kw_only=True):
@@ -58,6 +60,10 @@ class NotAssessed(Placement, frozen=True, kw_only=True):
     """A fitted part that has no life, and so is missing from every figure of the board."""
 
     reason: str
+    #: With its pads, along its own axes. None where the file does not tell.
+    size_mm: Point | None = None
+    #: A connector, switch, shield or through-hole part.
+    out_of_scope: bool = False
 
 
 class Board(msgspec.Struct, frozen=True, kw_only=True):
@@ -73,6 +79,10 @@ class Board(msgspec.Struct, frozen=True, kw_only=True):
     not_assessed: tuple[NotAssessed, ...] = ()
     #: The references that have no joints to judge, by cause, such as "not fitted".
     left_out: dict[str, tuple[str, ...]] = {}
+    #: The design's assembly variant that these parts are of.
+    variant: str | None = None
+    #: What the user should know of how the design was read.
+    notes: tuple[str, ...] = ()
 
     def heated(self, offset_k: float, gain: float) -> "Board":
         """With this offset added to every part's own, and its gain multiplied by this one."""

@@ -14,7 +14,7 @@ SHADES, SHADE_FACTOR = 6, 2.0
 _MOST_NAMED = 8
 #: As shares of the picture's longer side: a name's height, and the least size of a part.
 _TYPE, _SMALLEST = 0.03, 0.008
-#: A side with a part that was not assessed shows it as a ring of this share.
+#: A part that was not assessed, and whose size is not known, is a ring of this share.
 _RING = 0.007
 _SIDES: dict[Side, str] = {"top": "Top", "bottom": "Bottom, seen from below"}
 
@@ -24,6 +24,7 @@ class PartMark(NamedTuple):
     damage: float | None
     #: Shown after the reference, under the pointer.
     tip: str
+    out_of_scope: bool = False
 
 
 class _Frame(NamedTuple):
@@ -57,8 +58,9 @@ def board_picture(
         tag("li", tag(f"i.part.shade{SHADES - 1 - step}"), words(most / SHADE_FACTOR**step))
         for step in range(SHADES if most > 0 else 0)
     ]
-    if any(mark.damage is None for mark in marks.values()):
-        keys.append(tag("li", tag("i.ring"), "not assessed"))
+    for ring, label in ((".ring", "not assessed"), (".ring.apart", "outside the scope")):
+        if any(mark.damage is None and _ring(mark) == ring for mark in marks.values()):
+            keys.append(tag("li", tag(f"i{ring}"), label))
     shape = ".long" if frame.width > 1.7 * frame.height else ""
     return tag("figure", tag(f"div.sides{shape}", sides), tag("ul.legend", keys, bare))
 
@@ -85,7 +87,12 @@ def _side(
     layout: BoardLayout, side: Side, frame: _Frame, marks: Mapping[str, PartMark], most: float
 ) -> Html:
     spots = [spot for spot in layout.spots if spot.side == side and spot.ref in marks]
-    spots.sort(key=lambda spot: (marks[spot.ref].damage or 0.0, ref_order(spot.ref)))
+    spots.sort(
+        key=lambda spot: (
+            marks[spot.ref].damage or -math.prod(spot.body_mm or (0,)),
+            ref_order(spot.ref),
+        )
+    )
     edges = "".join(
         "M" + " ".join("{:.2f} {:.2f}".format(*frame.place(point, side)) for point in edge)
         for edge in layout.outline
@@ -110,12 +117,16 @@ def _side(
 def _part(spot: PartPosition, frame: _Frame, mark: PartMark, most: float) -> Html:
     x, y = frame.place((spot.x_mm, spot.y_mm), spot.side)
     tip = tag("title", f"{spot.ref}: {mark.tip}")
-    if mark.damage is None:
-        return tag("circle.ring", tip, cx=f"{x:.2f}", cy=f"{y:.2f}", r=f"{_RING * frame.size:.2f}")
+    if mark.damage is None and spot.body_mm is None:
+        return tag(
+            f"circle{_ring(mark)}", tip, cx=f"{x:.2f}", cy=f"{y:.2f}", r=f"{_RING * frame.size:.2f}"
+        )
     length, width = _drawn_mm(spot, frame)
     turn = spot.rotation if spot.side == "bottom" else -spot.rotation
     return tag(
-        f"rect.part.shade{shade(mark.damage, most)}",
+        f"rect{_ring(mark)}"
+        if mark.damage is None
+        else f"rect.part.shade{shade(mark.damage, most)}",
         tip,
         x=f"{x - length / 2:.2f}",
         y=f"{y - width / 2:.2f}",
@@ -123,6 +134,11 @@ def _part(spot: PartPosition, frame: _Frame, mark: PartMark, most: float) -> Htm
         height=f"{width:.2f}",
         transform=f"rotate({turn:g} {x:.2f} {y:.2f})" if turn % 180 else None,
     )
+
+
+def _ring(mark: PartMark) -> str:
+    """The classes of an empty outline."""
+    return ".ring.apart" if mark.out_of_scope else ".ring"
 
 
 def _drawn_mm(spot: PartPosition, frame: _Frame) -> Point:

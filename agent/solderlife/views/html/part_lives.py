@@ -7,16 +7,29 @@ from solderlife.core.whole_file import write_whole
 from solderlife.life.board.chamber_lives import ChamberLives
 from solderlife.life.board.layout import BoardLayout
 from solderlife.views.html.board_picture import PartMark, board_picture
-from solderlife.views.html.markup import facts, panel, table, tag
+from solderlife.views.html.markup import panel, table, tag
 from solderlife.views.html.page import document, masthead
 from solderlife.views.html.report import protect
-from solderlife.views.part_lives import HEADINGS, headline, kind_words, notes, reasons, rows
+from solderlife.views.part_lives import (
+    HEADINGS,
+    MISSING_HEADINGS,
+    headline,
+    kind_words,
+    missing_groups,
+    notes,
+    rows,
+)
 from solderlife.views.words import cycle_words
 
 
 def write_lives_report(path: Path, lives: ChamberLives) -> None:
     protect(path)
-    marks = {each.ref: PartMark(None, each.reason) for each in lives.not_assessed} | {
+    marks = {
+        each.ref: PartMark(
+            None, f"{each.footprint}: {each.reason}".removeprefix(": "), each.out_of_scope
+        )
+        for each in lives.not_assessed
+    } | {
         ref: PartMark(1 / life.cycles, f"{kind_words(life)}, {cycle_words(life.cycles)} cycles")
         for life in lives.kinds
         for ref in life.refs
@@ -28,9 +41,8 @@ def write_lives_report(path: Path, lives: ChamberLives) -> None:
     if lives.kinds:
         listed = table(HEADINGS, rows(lives), stacks=True)
         panels.append(panel("Shortest life first", listed, width="full"))
-    if lives.not_assessed:
-        title = f"Not assessed ({len(lives.not_assessed):,})"
-        panels.append(panel(title, facts(reasons(lives)), width="full"))
+    for title, missing in missing_groups(lives):
+        panels.append(panel(title, table(MISSING_HEADINGS, missing, stacks=True), width="full"))
     panels.append(panel("Notes", tag("ul", (tag("li", n) for n in notes(lives))), width="full"))
     page = document(
         lives.board.name,

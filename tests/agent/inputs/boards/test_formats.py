@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.boards import formats, read_board
+from solderlife.inputs.boards import read_board
+from solderlife.inputs.boards.formats import files
 from support.designs import JLC_CPL, TABLES, WITH_PADS
 
 ALL = WITH_PADS | TABLES
@@ -129,7 +130,7 @@ def test_what_is_no_board_gets_a_message(read, contents, message):
 
 
 def test_size_is_limited_after_unpacking_too(read, monkeypatch):
-    monkeypatch.setattr(formats, "LARGEST_BYTES", 1 << 20)
+    monkeypatch.setattr(files, "LARGEST_BYTES", 1 << 20)
     large = (ALL["9.kicad_pcb"] + " " * (2 << 20)).encode()
     for form in (large, gzip.compress(large)):
         with pytest.raises(InputError, match="limit of 1 MiB"):

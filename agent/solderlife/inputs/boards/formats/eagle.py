@@ -6,16 +6,20 @@ from xml.etree.ElementTree import Element
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import (
     MOST_PARTS,
+    MOST_VARIANTS,
     Component,
     Design,
     Footprint,
     Line,
+    Variants,
     arc,
     bowed,
     box_around,
+    check_count,
     describing,
     field_says_unfitted,
     number,
+    on_board,
     rectangle,
     turned,
     upright,
@@ -48,10 +52,16 @@ def read_eagle(root: Element) -> Design:
             read[package] = _footprint(package), _lines(package, _DIMENSION)
         footprint, own_edges = (Footprint(name), []) if package is None else read[package]
         components.append(component := _component(element, footprint))
-        edges += (_on_board(line, component) for line in own_edges)
-        if len(edges) > MOST_PARTS:
-            raise InputError(f"its outline has more than the limit of {MOST_PARTS:,} lines")
-    return Design(components, _thickness_mm(board), thickness_guessed=True, edges=tuple(edges))
+        edges += (tuple(on_board(component, point) for point in line) for line in own_edges)
+        check_count(len(edges), MOST_PARTS, "lines in its outline")
+        check_count(len(components), MOST_PARTS, "parts")
+    return Design(
+        components,
+        _thickness_mm(board),
+        thickness_guessed=True,
+        edges=tuple(edges),
+        variants=_variants(board, components),
+    )
 
 
 def _component(element: Element, footprint: Footprint) -> Component:
@@ -71,10 +81,15 @@ def _component(element: Element, footprint: Footprint) -> Component:
     )
 
 
-def _on_board(line: Line, component: Component) -> Line:
-    flip = -1 if component.side == "bottom" else 1
-    points = (turned((flip * x, y), component.rotation) for x, y in line)
-    return tuple((component.x_mm + x, component.y_mm + y) for x, y in points)
+def _variants(board: Element, components: list[Component]) -> Variants:
+    variants: Variants = {each.get("name", ""): {} for each in board.iterfind("variantdefs/*")}
+    check_count(len(variants), MOST_VARIANTS, "variants")
+    for at, element in enumerate(board.iterfind("elements/element")):
+        for each in element.iterfind("variant"):
+            variants.get(each.get("name", ""), {})[at] = components[at]._replace(
+                fitted=each.get("populate") != "no", value=each.get("value", components[at].value)
+            )
+    return variants
 
 
 def _footprint(package: Element) -> Footprint:

@@ -1,33 +1,48 @@
 """IPC-2581, revisions A to C."""
 
-import math
+import html
+import re
+from collections import defaultdict
 from xml.etree.ElementTree import Element
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import (
+    MOST_PARTS,
     Component,
     Design,
     Footprint,
     Line,
-    arc,
+    arc_between,
+    box_around,
+    check_count,
     describing,
+    outline_of,
     upright,
 )
 from solderlife.inputs.boards.formats.xml_tree import attribute
+from solderlife.inputs.boards.joints import joints, overlap
+from solderlife.inputs.boards.stackup import Layer, read_stackup
 from solderlife.life.parts.board import Point
 from solderlife.life.parts.footprints.pads import Pad
 
 _UNITS_MM = {"MILLIMETER": 1.0, "MICRON": 0.001, "INCH": 25.4}
+#: Fiducials and marks inside a footprint are no larger.
+_LARGEST_MARK_MM = 1.05
 #: A pad's width and height, and whether it is a circle.
 _Shape = tuple[float, float, bool]
 
 
-def read_ipc2581(root: Element) -> Design:
-    """Of a panel's steps, the one with the most parts is the board."""
+def read_ipc2581(root: Element, features: list[str]) -> Design:
+    """Of a panel's steps, the one with the most parts is the board.
+
+    `features` are the texts of the elements that are too large for the tree.
+    """
     steps = root.findall("Ecad/CadData/Step")
     if not steps:
         raise InputError("it has no layout; export it with the assembly data")
     step = max(steps, key=lambda each: len(each.findall("Component")))
+    check_count(len(step.findall("Component")), MOST_PARTS, "parts")
+    pasted = _pasted_pins(root, step, features)
     scale = _scale(root.find("Ecad/CadHeader"))
     shapes = {
         entry.get("id"): _shape(entry, _scale(dictionary, scale))
@@ -36,7 +51,7 @@ def read_ipc2581(root: Element) -> Design:
         if entry.tag in ("EntryStandard", "EntryUser")
     }
     footprints = {
-        each.get("name"): _footprint(each, shapes, scale)
+        each.get("name"): _footprint(each, shapes, scale, pasted[each.get("name")])
         for each in root.iterfind("Ecad/CadData/Step/Package")
     }
     sides = {each.get("name"): each.get("side") for each in root.iterfind("Ecad/CadData/Layer")}
@@ -62,12 +77,54 @@ def read_ipc2581(root: Element) -> Design:
                 fitted=fitted,
                 description=describing([("descr", words), ("device", each.get("part", ""))]),
                 height_mm=scale * attribute(each, "height", "0") or None,
+                through_hole=each.get("mountType") in ("THMT", "PRESSFIT"),
             )
         )
     stackup = root.find("Ecad/CadData/Stackup")
     thickness = 0.0 if stackup is None else attribute(stackup, "overallThickness", "0")
     edges = tuple(line for each in step.iterfind("Profile") for line in _lines(each, scale))
-    return Design(components, round(thickness * scale, 6) or None, edges=edges)
+    core, notes = read_stackup(_layers(root, scale))
+    thickness_mm = round(thickness * scale, 6) or None
+    return Design(components, thickness_mm, edges=edges, core=core, notes=notes)
+
+
+def _layers(root: Element, scale: float) -> list[Layer]:
+    materials = {
+        spec.get("name"): " ".join(
+            each.get("text", "") for each in spec.iterfind("General[@type='MATERIAL']/Property")
+        )
+        for spec in root.iterfind("Ecad/CadHeader/Spec")
+    }
+    layers = []
+    for each in root.iterfind("Ecad/CadData/Stackup/StackupGroup/StackupLayer"):
+        words = [materials.get(spec.get("id"), "") for spec in each.iterfind("SpecRef")]
+        words.append(each.get("layerOrGroupRef", ""))
+        layers.append(Layer(" ".join(words), scale * attribute(each, "thickness", "0")))
+    return layers
+
+
+def _pasted_pins(root: Element, step: Element, features: list[str]) -> dict[str | None, set[str]]:
+    """By package: the pins that a layer of paste names on any of its parts."""
+    layers = {
+        layer.get("name")
+        for layer in root.iterfind("Ecad/CadData/Layer")
+        if layer.get("layerFunction") in ("SOLDERPASTE", "PASTEMASK")
+    }
+    packages = {each.get("refDes"): each.get("packageRef") for each in step.iterfind("Component")}
+    pasted = defaultdict(set)
+    for text in features:
+        if (
+            text.startswith("<LayerFeature")
+            and _attributes(text[: text.find(">")]).get("layerRef") in layers
+        ):
+            for pin in map(_attributes, re.findall(r"<PinRef\s[^<>]*+", text)):
+                pasted[packages.get(pin.get("componentRef"))].add(pin.get("pin", ""))
+    return pasted
+
+
+def _attributes(tag: str) -> dict[str, str]:
+    pairs = re.findall(r'\s(\w++)="([^"]*+)"', tag)
+    return {name: html.unescape(value) for name, value in pairs}
 
 
 def _scale(element: Element | None, default: float | None = None) -> float:
@@ -92,7 +149,9 @@ def _words(item: Element) -> str:
     return describing([("description", item.get("description", "")), *fields])
 
 
-def _footprint(package: Element, shapes: dict[str | None, _Shape], scale: float) -> Footprint:
+def _footprint(
+    package: Element, shapes: dict[str | None, _Shape], scale: float, pasted: set[str]
+) -> Footprint:
     name, pins = package.get("name", ""), package.findall("Pin")
     # KiCad also lists openings in the stencil and bare holes as pins.
     pins = (
@@ -112,7 +171,33 @@ def _footprint(package: Element, shapes: dict[str | None, _Shape], scale: float)
     drawings = package.findall("AssemblyDrawing/Outline")
     drawing = tuple(line for each in drawings for line in _lines(each, scale))
     # Some exports leave all pins out, so that a package without any may still be a part.
-    return Footprint(name, tuple(pads) or None, drawing)
+    soldered = _soldered(pads, pasted)
+    around = [
+        point
+        for each in package.iterfind("Outline")
+        for line in _lines(each, scale)
+        for point in line
+    ]
+    return Footprint(name, soldered or None, drawing, () if drawing else tuple(around))
+
+
+def _soldered(pads: list[Pad], pasted: set[str]) -> tuple[Pad, ...]:
+    """The paste of an exposed pad or a tab is often in pieces that name no pin.
+
+    So only a small pad outside the field of the others is taken to have none.
+    """
+    with_paste = [pad for pad in pads if pad.number in pasted]
+    if not with_paste:
+        return tuple(pads)
+    field = box_around(point for pad in with_paste for point in outline_of(pad))
+    plain = [pad for pad in pads if pad.number not in pasted]
+    likely = [
+        pad
+        for pad in plain
+        if max(pad.width, pad.height) > _LARGEST_MARK_MM
+        or overlap(field, pad._replace(width=0, height=0))
+    ]
+    return joints(with_paste, plain, likely)
 
 
 def _shape(parent: Element, scale: float) -> _Shape:
@@ -141,11 +226,8 @@ def _lines(parent: Element, scale: float) -> list[Line]:
 
 def _curve(start: Point, step: Element, scale: float) -> Line:
     centre = scale * attribute(step, "centerX"), scale * attribute(step, "centerY")
-    first, last = (
-        math.atan2(y - centre[1], x - centre[0]) for x, y in (start, _point(step, scale))
-    )
-    sign = -1 if step.get("clockwise", "true").lower() in ("true", "1") else 1
-    return arc(centre, start, sign * (math.degrees(sign * (last - first)) % 360 or 360))
+    clockwise = step.get("clockwise", "true").lower() in ("true", "1")
+    return arc_between(start, _point(step, scale), centre, clockwise)
 
 
 def _xform(parent: Element) -> Element:

@@ -1,35 +1,52 @@
-"""Boards of KiCad 4 to 9."""
+"""Boards of KiCad 4 to 10."""
 
 import math
 from collections.abc import Collection
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import (
+    MOST_PARTS,
+    MOST_SHAPES,
+    MOST_VARIANTS,
     Component,
     Design,
     Footprint,
     Line,
+    Variants,
     arc,
     bowed,
     box_around,
+    check_count,
     describing,
     field_says_unfitted,
     number,
+    on_board,
     rectangle,
     turned,
     upright,
 )
 from solderlife.inputs.boards.formats.s_expression import Node
 from solderlife.inputs.boards.joints import joints
+from solderlife.inputs.boards.stackup import Layer, read_stackup
 from solderlife.life.parts.board import Point
 from solderlife.life.parts.footprints.pads import Pad
 
+#: The newest format that the reader was written for. KiCad 10 writes 20260206.
+NEWEST_VERSION = 20260901
 _SHAPES = ("line", "rect", "poly", "arc", "circle", "curve")
+_DRAWN = {prefix: [f"{prefix}_{shape}" for shape in _SHAPES] for prefix in ("gr", "fp")}
 _OFF_THE_BOM = {"virtual", "board_only", "exclude_from_bom"}
+_FAB, _PASTE, _EDGE = ("F.Fab", "B.Fab"), ("F.Paste", "B.Paste"), ("Edge.Cuts",)
+_COURTYARD = ("F.CrtYd", "B.CrtYd")
 
 
 def read_kicad(text: str) -> Design:
     board = Node(text)
+    check_count(board.count("footprint", "module"), MOST_PARTS, "parts")
+    nodes, shapes = list(board.all("footprint", "module")), 0
+    for node in nodes:
+        shapes += node.count("pad", *_DRAWN["fp"])
+        check_count(shapes, MOST_SHAPES, "pads and lines")
     # KiCad 4 and 5 use the designer's own names for copper layers. The front is always number 0.
     copper = {
         layer.word(): layer.name == "0"
@@ -37,45 +54,91 @@ def read_kicad(text: str) -> Design:
         if layer.word(1) != "user"
     }
     front = {"F.Cu"} | {name for name, first in copper.items() if first}
-    edges, components = _lines(board, "gr", {"Edge.Cuts"}), []
-    nodes = list(board.all("footprint", "module"))
     flagged = any("dnp" in node.first("attr").words for node in nodes)
+    written = board.first("version").word()[:12]
+    version = int(written) if written.isdecimal() else 0
+    edges, components = _lines(board, "gr", _EDGE)["Edge.Cuts"], list[Component]()
+    variants: Variants = {each.first("name").word(): {} for each in board.first("variants").all()}
     for node in nodes:
         try:
-            component = _component(node, copper, front, flagged)
-            for line in _lines(node, "fp", {"Edge.Cuts"}):
-                points = (turned(point, -component.rotation) for point in line)
-                edges.append(tuple((component.x_mm + x, component.y_mm + y) for x, y in points))
+            if version > NEWEST_VERSION and not node.count("at", "transform"):
+                raise InputError(f"no position is found. KiCad's format {version} is too new")
+            lines = _lines(node, "fp", (*_FAB, *_PASTE, *_EDGE, *_COURTYARD))
+            component = _component(node, _footprint(node, lines, copper), front, flagged)
+            for line in lines["Edge.Cuts"]:
+                edges.append(tuple(on_board(component, each, y_down=True) for each in line))
         except InputError as error:
             raise InputError(f"in the footprint at line {node.line}, {error}") from None
+        for each in node.all("variant"):
+            changes = variants.setdefault(each.first("name").word(), {})
+            changes[len(components)] = _varied(component, each)
+        check_count(len(variants), MOST_VARIANTS, "variants")
         components.append(component)
     thickness = board.first("general").first("thickness").word()
-    thickness_mm = number(thickness, "the thickness") if thickness else None
-    return Design(components, thickness_mm, edges=tuple(edges), y_down=True)
-
-
-def read_footprint(node: Node, copper: Collection[str] = ()) -> Footprint:
-    """Of a board, or of a library's .kicad_mod file."""
-    rotation = _angle(node)
-    pasted: list[Pad] = []
-    plain: list[Pad] = []
-    openings = [box_around(line) for line in _lines(node, "fp", {"F.Paste", "B.Paste"}) if line]
-    for pad in node.all("pad"):
-        layers = pad.first("layers").words
-        paste = any(name.endswith(".Paste") for name in layers)
-        if pad.word(1) == "np_thru_hole":
-            continue
-        if any(name in copper or name.endswith(".Cu") for name in layers):
-            (pasted if paste else plain).append(_pad(pad, rotation))
-        elif paste:
-            openings.append(_pad(pad, rotation))
-    return Footprint(
-        node.word(), joints(pasted, plain, openings), tuple(_lines(node, "fp", {"F.Fab", "B.Fab"}))
+    core, notes = read_stackup(map(_layer, board.first("setup").first("stackup").all("layer")))
+    if version > NEWEST_VERSION:
+        notes += (
+            f"This file has KiCad's format {version}, which is newer than the "
+            f"{NEWEST_VERSION} that solderlife knows. Check the picture of --report.",
+        )
+    return Design(
+        components,
+        number(thickness, "the thickness") if thickness else None,
+        edges=tuple(edges),
+        y_down=True,
+        core=core,
+        notes=notes,
+        variants=variants,
     )
 
 
+def read_footprint(node: Node) -> Footprint:
+    """Of a library's .kicad_mod file."""
+    return _footprint(node, _lines(node, "fp", (*_FAB, *_PASTE, *_COURTYARD)), ())
+
+
+def _footprint(node: Node, lines: dict[str, list[Line]], copper: Collection[str]) -> Footprint:
+    """Copper on the far side of the board, such as a heat spreader, is no joint."""
+    rotation, side = _position(node)[2], node.first("layer").word()
+    pasted: list[Pad] = []
+    near: list[Pad] = []
+    far: list[Pad] = []
+    openings = [box_around(line) for layer in _PASTE for line in lines[layer] if line]
+    for each in node.all("pad"):
+        if each.word(1) == "np_thru_hole":
+            continue
+        pad, layers = _pad(each, rotation), each.first("layers").words
+        paste = any(name.endswith(".Paste") for name in layers)
+        if any(name in copper or name.endswith(".Cu") for name in layers):
+            is_near = pad.drilled or not {side, "*.Cu", "F&B.Cu"}.isdisjoint(layers)
+            (pasted if paste else near if is_near else far).append(pad)
+        elif paste:
+            openings.append(pad)
+    pads = joints(pasted, near if pasted or near else far, openings)
+    drawing = tuple(line for layer in _FAB for line in lines[layer])
+    courtyard = tuple(point for layer in _COURTYARD for line in lines[layer] for point in line)
+    return _scaled(
+        Footprint(node.word(), pads, drawing, () if drawing else courtyard), node.first("transform")
+    )
+
+
+def _scaled(footprint: Footprint, transform: Node) -> Footprint:
+    scale = transform.first("scale")
+    if not scale.words or (factors := _point(scale)) == (1, 1):
+        return footprint
+    a, b = factors
+    pads = (
+        p._replace(x=a * p.x, y=b * p.y, width=abs(a) * p.width, height=abs(b) * p.height)
+        for p in footprint.pads or ()
+    )
+    *drawing, bounds = (
+        tuple((a * x, b * y) for x, y in line) for line in (*footprint.drawing, footprint.bounds)
+    )
+    return Footprint(footprint.name, tuple(pads), tuple(drawing), bounds)
+
+
 def _component(
-    node: Node, copper: Collection[str], front: Collection[str], flagged: bool
+    node: Node, footprint: Footprint, front: Collection[str], flagged: bool
 ) -> Component:
     """On a board that uses KiCad's own DNP flag, only a field of that name counts beside it."""
     fields = {each.word(): each.word(1) for each in node.all("property", "fp_text")}
@@ -90,9 +153,8 @@ def _component(
     return Component(
         fields.get("Reference") or fields.get("reference", ""),
         fields.get("Value") or fields.get("value", ""),
-        read_footprint(node, copper),
-        *(_point(node.first("at")) if node.first("at").words else (0.0, 0.0)),
-        rotation=_angle(node),
+        footprint,
+        *_position(node),
         side="top" if node.first("layer").word() in front else "bottom",
         fitted=not (unfitted or any(field_says_unfitted(*field) for field in marks)),
         bare=bool(attributes & _OFF_THE_BOM) and not pasted,
@@ -100,11 +162,43 @@ def _component(
     )
 
 
+def _varied(component: Component, variant: Node) -> Component:
+    fields = {
+        each.first("name").word(): each.first("value").word() for each in variant.all("field")
+    }
+    fitted = variant.first("dnp").word() == "no" if variant.count("dnp") else component.fitted
+    return component._replace(
+        fitted=fitted,
+        value=fields.get("Value", component.value),
+        description="; ".join(filter(None, (describing(fields.items()), component.description))),
+    )
+
+
+def _position(footprint: Node) -> tuple[float, float, float]:
+    """With its rotation. Since format 20260616 it is a `transform`."""
+    if footprint.count("transform"):
+        transform = footprint.first("transform")
+        place, angle = transform.first("translate"), transform.first("rotate").word()
+        x, y = _point(place) if transform.count("translate") else (0.0, 0.0)
+        return x, y, number(angle or "0", "an angle")
+    x, y = _point(footprint.first("at")) if footprint.count("at") else (0.0, 0.0)
+    return x, y, _angle(footprint.first("at"))
+
+
+def _layer(layer: Node) -> Layer:
+    """A dielectric may have sublayers, each with its own thickness and material."""
+    words = [each.word() for each in layer.all("material")] or [layer.first("type").word()]
+    sizes = (number(each.word(), "a layer's thickness") for each in layer.all("thickness"))
+    return Layer(" ".join(words), sum(sizes))
+
+
 def _pad(node: Node, footprint_degrees: float) -> Pad:
     """A pad's position is in its footprint's frame, but its angle is in the board's."""
-    (x, y), (width, height) = _point(node.first("at")), _point(node.first("size"))
-    degrees, shape = _angle(node) - footprint_degrees, node.word(2)
-    if corners := [point for line in _lines(node.first("primitives"), "gr") for point in line]:
+    at = node.first("at")
+    (x, y), (width, height) = _point(at), _point(node.first("size"))
+    degrees, shape = _angle(at) - footprint_degrees, node.word(2)
+    drawn = node.first("primitives").all(*_DRAWN["gr"]) if shape == "custom" else ()
+    if corners := [point for each in drawn for point in _line(each)]:
         corners += [(-width / 2, -height / 2), (width / 2, height / 2)]
         xs, ys = zip(*(turned(point, -degrees) for point in corners), strict=True)
         x, y = x + (min(xs) + max(xs)) / 2, y + (min(ys) + max(ys)) / 2
@@ -114,9 +208,12 @@ def _pad(node: Node, footprint_degrees: float) -> Pad:
     return Pad(node.word(), x, y, *upright(width, height, degrees), circle, drilled)
 
 
-def _lines(parent: Node, prefix: str, layers: Collection[str] = ()) -> list[Line]:
-    shapes = parent.all(*(f"{prefix}_{shape}" for shape in _SHAPES))
-    return [_line(each) for each in shapes if not layers or each.first("layer").word() in layers]
+def _lines(parent: Node, prefix: str, layers: Collection[str]) -> dict[str, list[Line]]:
+    lines: dict[str, list[Line]] = {layer: [] for layer in layers}
+    for each in parent.all(*_DRAWN[prefix]):
+        if (layer := each.first("layer").word()) in lines:
+            lines[layer].append(_line(each))
+    return lines
 
 
 def _line(shape: Node) -> Line:
@@ -154,6 +251,6 @@ def _point(node: Node) -> Point:
     return number(node.word(0), "a coordinate"), number(node.word(1), "a coordinate")
 
 
-def _angle(node: Node) -> float:
-    angle = node.first("at").word(2)
+def _angle(at: Node) -> float:
+    angle = at.word(2)
     return number(angle, "an angle") if angle not in ("", "unlocked") else 0.0

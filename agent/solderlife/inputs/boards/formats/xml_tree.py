@@ -1,47 +1,49 @@
 """XML as a tree without namespaces or text. Nothing is expanded, and nothing is fetched."""
 
+import re
 from collections.abc import Collection
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from solderlife.core.errors import InputError
-from solderlife.inputs.boards.design import number
+from solderlife.inputs.boards.design import check_count, number
 
 #: Real files reach about 15.
 DEEPEST = 64
-MOST_ELEMENTS = 2_000_000
+#: Without those that are set aside, which are most of a real file.
+MOST_ELEMENTS = 1_000_000
 
 
-def parse_xml(text: str, skip: Collection[str]) -> Element:
-    """Elements named in `skip` are checked, but not kept."""
+def set_aside(text: str, names: Collection[str]) -> tuple[str, list[str]]:
+    """The text without the elements of these names, and their texts. Lines keep their numbers."""
+    opening = re.compile(rf"<({'|'.join(names)})(?:\s[^<>]*+)?(?<!/)>")
+    kept, aside, at = [], list[str](), 0
+    while (found := opening.search(text, at)) and len(aside) < MOST_ELEMENTS // 10:
+        if (end := text.find(f"</{found[1]}>", found.end())) < 0:
+            break
+        aside.append(text[found.start() : end])
+        kept += [text[at : found.start()], "\n" * aside[-1].count("\n")]
+        at = end + len(found[1]) + 3
+    return "".join([*kept, text[at:]]), aside
+
+
+def parse_xml(text: str) -> Element:
+    check_count(text.count("<") - text.count("</"), MOST_ELEMENTS, "elements")
     parser, tree = expat.ParserCreate(), TreeBuilder()
-    depth = kept = 0
-    skipping_from = DEEPEST + 1
+    depth = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, kept, skipping_from
+        nonlocal depth
         depth += 1
         if depth > DEEPEST:
             raise InputError(
                 f"line {parser.CurrentLineNumber} is nested deeper than the limit of {DEEPEST}"
             )
-        if depth >= skipping_from:
-            return
-        name = name.rpartition(":")[2]
-        if name in skip and depth > 1:
-            skipping_from = depth
-            return
-        tree.start(name, attributes)
-        kept += 1
-        if kept > MOST_ELEMENTS:
-            raise InputError(f"it has more than the limit of {MOST_ELEMENTS:,} elements")
+        tree.start(name.rpartition(":")[2], attributes)
 
     def end(name: str) -> None:
-        nonlocal depth, skipping_from
-        if depth < skipping_from:
-            tree.end(name.rpartition(":")[2])
-        elif depth == skipping_from:
-            skipping_from = DEEPEST + 1
+        nonlocal depth
+        tree.end(name.rpartition(":")[2])
         depth -= 1
 
     def doctype(_name: str, _system: str | None, _public: str | None, declares: bool) -> None:
