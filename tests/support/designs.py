@@ -50,9 +50,12 @@ def kicad(version):
         f" (44 {quoted('Edge.Cuts')} user))\n"
     )
     for ref, value, footprint, x, y, rotation, side in PLACED:
+        place = f"(at {x} {y} {rotation})"
+        if version >= 20260616:
+            place = f"(transform (translate {x} {y}) (rotate {rotation}) (scale 1 1))"
         text += (
             f"({'module' if old else 'footprint'} {quoted(footprint.name)} (layer {layers[side]})"
-            f' (at {x} {y} {rotation}) (tags 0.1")\n'
+            f' {place} (tags 0.1")\n'
             f"  {field.format(ref_key, quoted(ref))} {field.format(value_key, quoted(value))}\n"
         )
         for pad in footprint.pads:
@@ -165,6 +168,42 @@ R1         1206         10mm     5mm     9mm     5mm  T    90.00 10 k
 R2         1206         20mm     5mm    19mm     5mm  T     0.00 do not fit
 U1         SO-8      1000mil  500mil  900mil  500mil  B   270.00
 """,
+    "allegro.txt": """\
+VERSION = 2.0
+UUNITS = MILLIMETERS
+# refdes ! symbol_x ! symbol_y ! rotation ! mirror ! symbol_name ! embedded_layer
+#--------------------------------------------------------------------------------
+R1 !  10.0 !  5.0 !  90 !   ! R1206     !
+R2 !  20.0 !  5.0 !   0 !   ! R1206_DNP !
+U1 !  25.4 ! 12.7 ! 270 ! m ! SOIC8     !
+""",
+    "allegro.csv": """\
+Total Components: 3
+REFDES,COMP_DEVICE_TYPE,COMP_VALUE,COMP_TOL,COMP_PACKAGE,SYM_X,SYM_Y,SYM_ROTATE,SYM_MIRROR
+R1,RES,10k,1%,R1206,393.7008,196.8504,90.000,NO
+R2,RES,NF,1%,R1206,787.4016,196.8504,0.000,NO
+U1,OPAMP,LM358,,SOIC8,1000,500,270.000,YES
+Total,3
+""",
+    "pads.csv": """\
+"PartType","RefDes","PartDecal","Pins","Layer","Orient.","X","Y","SMD","Glued","Value"
+"RES","R1","1206","2","Top","90","10","5","Yes","No","10k"
+"RES","R2","1206","2","Top","0","20","5","Yes","No","NA"
+"LM358","U1","SO8","8","Bottom","270","25.4","12.7","Yes","No",""
+""",
+    "proteus.pkp": """\
+LABCENTER PROTEUS PICK AND PLACE FILE
+=====================================
+
+Fields: Part ID, Value, Package, Stock Code, Layer, Rotation, X, Y
+Units: Rotation - degrees, X/Y - thou
+
+Notes: Check these values by hand.
+
+"R1","10k","1206","A-1",TOP,90,393.7008,196.8504
+"R2","NA(4k7)","1206","",TOP,0,787.4016,196.8504
+"U1","LM358","SO8","B-2",BOT,-90,1000,500
+""",
     "german.csv": """\
 Designator;Footprint;Mid X;Mid Y;Rotation;Layer;DNP
 R1;R1206;10,0;5,0;90;Top;
@@ -178,5 +217,5 @@ R1,10mm,5mm,Top,90
 R2,20mm,5mm,Top,0
 U1,25.4mm,12.7mm,Bottom,270
 """
-WITH_PADS = {f"{version}.kicad_pcb": kicad(version) for version in range(4, 10)}
+WITH_PADS = {f"{version}.kicad_pcb": kicad(version) for version in (4, 5, 7, 9, 20260616)}
 WITH_PADS |= {"eagle.brd": eagle(), "ipc.xml": ipc2581()}

@@ -198,11 +198,12 @@ def refs(names: Iterable[str], most: int = _MOST_REFS) -> str:
     return ", ".join(ordered[:most]) + more
 
 
-def print_lives(lives: ChamberLives, last_note: str) -> None:
-    def say(text: str, indent: str = "") -> None:
-        plain = visible(text).translate(_PLAIN)
-        print(fill(plain, _WIDTH, initial_indent=indent, subsequent_indent=2 * indent))
+def say(text: str, indent: str = "") -> None:
+    plain = visible(text).translate(_PLAIN)
+    print(fill(plain, _WIDTH, initial_indent=indent, subsequent_indent=2 * indent))
 
+
+def print_lives(lives: ChamberLives, last_note: str) -> None:
     say(f"{lives.board.name}: {headline(lives)}")
     if lives.kinds:
         print()

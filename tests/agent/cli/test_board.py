@@ -1,8 +1,10 @@
 import json
+import re
 
 import pytest
 
 from solderlife.inputs.boards import read_board
+from solderlife.inputs.boards.board_text import write_board_file
 from solderlife.life.board.chamber_lives import chamber_lives
 from solderlife.views.part_lives import headline
 
@@ -36,7 +38,11 @@ def test_a_design_and_its_board_file_give_the_same_ranking(solderlife, design, t
 
     said = " ".join(solderlife("board", out, "--report", report).stdout.split())
     assert "R2 has the shortest life of 2 parts" in said and "1 more part could not" in said
+    assert said.index("Not assessed (1): 95 x 95 mm, BGA-2916") < said.index(
+        "Outside the scope (1)"
+    )
     page = report.read_text()
+    assert re.search(r'<rect class="ring"[^>]* width="95.00"', page)
     assert page.count("<svg") == 2 and "&lt;b&gt;J1" in page and "<b>J1" not in page
 
 
@@ -50,3 +56,16 @@ def test_the_headline_names_the_first_of_like_parts(design):
 def test_no_input_is_overwritten(solderlife, design):
     assert "overwrite" in solderlife("board", design, "--report", design, status=2).stderr
     assert design.read_text() == DESIGN
+
+
+def test_update_and_out_keep_corrections_and_say_what_changed(solderlife, design, tmp_path):
+    out = tmp_path / "board.toml"
+    write_board_file(out, read_board(design), designed=True)
+    out.write_text(out.read_text().replace('ref = "R2"', 'ref = "R2"\noffset_k = 9  # hot'))
+    design.write_text(DESIGN.replace("R3,DNP", "R3,1k"))
+    said = solderlife("board", design, "--update", out).stdout
+    assert "Added (1):\n  R3: R_2512" in said and "Updated" in said
+    design.write_text(DESIGN)
+    (change,) = json.loads(solderlife("board", design, "--out", out, "--json").stdout)["changes"]
+    assert (change["change"], change["ref"]) == ("removed", "R3")
+    assert "offset_k = 9  # hot" in out.read_text()

@@ -9,7 +9,7 @@ import msgspec
 from solderlife.cli.shell import print_json
 from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
-from solderlife.inputs.boards.board_text import write_board_file
+from solderlife.inputs.boards.editing.calibration import write_calibrated
 from solderlife.life.parts.earlier import earlier_model
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.model_folder import find_model, load_model, shipped_models
@@ -47,7 +47,7 @@ def calibrate_fleet(
     keys: dict[str, Any]
     if isinstance(target, Path):
         board, result = calibrate_board(read_board(target), records, choices)
-        if kept := write_board_file(out, board):
+        if kept := write_calibrated(target, out, board):
             notes.append(f"the old {out.name} is kept as {kept}")
         keys = {"board": board.name}
     else:

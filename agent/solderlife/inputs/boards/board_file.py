@@ -25,7 +25,7 @@ LARGEST_BYTES = 32 << 20
 _Text = Annotated[str, Meta(min_length=1)]
 _Position = Annotated[float, Meta(ge=-FARTHEST_MM, le=FARTHEST_MM)]
 _Size = Annotated[float, Meta(ge=0, le=FARTHEST_MM)]
-_PACKAGE_KEYS = {"family", HEIGHT}.union(*(each.__struct_fields__ for each in FAMILIES.values()))
+PACKAGE_KEYS = {"family", HEIGHT}.union(*(each.__struct_fields__ for each in FAMILIES.values()))
 
 
 class _Placement(msgspec.Struct, kw_only=True):
@@ -87,6 +87,9 @@ class _File(Mounting, frozen=True, kw_only=True):
     part: tuple[_Part, ...] = ()
     not_assessed: tuple[_NotAssessed, ...] = ()
     calibration: tuple[_Calibration, ...] = ()
+
+
+TOP_LEVEL_KEYS = _File.__struct_fields__
 
 
 def load_board_file(path: Path) -> Board:
@@ -189,14 +192,14 @@ def _take_package_keys(entries: object) -> list[dict[str, Any]]:
     """Move out of each [[part]] the keys that its family is to check."""
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         return []
-    known = _PACKAGE_KEYS.union(_Part.__struct_fields__)
+    known = PACKAGE_KEYS.union(_Part.__struct_fields__)
     for number, entry in enumerate(entries, 1):
         for key in entry:
             if key not in known and (advice := suggestion(key, sorted(known))):
                 place = entry_place("part", number, entry.get("ref"))
                 raise InputError(f"unknown key {key[:60]!r} in {place}{advice}")
     return [
-        {key: entry.pop(key) for key in list(entry) if key in _PACKAGE_KEYS} for entry in entries
+        {key: entry.pop(key) for key in list(entry) if key in PACKAGE_KEYS} for entry in entries
     ]
 
 

@@ -11,6 +11,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.whole_file import write_together
 from solderlife.inputs.boards.board_file import FORMAT_VERSION
 from solderlife.inputs.boards.description import HEIGHT, Description
+from solderlife.inputs.boards.design_record import with_record
 from solderlife.life.board.own_model import description_of
 from solderlife.life.parts import Part
 from solderlife.life.parts.board import Board, PlacedPart, Placement, ref_order
@@ -28,6 +29,7 @@ _HEAD = """\
 # A part that runs hotter than the sensor takes `offset_k` and `gain`:
 #   joint = 25 + gain × (sensor − 25) + offset_k, in °C
 # Add `model = "./folder"` to give a part your own model. Its sizes then only draw it.
+# For a new revision of the design, run `solderlife board DESIGN --update THIS_FILE`.
 """
 _NOT_ASSESSED = """
 # These parts are in no figure of the board. To assess one, change its heading to [[part]], and put
@@ -39,11 +41,22 @@ _GUESSED = "  # guessed"
 _NEEDED = ("family", "body_mm", "pins", "pitch_mm")
 
 
-def write_board_file(path: Path, board: Board) -> Path | None:
-    """A file that is there may hold corrections, so it is kept; this returns its new name."""
+def write_board_file(path: Path, board: Board, designed: bool = False) -> Path | None:
+    """A board that is `designed`, and not read from a board.toml, gets the record of its design."""
+    text = board_text(board, path.parent)
+    record = text.replace(calibration_text(board, path.parent), "")
+    return replace_board_file(path, with_record(text, record) if designed else text)
+
+
+def check_name(path: Path) -> None:
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: the name of a board file must end in .toml")
-    contents, kept = board_text(board, path.parent).encode(), None
+
+
+def replace_board_file(path: Path, text: str) -> Path | None:
+    """A file that is there may hold corrections, so it is kept; this returns its new name."""
+    check_name(path)
+    contents, kept = text.encode(), None
     files = {path: contents}
     if path.is_file() and path.read_bytes() not in (b"", contents):
         names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
@@ -58,7 +71,7 @@ def board_text(board: Board, folder: Path) -> str:
     lines = [_HEAD, _line("format_version", FORMAT_VERSION), _line("name", board.name)]
     lines += [_line("variant", board.variant)] if board.variant else []
     if board.notes:
-        lines += ["notes = [", *(f"  {_value(note)}," for note in board.notes), "]"]
+        lines += ["notes = [", *(f"  {toml_value(note)}," for note in board.notes), "]"]
     lines += _mounting(board)
     known: dict[object, list[str]] = {}
     for placed in board.parts:
@@ -79,7 +92,7 @@ def board_text(board: Board, folder: Path) -> str:
         lines += [_line("out_of_scope", True)] if each.out_of_scope else []
     if board.left_out:
         lines += ["", "# These have no joints to judge.", "[left_out]"]
-        lines += (_line(_value(cause), refs) for cause, refs in board.left_out.items())
+        lines += (_line(toml_value(cause), refs) for cause, refs in board.left_out.items())
     return "\n".join(lines) + "\n"
 
 
@@ -98,8 +111,12 @@ def _mounting(board: Board) -> list[str]:
     lines += [_line("assumed", named)] if named else []
     lines += [_line("y_down", True)] if board.y_down else []
     if board.outline:
-        lines += ["outline = [", *(f"  {_value(edge)}," for edge in board.outline), "]"]
+        lines += ["outline = [", *(f"  {toml_value(edge)}," for edge in board.outline), "]"]
     return lines
+
+
+def calibration_text(board: Board, folder: Path) -> str:
+    return "".join(f"{line}\n" for line in _calibration(board, folder))
 
 
 def _calibration(board: Board, folder: Path) -> list[str]:
@@ -164,10 +181,10 @@ def _model(model: Path, folder: Path) -> str:
 
 
 def _line(key: str, value: object) -> str:
-    return f"{key} = {_value(value)}"
+    return f"{key} = {toml_value(value)}"
 
 
-def _value(value: object) -> str:
+def toml_value(value: object) -> str:
     """A JSON value is valid TOML, once DEL is escaped and lone surrogates are replaced."""
     text = json.dumps(value, ensure_ascii=False)
     return re.sub("[\ud800-\udfff]", "\ufffd", text).replace("\x7f", "\\u007f")

@@ -8,6 +8,7 @@ from solderlife.core.errors import InputError
 from solderlife.inputs.boards import read_board
 from solderlife.inputs.boards.formats import files
 from support.designs import JLC_CPL, TABLES, WITH_PADS
+from support.packed_designs import PACKED
 
 ALL = WITH_PADS | TABLES
 
@@ -34,15 +35,16 @@ def check(board):
     assert not board.not_assessed
 
 
-@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize("name", ALL | PACKED)
 def test_every_format_gives_the_same_board(read, name):
-    board = read(ALL[name], name)
+    board = read((ALL | PACKED)[name], name)
     check(board)
-    stated = name in WITH_PADS and name != "eagle.brd"
+    has_outline = name not in (*TABLES, "gerber.zip")
+    stated = has_outline and name != "eagle.brd"
     assert board.mounting.thickness_mm == (1.2 if stated else 1.6)
     assert ("thickness_mm" in board.assumed) != stated
     assert board.y_down == name.endswith(".kicad_pcb")
-    if name in WITH_PADS:
+    if has_outline:
         (edge,) = board.outline
         assert edge[0] == edge[-1]
         assert board.extent == ((-10, 0), (40, 20))
@@ -117,8 +119,8 @@ def test_a_cut_off_file_is_refused_wherever_it_is_cut(read, name):
         (ALL["kicad.csv"][:-3], "line 4, the side"),
         (ALL["kicad.csv"].replace('"10k"', "1,5k"), "line 2 .* lacks quotes"),
         ('Designator,Mid X,Mid Y,Footprint\nR1,1,2,"R_12', "cut off"),
-        ("(kicad_pcb " + "(a " * 100_000 + ")" * 100_001, "limit of 24"),
-        ("<eagle>" + "<signals>" * 100_000, "limit of 64"),
+        ("(kicad_pcb " + "(a " * 1000 + ")" * 1001, "limit of 24"),
+        ("<eagle>" + "<signals>" * 1000, "limit of 64"),
         ('<!DOCTYPE eagle [<!ENTITY a "R1">]><eagle name="&a;"/>', "entities"),
         ('<!DOCTYPE eagle [<!ENTITY a SYSTEM "board">]><eagle>&a;</eagle>', "entities"),
     ],

@@ -48,7 +48,7 @@ def board_files(files: Files) -> list[str]:
 def joined_sides(designs: list[Design], names: list[str]) -> Design:
     if len(designs) == 1:
         return designs[0]
-    first, second = designs
+    first, second = sorted(designs, key=lambda d: any(c.side == "bottom" for c in d.components))
     if {each.side for each in first.components} & {each.side for each in second.components}:
         raise _several(names)
     notes = tuple(note for note in first.notes if note in second.notes)
