@@ -1,0 +1,1 @@
+"""The emulated machine of `benchmarks/machine.py`: its disk image, and a way to drive it."""
