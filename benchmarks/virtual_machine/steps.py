@@ -196,8 +196,9 @@ def _commission(guest: Guest) -> list[int]:
     with Sensor(guest.port, []) as sensor:
         sensor.sending = True
         guest.run(f"""
-            sudo solderlife init --force --config {CONFIG} --database /var/lib/solderlife/state.db \\
-                --board {board} --username {USER} --password-file /etc/solderlife/password""")
+            sudo solderlife init --force --config {CONFIG} --board {board} \\
+                --database /var/lib/solderlife/state.db \\
+                --username {USER} --password-file /etc/solderlife/password""")
     with Sensor(guest.port, sent := []) as sensor:
         guest.run("sudo systemctl restart solderlife")
         wait_for(lambda: "online" in guest.run("systemctl status solderlife -n 0"), 900, every=2)

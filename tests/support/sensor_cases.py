@@ -139,6 +139,15 @@ def _scattered(random):
     return Case(times, np.where(wrong, value, values), wrong)
 
 
+def _power_up(random):
+    """One reading of 85.0 or 0.0: the first, the first after an outage, or any other."""
+    times = _times(random)[:500]
+    values, at = _read(random, times, _room(random)), random.choice([0, 150, 300])
+    times[150:] += random.uniform(0, DAY)
+    wrong = np.arange(len(times)) == at % len(times)
+    return Case(times, np.where(wrong, random.choice([0, 85]), values), wrong)
+
+
 def _inverter(wakes_on_placeholder):
     """It warms up by day. By night it sends a placeholder, or nothing and then a few at dawn."""
 
@@ -182,6 +191,7 @@ def _weather(random):
 
 
 FAULTS = {
+    "a lone 85.0 or 0.0": _power_up,
     "a run of 85.0": _fault(lambda random, true: 85.0),
     "a run of 0.0": _fault(lambda random, true: 0.0),
     "either, on a switched machine": _fault(lambda random, _: random.choice([0, 85]), busy=True),

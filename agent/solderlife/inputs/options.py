@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from solderlife.life.parts.board import Board
 
 BOARD_HELP = "A board.toml, or a design file; see `solderlife board`."
-_IGNORE_HELP = "What the device sends when it has no reading, such as 0. May be repeated."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +30,9 @@ class BoardOptions:
     gain: float = flag(1.0, "G", "With --board: they swing so many times as far from 25 C.")
     gate: float = flag(1.0, "K", "Ignore reversals up to this size; models cover 0.5 to 5.")
     keep_spikes: bool = flag(False, None, "Believe jumps that look like sensor faults.")
-    ignore_values: list[float] | None = flag(None, "VALUE", _IGNORE_HELP)
+    ignore_values: list[float] | None = flag(
+        None, "VALUE", "What the device sends when it has no reading, such as 0. May be repeated."
+    )
 
     def read_board(self) -> "Board | None":
         """Without a board, no code for boards is loaded."""
@@ -84,9 +85,8 @@ def _charge(metavar: str, meaning: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReplayOptions(LogOptions, TemperatureOptions):
+class ReplayOptions(TemperatureOptions, LogOptions):
     kind: str = flag("temperature", "temperature|charge-time", "What the log holds.")
-    ignore_values: list[float] | None = flag(None, "VALUE", _IGNORE_HELP)
     half_cycles: Path | None = flag(None, "OUT.csv", "Write a row for each closed half-cycle.")
     report: Path | None = flag(None, "OUT.html", "Write a report with pictures.")
     temperature_column: str | None = _charge("NAME", "the joint's temperature.")

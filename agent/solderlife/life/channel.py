@@ -220,8 +220,9 @@ class Channel(ABC):
         counted = self.coverage.samples + self.held_samples
         self._intake.coverage = unpack({"coverage": checkpoint.coverage}, "coverage", Coverage)
         self._restore(checkpoint.parts)
-        lost = max(counted - self.coverage.samples - self.held_samples, 0)
-        self.rejected.add("clock_ahead", lost)
+        lost = counted - self.coverage.samples - self.held_samples
+        self.rejected.add("clock_ahead", max(lost, 0))
+        self.rejected.take_back(max(-lost, 0))
         self.rejected.periods, self.rejected.latest = {}, None
 
     def _take(self, times: Floats, values: Floats, final: bool) -> Trace:

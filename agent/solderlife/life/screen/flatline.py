@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solderlife.core.series import DAY_S, Floats
-from solderlife.life.screen.jumps import COMMON_PLACEHOLDERS_C, smallest_step
+from solderlife.life.screen.jumps import smallest_step
+from solderlife.life.screen.placeholders import COMMON_PLACEHOLDERS_C
 
 #: A run of equal readings is too long at this many samples, and this many times the longest
 #: earlier one that was not, within these bounds.

@@ -8,20 +8,18 @@ stays on one value is left to `placeholders`.
 
 import math
 from itertools import pairwise
+from typing import Any, overload
 
 import msgspec
 import numpy as np
 
 from solderlife.core.series import Floats
-
-#: Many devices send 0 for no reading, and a DS18B20 reads 85 after power-up. Both can be true.
-COMMON_PLACEHOLDERS_C = (85.0, 0.0)
+from solderlife.life.screen.coverage import Flags
 
 #: Readings within this of each other are neighbours. A larger step may be a jump.
 NEAR_K = 3.0
-#: A lone sample is a spike beyond (kelvin + kelvin per second × interval) from both neighbours.
-SPIKE = (10.0, 0.05)
-COMMON_SPIKE = (NEAR_K, 0.005)
+#: The faults here begin with a step of over this size. A spike exceeds it by this rate as well.
+JUMP_K, FASTEST_K_PER_S = 10.0, 0.05
 #: Samples further apart than this say too little about each other.
 NEIGHBOUR_S = 600.0
 #: A step is calm when it is below this share of the jump beside it.
@@ -31,11 +29,10 @@ CALM = 0.25
 HOLD = 8
 #: The sensor's statistics are taken from this many believed samples.
 RECENT_SAMPLES = 24
-#: No finer resolution makes a difference.
-FINEST_K = 0.0625
-#: A lasting fault begins with a jump of this many kelvin, and of this many of the sensor's
-#: smallest steps. A coarser sensor could hide a gradual approach.
-JUMP_K, JUMP_STEPS = 8.0, 30.0
+#: Jumps count in steps of the sensor, but of at least this size, so that noise makes no jumps.
+FINEST_K = 0.25
+#: A lasting fault takes jumps of this many steps. A coarser sensor could hide a gradual approach.
+JUMP_STEPS = 30.0
 #: A board's time constant is about a minute or more, so it takes at least this long to settle.
 SETTLING_S = 330.0
 #: No board swings this far and back, twice, between samples this close.
@@ -70,28 +67,24 @@ def judge(
 
     It is `wild` if the sensor gave an impossible reading just before or after it.
     """
-    if (verdict := _judge_shared_stamp(before, samples, final)) != BELIEVE:
+    verdict = _judge_shared_stamp(before, samples, final)
+    if verdict != BELIEVE or not (before and is_abrupt(before, samples[0][1])):
         return verdict
-    spike = is_spike(before, samples[0], samples[1:3], final)
-    if spike is not False:
-        return "spike" if spike else WAIT
-    if not before or not _is_abrupt(before, samples[0]):
-        return BELIEVE
-    interval_s, value = samples[0][0] - before[-1][0], samples[0][1]
-    far = abs(value - before[-1][1]) > _limit_k(value, interval_s)
-    if wild and far and interval_s <= NEIGHBOUR_S:
+    verdict = _judge_spike(before, samples)
+    if verdict != BELIEVE and not (verdict == WAIT and final and len(before) < 2):
+        return verdict
+    if wild and samples[0][0] - before[-1][0] <= NEIGHBOUR_S:
         return "erratic"
     if (verdict := _judge_unit(before, samples, sensor)) != BELIEVE:
         return verdict
     return _judge_thrashing(before, samples, sensor, final)
 
 
-def stride_k(before: Samples, samples: Samples, sensor: SensorStatistics) -> float | None:
+def stride_k(before: Samples, samples: Samples) -> float | None:
     """The size of a jump if the readings move on from its end, else 0. None until they tell."""
-    abrupt = before and _is_abrupt(before, samples[0])
-    if not (abrupt and _is_resolved(before, samples[0], sensor, JUMP_STEPS / 2)):
+    if len(before) < 2 or not is_abrupt(before, value := samples[0][1]):
         return 0.0
-    last, value = before[-1][1], samples[0][1]
+    last = before[-1][1]
     moved = next((celsius for _, celsius in samples if celsius != value), None)
     if moved is None:
         return None if len(samples) < HOLD else 0.0
@@ -120,16 +113,18 @@ def judge_recovery(samples: Samples) -> str:
     return BELIEVE if len(samples) >= 3 else WAIT
 
 
-def _is_abrupt(before: Samples, sample: TimedValue) -> bool:
-    """Whether it leaves a calm signal in one step, with no sign of a ramp's beginning."""
-    (time, value), (last_time, last) = sample, before[-1]
-    jump = value - last
-    common_k = _limit_k(value, min(time - last_time, NEIGHBOUR_S))
-    if abs(jump) <= (common_k if value in COMMON_PLACEHOLDERS_C else JUMP_K):
-        return False
-    *_, earlier, latest = [0.0, 0.0, *(b[1] - a[1] for a, b in pairwise(before))]
-    begun = len(before) > 2 and latest * jump > 0 and abs(latest) > 2 + abs(earlier) / CALM
-    return abs(latest) < CALM * abs(jump) and not begun
+@overload
+def is_calm(step_k: float, jump_k: float) -> bool: ...
+@overload
+def is_calm(step_k: Floats, jump_k: Floats) -> Flags: ...
+def is_calm(step_k: Any, jump_k: Any) -> Any:
+    return abs(step_k) < CALM * abs(jump_k)
+
+
+def is_abrupt(before: Samples, value: float) -> bool:
+    """Whether it leaves a calm signal in one large step."""
+    last, second_last = before[-1][1], before[-2:][0][1]
+    return abs(value - last) > JUMP_K and is_calm(last - second_last, value - last)
 
 
 def _judge_shared_stamp(before: Samples, samples: Samples, final: bool) -> str:
@@ -138,7 +133,7 @@ def _judge_shared_stamp(before: Samples, samples: Samples, final: bool) -> str:
     The signal must return at once, because a typed step may also have two values at one time.
     """
     time, value = samples[0]
-    if before and abs(value - before[-1][1]) <= SPIKE[0]:
+    if before and abs(value - before[-1][1]) <= JUMP_K:
         return BELIEVE
     if len(samples) < (2 if before else 3):
         return BELIEVE if final else WAIT
@@ -148,7 +143,7 @@ def _judge_shared_stamp(before: Samples, samples: Samples, final: bool) -> str:
     else:  # a record's first sample has nothing to return to, so the third must return to it
         shared, miss_k = next_time in (time, samples[2][0]), abs(samples[2][1] - value)
     apart_k = abs(value - other)
-    returns = apart_k > SPIKE[0] and miss_k < CALM * apart_k
+    returns = apart_k > JUMP_K and is_calm(miss_k, apart_k)
     return "conflicting" if shared and returns and abs(value) > abs(other) > 0 else BELIEVE
 
 
@@ -157,7 +152,7 @@ def _judge_unit(before: Samples, samples: Samples, sensor: SensorStatistics) -> 
     last, value = before[-1][1], samples[0][1]
     if sensor.stride_k > 0.75 * abs(value - last):
         return BELIEVE
-    if not _is_resolved(before, samples[0], sensor, JUMP_STEPS / 2):
+    if not _is_resolved(before, samples[0], sensor):
         return BELIEVE
     gain, offset = other_unit(last, value)
     recent = sensor.recent_c[-2 * HOLD :]
@@ -186,7 +181,7 @@ def _judge_thrashing(
 ) -> str:
     if len(before) < 2 or before[-1][0] - before[-2][0] > THRASH_S:
         return BELIEVE
-    if abs(samples[0][1] - before[-1][1]) < max(SPIKE[0], JUMP_STEPS * sensor.smallest_step_k):
+    if abs(samples[0][1] - before[-1][1]) < max(JUMP_K, JUMP_STEPS * sensor.smallest_step_k):
         return BELIEVE
     swings = []
     for (start, a), (end, b) in pairwise([before[-1], *samples[:HOLD]]):
@@ -199,53 +194,28 @@ def _judge_thrashing(
     return WAIT if len(swings) == len(samples) < HOLD and not final else BELIEVE
 
 
-def _is_resolved(
-    before: Samples, sample: TimedValue, sensor: SensorStatistics, steps: float
-) -> bool:
+def _is_resolved(before: Samples, sample: TimedValue, sensor: SensorStatistics) -> bool:
     """Whether the sensor is fine enough, and read without a break, to show an approach."""
-    if len(before) < 2 or abs(sample[1] - before[-1][1]) < steps * sensor.smallest_step_k:
+    if len(before) < 2 or abs(sample[1] - before[-1][1]) < JUMP_STEPS / 2 * sensor.smallest_step_k:
         return False
     usual_s = max(b[0] - a[0] for a, b in pairwise(before))
     return sample[0] - before[-1][0] <= max(5 * usual_s, SETTLING_S)
 
 
-def is_spike(before: Samples, sample: TimedValue, ahead: Samples, final: bool) -> bool | None:
-    """Whether it leaves a calm signal and returns at once. None until later samples tell."""
-    time, value = sample
-    common = value in COMMON_PLACEHOLDERS_C
-    if before:
-        interval_s = time - before[-1][0]
-        jump = value - before[-1][1]
-        if interval_s > NEIGHBOUR_S and not common:
-            return False
-        if abs(jump) <= _limit_k(value, min(interval_s, NEIGHBOUR_S)):
-            return False
-    elif not common:
-        return False
-
-    if len(before) > 1:
-        calm_step = before[-1][1] - before[-2][1]
-        if abs(calm_step) >= CALM * abs(jump):
-            return False
-        if not ahead:
-            return None
-    elif len(ahead) < 2:  # at the very start, the calm must come after it
-        return False if final else None
-    else:
-        calm_step = ahead[1][1] - ahead[0][1]
-
-    interval_s, back = ahead[0][0] - time, value - ahead[0][1]
-    soon = bool(before) and time - before[-1][0] <= NEIGHBOUR_S
-    limit_k = _limit_k(value, min(interval_s, NEIGHBOUR_S) if soon else interval_s)
-    if abs(back) <= limit_k or abs(calm_step) >= CALM * abs(back):
-        return False
-    if not before:
-        return abs(back) > SPIKE[0] and interval_s <= NEIGHBOUR_S
-    if common:
-        return jump * back > 0
-    return interval_s <= NEIGHBOUR_S and abs(jump - back) < abs(jump) / 2
+def _judge_spike(before: Samples, samples: Samples) -> str:
+    """A spike leaves a calm signal and returns at once, faster than a board could."""
+    (time, value), (last_time, last) = samples[0], before[-1]
+    jump = value - last
+    if not _is_too_fast(jump, time - last_time):
+        return BELIEVE
+    if len(samples) < (2 if len(before) > 1 else 3):
+        return WAIT
+    # At the very start, the calm must come after it.
+    calm_step = last - before[-2][1] if len(before) > 1 else samples[2][1] - samples[1][1]
+    back = value - samples[1][1]
+    returns = _is_too_fast(back, samples[1][0] - time) and abs(jump - back) < abs(jump) / 2
+    return "spike" if returns and is_calm(calm_step, back) else BELIEVE
 
 
-def _limit_k(value: float, interval_s: float) -> float:
-    kelvin, rate = COMMON_SPIKE if value in COMMON_PLACEHOLDERS_C else SPIKE
-    return kelvin + rate * interval_s
+def _is_too_fast(step_k: float, interval_s: float) -> bool:
+    return interval_s <= NEIGHBOUR_S and abs(step_k) > JUMP_K + FASTEST_K_PER_S * interval_s

@@ -8,42 +8,44 @@ A *visit* is a run of the value that the signal jumps into and back out of. The 
 visit on are held until they show what the value is. If they do not, they count, with a warning.
 """
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
 
 from solderlife.core.series import DAY_S, Floats
 from solderlife.life.screen.coverage import GAP_FACTOR, SHORTEST_GAP_S, Flags
 from solderlife.life.screen.jumps import (
+    BELIEVE,
     CALM,
-    COMMON_PLACEHOLDERS_C,
+    FINEST_K,
     HOLD,
+    JUMP_K,
     JUMP_STEPS,
     NEAR_K,
     RECENT_SAMPLES,
     SETTLING_S,
+    WAIT,
+    Samples,
     SensorStatistics,
-    TimedValue,
+    is_calm,
 )
 
+#: Many devices send 0 for no reading, and a DS18B20 reads 85 after power-up. Both can be true.
+#: These two need not recur: one visit can be enough.
+COMMON_PLACEHOLDERS_C = (85.0, 0.0)
 #: A value is judged when its first visit ends, and again on this many samples if it is still open.
-LOOKAHEADS = (64, 256, 1024)
+LOOKAHEADS = (64, 1024)
 #: No sample is held for longer. That is long enough to see a nightly placeholder three times.
 LONGEST_HOLD_S = 3 * DAY_S
 #: A placeholder has this many visits for each jump that ends on a neighbouring value.
 VISITS_PER_NEIGHBOUR = 4
 #: Fewer equal readings than this, or a run more likely than that, can be chance.
 LEAST_READINGS, CHANCE = 3, 0.1
-#: Jumps count in steps of the sensor, but of at least this size, so that noise makes no jumps.
-LEAST_STEP_K = 0.25
 #: A common placeholder is rejected on this share of the evidence. Any other is then doubted.
 WEAK_EVIDENCE = 1 / 3
 #: Equipment at rest is within this range, so a steady value there needs more evidence.
 ROOM_C = (5.0, 60.0)
-#: A true reading that seems steady moves on by less than this.
-FLICKER_K = 1.0
 MOST_SUSPECTS = 8
 
 Verdict = Literal["true", "open", "doubtful", "placeholder"]
@@ -105,8 +107,8 @@ class Placeholders(msgspec.Struct):
         self.suspects = [each for each in self.suspects if each.celsius != celsius]
 
     def end_run(self, celsius: float, time: float, next_c: float) -> None:
-        """A run that ends in a flicker was true. Its value is then believed for some days."""
-        if abs(next_c - celsius) < FLICKER_K:
+        """A run that ends on a neighbour was true. Its value is then believed for some days."""
+        if abs(next_c - celsius) <= NEAR_K:
             self.forget(celsius)
             self._add(Suspect(celsius, until=time + LONGEST_HOLD_S))
 
@@ -117,54 +119,51 @@ class Placeholders(msgspec.Struct):
         ]
 
     def judge(
-        self,
-        before: list[TimedValue],
-        times: Floats,
-        values: Floats,
-        sensor: SensorStatistics,
-        final: bool,
-    ) -> bool | None:
-        """Whether the first sample begins a run of a placeholder. None until later samples tell."""
+        self, before: Samples, times: Floats, values: Floats, sensor: SensorStatistics, final: bool
+    ) -> str:
+        """The verdict on the first sample: `BELIEVE`, `WAIT`, or the reason to reject it."""
         value = float(values[0])
-        if not _may_begin_visit([celsius for _, celsius in before], values):
-            return False
+        if not _may_begin_visit(before, values[: HOLD + 1].tolist(), sensor):
+            return BELIEVE
         earlier = next((each for each in self.suspects if each.celsius == value), None)
         if earlier and (times[0] <= earlier.until or sensor.smallest_step_k > NEAR_K):
-            return False  # it has been examined, or the record is still nothing but typed levels
+            return BELIEVE  # it has been examined, or the record is still nothing but typed levels
         most = int(times[: LOOKAHEADS[-1]].searchsorted(times[0] + LONGEST_HOLD_S, "right"))
         complete = most < len(times) or most == LOOKAHEADS[-1]
         run = int(np.append(values[:most] != value, True).argmax())
         if not before and run > HOLD and ROOM_C[0] < value < ROOM_C[1]:
-            return False
+            return BELIEVE
         if run < most and abs(values[run] - value) <= NEAR_K:
-            if before and run > 1:
+            if before:
                 self.end_run(value, float(times[run]), float(values[run]))
-            return False
-        if run == 1 and has_neighbour(values, np.zeros(1, np.intp)):
-            return False
+            return BELIEVE
         if run == 1 and len(values) <= HOLD and not final:
-            return None
+            return WAIT
+        # Holding after every lone excursion would delay too many honest records.
+        lone = run == 1 and not earlier and len(sensor.recent_c) == RECENT_SAMPLES
+        if lone and value not in COMMON_PLACEHOLDERS_C:
+            self._add(Suspect(value, readings=1, jumps_k=abs(value - before[-1][1])))
+            return BELIEVE
         for count in (run + 3, *(count for count in LOOKAHEADS if count > run + 3)):
             if count > most and not (complete or final):
-                return None
+                return WAIT
             count = min(count, most)
             usable = ~np.isin(values[:count], self.known_c)
             visits = _visits(before, times[:count][usable], values[:count][usable], sensor)
             verdict = _verdict(visits, earlier or Suspect(value))
-            unvisited = not len(visits.jumps_k) and (bool(before) or run == 1)
-            if verdict == "true" or unvisited:
-                if verdict == "true":
-                    self.forget(value)
-                return False
+            if verdict == "true":
+                self.forget(value)
+            if verdict == "true" or (not len(visits.jumps_k) and (before or run == 1)):
+                return BELIEVE
             # A board that has made such jumps before is given every chance to show a neighbour.
             sure = verdict == "placeholder" and visits.quick
             sure = sure and sensor.stride_k < visits.jumps_k[0] / 2
-            # Holding after every lone excursion would delay too many honest records.
-            lone = run == 1 and not earlier and len(sensor.recent_c) == RECENT_SAMPLES
             if sure or lone or (count == most and (complete or final)):
                 break
+        if verdict == "placeholder" and not earlier and visits.readings.sum() == 1:
+            return "spike"  # one reading is too few to condemn the later ones
         self._note(earlier or Suspect(value), verdict, visits, float(times[count - 1]))
-        return verdict == "placeholder"
+        return "stuck_value" if verdict == "placeholder" else BELIEVE
 
     def _note(self, suspect: Suspect, verdict: Verdict, visits: _Visits, until: float) -> None:
         if verdict == "placeholder":
@@ -188,35 +187,23 @@ def is_jump(value: Floats, last: Floats, second_last: Floats, third_last: Floats
     One reading may lie on the way, as when a logger averages readings and placeholders.
     """
     on_the_way = (value - last) * (last - second_last) > 0
-    led_in = on_the_way & _is_calm(second_last - third_last, value - second_last)
-    return (np.abs(value - last) > NEAR_K) & (led_in | _is_calm(last - second_last, value - last))
+    led_in = on_the_way & is_calm(second_last - third_last, value - second_last)
+    return (abs(value - last) > NEAR_K) & (led_in | is_calm(last - second_last, value - last))
 
 
-def has_neighbour(values: Floats, at: NDArray[np.intp]) -> Flags:
-    """Whether a neighbour of each of these readings follows within a few samples."""
-    following = values[np.minimum(at[:, None] + np.arange(1, HOLD + 1), len(values) - 1)]
-    apart_k = np.abs(following - values[at, None])
-    return np.asarray(((apart_k > 0) & (apart_k <= NEAR_K)).any(axis=1))
-
-
-def _is_calm(step_k: Floats, jump_k: Floats) -> Flags:
-    return np.abs(step_k) < CALM * np.abs(jump_k)
-
-
-def _may_begin_visit(before: list[float], values: Floats) -> bool:
+def _may_begin_visit(before: Samples, ahead: list[float], sensor: SensorStatistics) -> bool:
+    """A single reading is no visit if a neighbour was read just before or after it."""
+    value, following = ahead[0], ahead[:2][-1]
+    others = ahead + sensor.recent_c if following != value else []
+    if any(0 < abs(other - value) <= NEAR_K for other in others):
+        return False
     if not before:
         return True
-    value, last = float(values[0]), before[-1]
-    if abs(value - last) <= NEAR_K:
-        return False
-    if len(values) > 1 and (values[1] - value) * (value - last) > 0:
-        return False
-    return bool(is_jump(*np.array([value, *before[::-1], before[0], before[0]][:4])))
+    path: list[Any] = [value, *(celsius for _, celsius in before[::-1]), *[before[0][1]] * 2]
+    return (following - value) * (value - path[1]) <= 0 and bool(is_jump(*path[:4]))
 
 
-def _visits(
-    before: list[TimedValue], times: Floats, values: Floats, sensor: SensorStatistics
-) -> _Visits:
+def _visits(before: Samples, times: Floats, values: Floats, sensor: SensorStatistics) -> _Visits:
     value = values[0]
     history = np.array(max(sensor.recent_c, [celsius for _, celsius in before], key=len))
     own = values == value
@@ -233,7 +220,7 @@ def _visits(
     )
     # A record may truly open on a steady value, so its exit must be far cleaner to count.
     back_k = np.abs(after - value)
-    calm = _is_calm(later - after, np.where(entered, back_k, CALM * back_k))
+    calm = is_calm(later - after, np.where(entered, back_k, CALM * back_k))
     exits_k = np.where(left & calm, back_k, 0.0)
     entries_k = np.where(entered & is_jump(value, last, second, third), np.abs(last - value), 0.0)
 
@@ -247,7 +234,7 @@ def _visits(
     visit &= np.minimum(np.abs(last - value), back_k) > NEAR_K
 
     size_k = jumps_k[visit][0] if visit.any() else np.inf
-    direct = visit & (entries_k > 0) & _is_calm(last - second, entries_k)
+    direct = visit & (entries_k > 0) & is_calm(last - second, entries_k)
     quick = bool((intervals_s[starts[direct]] <= SETTLING_S).any())
     whole = visit & entered & left
     lengths, dwells_s = readings[whole], times[ends[whole]] - times[starts[whole]]
@@ -260,8 +247,8 @@ def _visits(
     near = np.abs(others - value) <= NEAR_K
     wandered = others[1:][(steps > 0) & (steps <= NEAR_K) & ~near[1:]].tolist()
     brief = bool((dwells_s < SHORTEST_GAP_S).any() or (1 in lengths and lengths.max() > 1))
-    # A typed record has two small steps for each visit at most, and they are whole degrees.
-    measured = len(set(wandered)) > LEAST_READINGS or len(wandered) > 2 * len(starts) + 1
+    # A typed record has few levels, and they are whole degrees.
+    measured = len(set(wandered)) > LEAST_READINGS
     measured |= sensor.smallest_step_k < 1 and sensor.stride_k < size_k / 2
     measured |= bool(wandered) and (brief or value in COMMON_PLACEHOLDERS_C)
     return _Visits(
@@ -283,11 +270,13 @@ def _verdict(visits: _Visits, earlier: Suspect) -> Verdict:
         return "true"
     readings = earlier.readings + visits.readings.sum()
     by_chance = not visits.quick and visits.repeat_chance ** max(readings - 1, 0) > CHANCE
-    if readings < 2 or (not common and (readings < LEAST_READINGS or by_chance)):
+    if not common and (readings < LEAST_READINGS or by_chance):
+        return "open"
+    if readings < 2 and not (visits.quick or visits.jumps_k.sum() > JUMP_K):
         return "open"
     if not visits.measured:
         return "doubtful" if visits.brief and not visits.neighbours else "open"
-    steps = (earlier.jumps_k + visits.jumps_k.sum()) / max(visits.step_k, LEAST_STEP_K)
+    steps = (earlier.jumps_k + visits.jumps_k.sum()) / max(visits.step_k, FINEST_K)
     if steps < WEAK_EVIDENCE * JUMP_STEPS:
         return "open"
     alone = count >= VISITS_PER_NEIGHBOUR * visits.neighbours and not visits.may_be_true

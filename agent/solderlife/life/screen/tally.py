@@ -30,6 +30,12 @@ class Tally(msgspec.Struct):
         if count:
             self.counts[reason] = self.counts.get(reason, 0) + count
 
+    def take_back(self, count: int) -> None:
+        """So many of the samples that were rejected last are to be judged again."""
+        reason = self.latest[1] if self.latest else ""
+        if (left := self.counts.pop(reason, 0) - count) > 0:
+            self.counts[reason] = left
+
     def add_at(self, reason: str, times: Floats) -> None:
         """Count samples whose stamps are believed, in order."""
         if len(times):

@@ -11,7 +11,7 @@ from solderlife.core.series import Floats
 from solderlife.life.screen import jumps
 from solderlife.life.screen.coverage import Flags
 from solderlife.life.screen.jumps import BELIEVE, NEAR_K, WAIT, Samples, SensorStatistics
-from solderlife.life.screen.placeholders import Placeholders, has_neighbour, is_jump
+from solderlife.life.screen.placeholders import Placeholders, is_jump
 from solderlife.life.screen.tally import Tally
 
 LOWEST_C, HIGHEST_C = -90.0, 250.0
@@ -148,11 +148,10 @@ class TemperatureScreen(msgspec.Struct):
         else:
             verdict = jumps.judge(before, samples, self.sensor, bool(wild[:2].any()), final)
         if verdict == BELIEVE:
-            stride_k = jumps.stride_k(before, samples, self.sensor)
+            stride_k = jumps.stride_k(before, samples)
             if stride_k is None and not final:
                 return WAIT, 1
-            found = self.placeholders.judge(before, times, values, self.sensor, final)
-            verdict = WAIT if found is None else "stuck_value" if found else BELIEVE
+            verdict = self.placeholders.judge(before, times, values, self.sensor, final)
             if verdict == BELIEVE:
                 self.sensor.stride_k = max(self.sensor.stride_k, stride_k or 0.0)
         if verdict in ("stuck_value", "other_unit", "erratic"):
@@ -198,12 +197,14 @@ def _suspects(times: Floats, values: Floats) -> list[int]:
     value, last, step_k = values[at], values[at - 1], steps[at - 3]
     after = np.minimum(at + 1, len(values) - 1)
     onward = values[after] - value
-    calm = np.abs(last - values[at - 2]) < jumps.CALM * step_k
-    abrupt = calm & ((step_k > jumps.JUMP_K) | np.isin(value, jumps.COMMON_PLACEHOLDERS_C))
-    returns = (onward * np.sign(last - value) > NEAR_K) & ~has_neighbour(values, at)
+    abrupt = (step_k > jumps.JUMP_K) & jumps.is_calm(last - values[at - 2], step_k)
+    ahead = values[np.minimum(at[:, None] + np.arange(1, jumps.HOLD + 1), len(values) - 1)]
+    apart_k = np.abs(ahead - value[:, None])
+    has_neighbour = ((apart_k > 0) & (apart_k <= NEAR_K)).any(axis=1)
+    returns = (onward * np.sign(last - value) > NEAR_K) & ~has_neighbour
     visit = ((onward == 0) | returns) & is_jump(value, last, values[at - 2], values[at - 3])
     shared = (times[at] == times[at - 1]) | (times[at] == times[after])
-    return list(at[abrupt | visit | (shared & (step_k > jumps.SPIKE[0]))].tolist())
+    return list(at[abrupt | visit | (shared & (step_k > jumps.JUMP_K))].tolist())
 
 
 def _possible(times: Floats, values: Floats, rejected: Tally) -> tuple[Floats, Floats, Flags]:
