@@ -247,8 +247,8 @@ def _visits(before: Samples, times: Floats, values: Floats, sensor: SensorStatis
     near = np.abs(others - value) <= NEAR_K
     wandered = others[1:][(steps > 0) & (steps <= NEAR_K) & ~near[1:]].tolist()
     brief = bool((dwells_s < SHORTEST_GAP_S).any() or (1 in lengths and lengths.max() > 1))
-    # A typed record has few levels, and they are whole degrees.
-    measured = len(set(wandered)) > LEAST_READINGS
+    # A typed record has two small steps for each visit at most, and they are whole degrees.
+    measured = len(set(wandered)) > LEAST_READINGS or len(wandered) > 2 * len(starts) + 1
     measured |= sensor.smallest_step_k < 1 and sensor.stride_k < size_k / 2
     measured |= bool(wandered) and (brief or value in COMMON_PLACEHOLDERS_C)
     return _Visits(
