@@ -17,6 +17,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+import psutil
+
 from support.broker import HOST, Broker, free_port
 from support.service import ANY, Service
 from support.windows import SETTINGS, SmallWindow, counted, poll
@@ -59,11 +61,14 @@ def main():
         time.sleep(SETTLE_S)
         for window, _, service, port, before in sites:
             found, written = health(port), written_bytes(service) - before
+            cpu_s = sum(psutil.Process(service.process.pid).cpu_times()[:2])
             lost += (missing := sent - counted(service))
             print(
                 f"window {window}: {missing:,} of {sent:,} lost, {found['commits_total']:,} "
-                f"commits, {written / 1e6:.1f} MB written, health ok: {found['ok']}"
+                f"commits, {written / 1e6:.1f} MB written, {cpu_s:.0f} CPU seconds, "
+                f"health ok: {found['ok']}"
             )
+    print(f"Load average over the last 5 minutes: {psutil.getloadavg()[1]:.1f}")
     return int(lost > 0)
 
 

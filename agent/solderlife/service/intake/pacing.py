@@ -87,7 +87,7 @@ class Pacer:
             return "drained"
         # Behind a small window, a few messages are usually just the rest of a poll.
         lone = messages <= FEW_MESSAGES and self.window.size == math.inf
-        pause_s = SETTLED_S if lone else self.window.pause_s
+        pause_s = SETTLED_S if lone else self.window.wanted_pause_s
         allowance = self._allowance + (now - self._committed) / REGAIN_S
         # A window that may be full cannot wait for the allowance, and so may overdraw it.
         early = (quiet_s >= pause_s and allowance >= 1) or self.window.may_be_full(now)

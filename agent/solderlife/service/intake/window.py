@@ -15,6 +15,8 @@ PAUSES_S = (1.2, 1.7)
 RESPONSE_S = 0.25
 #: A longer handshake has been held up by something else, such as a name server.
 LONGEST_ROUND_TRIP_S = 1.0
+#: A busy broker may take this long to respond, although its handshake was quick.
+SLOWEST_RESPONSE_S = 1.5
 #: A check leaves the window full for this many times as long as it took to fill.
 CHECK_FILLS = 1.5
 #: The checks of one estimate come at the 1st, 4th, 16th, ... time that the window is full.
@@ -37,7 +39,10 @@ class BrokerWindow:
     def __init__(self, now: float, handshake_s: float = 0.0) -> None:
         self.size = math.inf
         self.pause_s = PAUSES_S[0]
-        self._response_s = RESPONSE_S + min(handshake_s, LONGEST_ROUND_TRIP_S)
+        self._usual_response_s = RESPONSE_S + min(handshake_s, LONGEST_ROUND_TRIP_S)
+        self._response_s = self._usual_response_s
+        #: Whether the last acknowledgements were sent when the next poll was overdue.
+        self._was_overdue = False
         self._unacknowledged = self._live = 0
         self._arrived_at = self._acknowledged_at = self._looked_at = now
         self._per_second = 0.0
@@ -52,7 +57,11 @@ class BrokerWindow:
         """Call after each look at the socket, whether or not anything came."""
         if (new := unacknowledged - self._unacknowledged) > 0:
             # The time of the previous look counts, because the agent may have been busy since.
-            if self._looked_at - self._acknowledged_at >= self._response_s:
+            delay_s = self._looked_at - self._acknowledged_at
+            if self._silent_at and self._was_overdue and delay_s <= SLOWEST_RESPONSE_S:
+                # A poll would not have waited for the acknowledgements, so the broker is busy.
+                self._response_s = max(self._response_s, RESPONSE_S + delay_s)
+            if delay_s >= self._response_s:
                 self._take_live(now, new)
             elif self._silent_at:
                 self._stalled_at(self._silent_at[0])
@@ -82,9 +91,19 @@ class BrokerWindow:
         count, silence_s = self._unacknowledged, now - self._arrived_at
         if not count or silence_s < self.pause_s:
             return False
-        overdue = silence_s >= CHECK_FILLS * self._poll_gap_s
-        untried = self._cleared < count or (self._cleared == count and overdue)
+        untried = self._cleared < count or self._is_overdue(silence_s)
         return (untried and count < self.size) or self._per_second * silence_s >= MOST_EXPECTED
+
+    @property
+    def wanted_pause_s(self) -> float:
+        """The silence that a commit should wait for.
+
+        If the last poll may have been a slow response, the next one gets the time to come unasked.
+        """
+        alike = self._unacknowledged == self._cleared
+        if alike and self._poll_gap_s <= self.pause_s + SLOWEST_RESPONSE_S:
+            return max(self.pause_s, CHECK_FILLS * self._poll_gap_s)
+        return self.pause_s
 
     def acknowledged(self, now: float) -> None:
         """Call when everything that has arrived has been acknowledged."""
@@ -96,13 +115,17 @@ class BrokerWindow:
                 self._check_at *= CHECK_SPACING
             self._fills += 1
         self._silent_at = (self._unacknowledged, self._live) if silence_s >= SETTLED_S else None
-        self._last_fill_s = self._fill_s
+        self._last_fill_s, self._was_overdue = self._fill_s, self._is_overdue(silence_s)
         self._unacknowledged = self._live = 0
         self._acknowledged_at = self._looked_at = now
 
     @property
     def _fill_s(self) -> float:
         return self._arrived_at - self._acknowledged_at
+
+    def _is_overdue(self, silence_s: float) -> bool:
+        """Whether the broker is silent at a count after which the next poll had come sooner."""
+        return self._unacknowledged == self._cleared and silence_s >= CHECK_FILLS * self._poll_gap_s
 
     def _take_live(self, now: float, count: int) -> None:
         if self._looked_at - self._arrived_at >= SETTLED_S:  # this is the next poll
@@ -111,7 +134,7 @@ class BrokerWindow:
             self._cleared = max(self._cleared, tried, self._live)
         self._live += count
         if self._live > self.size:
-            self.size = math.inf
+            self.size, self._response_s = math.inf, self._usual_response_s
 
     def _stalled_at(self, count: int) -> None:
         self._cleared = min(self._cleared, count - 1)

@@ -24,9 +24,10 @@ def polls(sensors, every_s, until_s, start_s=1.0, apart_s=0.0):
     return [start_s + n * every_s + m * apart_s for n in range(count) for m in range(sensors)]
 
 
-def simulate(times, window=WINDOW, overshoots=False, round_trip_s=0.002, hiccups=0.0):
+def simulate(times, window=WINDOW, overshoots=False, round_trip_s=0.002, hiccups=0.0, busy_s=0.0):
     """A broker that `overshoots` sends a whole window for each acknowledgement, as Mosquitto 2.0.11
-    does. `hiccups` is the share of acknowledgements that it answers up to a second late."""
+    does. `hiccups` is the share of acknowledgements that it answers up to a second late, and
+    `busy_s` a delay of all answers that the handshake did not have."""
     pacer, due, commits, random = Pacer(30, 0.0), deque(times), [], Random(window)
     pacer.connected(0.0, 2 * round_trip_s)
     now = heard = 0.0
@@ -53,7 +54,7 @@ def simulate(times, window=WINDOW, overshoots=False, round_trip_s=0.002, hiccups
             pacer.committed(now)
             commits.append(now)
             late_s = random.random() if random.random() < hiccups else 0
-            travelling += [now + round_trip_s + late_s] * acks
+            travelling += [now + round_trip_s + busy_s + late_s] * acks
             acks = 0
     return Outcome(commits, lost, queued + acks, longest)
 
@@ -80,6 +81,13 @@ def test_no_window_lets_the_queue_overflow(feed, overshoots):
 def test_a_broker_that_is_sometimes_slow_to_respond_loses_nothing(window, overshoots):
     hiccups = 0.2 if overshoots else window / 500
     assert simulate(polls(100, 1, 150), window, overshoots, hiccups=hiccups).lost == 0
+
+
+@pytest.mark.parametrize("busy_s", [0.3, 1.0])
+@pytest.mark.parametrize("window", [10, 50])
+def test_a_broker_that_has_become_slow_since_its_handshake_loses_nothing(window, busy_s):
+    sensors = min(int(0.7 * window / busy_s), 100)
+    assert simulate(polls(sensors, 1, 300), window, busy_s=busy_s).lost == 0
 
 
 def test_a_distant_broker_s_window_is_found():
