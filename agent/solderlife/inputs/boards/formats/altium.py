@@ -1,4 +1,4 @@
-"""Boards of Altium Designer 6 and later, CircuitStudio and CircuitMaker."""
+"""Boards of Altium Designer 6 and later."""
 
 import math
 import re
@@ -56,13 +56,16 @@ _Owned = TypeVar("_Owned", BoardPad, Shape, Label)
 
 def is_altium(data: bytes) -> bool:
     """Whether a compound file is anything but an Excel workbook."""
-    return not any(f"{name}\0".encode("utf-16-le") in data for name in ("Workbook", "Book"))
+    board, *books = (
+        f"{name}\0".encode("utf-16-le") in data for name in ("Board6", "Workbook", "Book")
+    )
+    return board or not any(books)
 
 
 def read_altium(data: bytes, projects: Iterable[str]) -> Design:
     """Positions count from the board's origin, as Altium shows them."""
     streams = Streams(data)
-    if not streams.has("Board6"):
+    if not all(map(streams.has, ("Board6", "Components6", "Pads6"))):
         raise InputError(
             "this is no whole board of Altium Designer 6 or later. "
             "For a schematic or a library, give the .PcbDoc file"

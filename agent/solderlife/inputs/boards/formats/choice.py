@@ -15,7 +15,7 @@ _MOST_TRIED = 200
 _START_BYTES = 8192
 #: The kinds of file, the one that tells most first: how its name ends, and a test of its start.
 _KINDS = (
-    (r"\.(kicad_pcb|(cs|cm|sw)?pcbdoc)(\.gz)?", None),
+    (r"\.(kicad_pcb|pcbdoc)(\.gz)?", None),
     (r"\.brd", re.compile("<eagle").search),
     (r"\.(xml|cvg|ipc|2581)", re.compile(r"<(\w+:)?IPC-2581").search),
     (f"(^|/){MATRIX}", None),

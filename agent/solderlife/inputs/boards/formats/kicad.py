@@ -107,7 +107,7 @@ def _footprint(node: Node, lines: dict[str, list[Line]], copper: Collection[str]
     for each in node.all("pad"):
         if each.word(1) == "np_thru_hole":
             continue
-        pad, layers = _pad(each, rotation), each.first("layers").words
+        pad, layers = _pad(each, rotation), each.leaf("layers")
         paste = any(name.endswith(".Paste") for name in layers)
         if any(name in copper or name.endswith(".Cu") for name in layers):
             is_near = pad.drilled or not {side, "*.Cu", "F&B.Cu"}.isdisjoint(layers)
@@ -124,7 +124,7 @@ def _footprint(node: Node, lines: dict[str, list[Line]], copper: Collection[str]
 
 def _scaled(footprint: Footprint, transform: Node) -> Footprint:
     scale = transform.first("scale")
-    if not scale.words or (factors := _point(scale)) == (1, 1):
+    if not scale.words or (factors := _point(scale.words)) == (1, 1):
         return footprint
     a, b = factors
     pads = (
@@ -147,7 +147,7 @@ def _component(
     unfitted = "dnp" in attributes or fields.get("dnp") == ""
     marks = [field for field in fields.items() if not flagged or field[0].upper() == "DNP"]
     pasted = any(
-        pad.word(1) == "thru_hole" or any(".Paste" in name for name in pad.first("layers").words)
+        pad.word(1) == "thru_hole" or any(".Paste" in name for name in pad.leaf("layers"))
         for pad in (node.all("pad") if attributes & _OFF_THE_BOM else ())
     )
     return Component(
@@ -179,10 +179,10 @@ def _position(footprint: Node) -> tuple[float, float, float]:
     if footprint.count("transform"):
         transform = footprint.first("transform")
         place, angle = transform.first("translate"), transform.first("rotate").word()
-        x, y = _point(place) if transform.count("translate") else (0.0, 0.0)
+        x, y = _point(place.words) if transform.count("translate") else (0.0, 0.0)
         return x, y, number(angle or "0", "an angle")
-    x, y = _point(footprint.first("at")) if footprint.count("at") else (0.0, 0.0)
-    return x, y, _angle(footprint.first("at"))
+    x, y = _point(footprint.first("at").words) if footprint.count("at") else (0.0, 0.0)
+    return x, y, _angle(footprint.first("at").words)
 
 
 def _layer(layer: Node) -> Layer:
@@ -194,8 +194,8 @@ def _layer(layer: Node) -> Layer:
 
 def _pad(node: Node, footprint_degrees: float) -> Pad:
     """A pad's position is in its footprint's frame, but its angle is in the board's."""
-    at = node.first("at")
-    (x, y), (width, height) = _point(at), _point(node.first("size"))
+    at = node.leaf("at")
+    (x, y), (width, height) = _point(at), _point(node.leaf("size"))
     degrees, shape = _angle(at) - footprint_degrees, node.word(2)
     drawn = node.first("primitives").all(*_DRAWN["gr"]) if shape == "custom" else ()
     if corners := [point for each in drawn for point in _line(each)]:
@@ -211,8 +211,8 @@ def _pad(node: Node, footprint_degrees: float) -> Pad:
 def _lines(parent: Node, prefix: str, layers: Collection[str]) -> dict[str, list[Line]]:
     lines: dict[str, list[Line]] = {layer: [] for layer in layers}
     for each in parent.all(*_DRAWN[prefix]):
-        if (layer := each.first("layer").word()) in lines:
-            lines[layer].append(_line(each))
+        if (layer := each.leaf("layer")) and layer[0] in lines:
+            lines[layer[0]].append(_line(each))
     return lines
 
 
@@ -221,17 +221,17 @@ def _line(shape: Node) -> Line:
     if kind in ("poly", "curve"):
         points: list[Point] = []
         for each in shape.first("pts").all("xy", "arc"):
-            points += _line(each) if each.name == "arc" else [_point(each)]
+            points += _line(each) if each.name == "arc" else [_point(each.words)]
         return (*points, *points[:1]) if kind == "poly" else _bezier(points)
-    end = _point(shape.first("end"))
+    end = _point(shape.leaf("end"))
     if kind == "circle":
-        return arc(_point(next(shape.all("center", "start"), shape.first("center"))), end, 360)
-    start = _point(shape.first("start"))
+        return arc(_point(shape.leaf("center") or shape.leaf("start")), end, 360)
+    start = _point(shape.leaf("start"))
     if kind != "arc":
         return rectangle(start, end) if kind == "rect" else (start, end)
     if angle := shape.first("angle").word():  # up to KiCad 5, an arc's start is its centre
         return arc(start, end, number(angle, "an arc's angle"))
-    middle = _point(shape.first("mid"))
+    middle = _point(shape.leaf("mid"))
     into, out = (math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in ((start, middle), (middle, end)))
     return bowed(start, end, 2 * math.degrees(math.remainder(out - into, math.tau)))
 
@@ -247,10 +247,11 @@ def _bezier(points: list[Point]) -> Line:
     return tuple((at(step / 8, 0), at(step / 8, 1)) for step in range(9))
 
 
-def _point(node: Node) -> Point:
-    return number(node.word(0), "a coordinate"), number(node.word(1), "a coordinate")
+def _point(words: list[str]) -> Point:
+    x, y, *_ = *words, "", ""
+    return number(x, "a coordinate"), number(y, "a coordinate")
 
 
-def _angle(at: Node) -> float:
-    angle = at.word(2)
+def _angle(at: list[str]) -> float:
+    angle = at[2] if len(at) > 2 else ""
     return number(angle, "an angle") if angle not in ("", "unlocked") else 0.0

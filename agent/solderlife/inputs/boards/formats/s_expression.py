@@ -5,7 +5,7 @@ Most of a board is copper, which is never read.
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from functools import cache
 
 import numpy as np
 
@@ -93,6 +93,16 @@ class Node:
         places = sorted(at for name in names or named for at in named.get(name, ()))
         return (Node(self._lists, at) for at in places)
 
+    def leaf(self, name: str) -> list[str]:
+        """The words of the first innermost list of this name, at any depth.
+
+        This is a plain search, and much quicker than `first`. So it suits only a list whose own
+        strings come after what is sought, such as a pad or a line.
+        """
+        lists = self._lists
+        found = _leaf(name).search(lists.text, lists.starts[self._at], lists.ends[self._at])
+        return _split(found[1]) if found else []
+
     def count(self, *names: str) -> int:
         named = self._named()
         return sum(len(named.get(name, ())) for name in names)
@@ -142,13 +152,17 @@ class Node:
         return " ".join(pieces)
 
 
+@cache
+def _leaf(name: str) -> re.Pattern[str]:
+    return re.compile(rf'\(\s*+{name}\s((?>(?:[^()"]++|"[^"]*+"){{0,200}}))\)')
+
+
 def _split(text: str) -> list[str]:
     if len(text) > MOST_ITEMS and len(text.split(None, MOST_ITEMS + 1)) > MOST_ITEMS + 1:
         raise _too_long()
     if '"' not in text:
         return text.split()
-    words = (found[0] for found in islice(_WORD.finditer(text), MOST_ITEMS))
-    return [_unquoted(word) if word[0] == '"' else word for word in words]
+    return [_unquoted(word) if word[0] == '"' else word for word in _WORD.findall(text)]
 
 
 def _unquoted(word: str) -> str:
