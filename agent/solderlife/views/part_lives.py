@@ -1,6 +1,5 @@
 """A board's parts by their life in a chamber: as data, as rows of words, and in the terminal."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from textwrap import fill
@@ -17,11 +16,10 @@ from solderlife.views.first_failure import (
     first_failure_words,
     likeliest,
 )
+from solderlife.views.missing_parts import missing_groups
 from solderlife.views.words import counted, cycle_words, share_words, visible
 
 HEADINGS = ("part", "references", "rank", "fails first", "cycles", "10 to 90 %", "guessed")
-MISSING_HEADINGS = ("size", "footprint", "references", "reason")
-_GROUPS = {False: "Not assessed", True: "Outside the scope"}
 #: Guesses at what the part is. Its inside is guessed for nearly all, and is mentioned once.
 _OUTER_KEYS = ("family", "kind", "body_mm", "pins", "pitch_mm", "rows", "grid")
 _MOST_REFS, _WIDTH = 4, 100
@@ -117,26 +115,6 @@ def rows(lives: ChamberLives) -> list[tuple[str, ...]]:
     ]
 
 
-def missing_groups(lives: ChamberLives) -> list[tuple[str, list[tuple[str, ...]]]]:
-    """Each group's title, and its rows under `MISSING_HEADINGS`, the largest part first."""
-    groups = []
-    for out_of_scope, title in _GROUPS.items():
-        alike: dict[tuple[str, str, str], list[str]] = defaultdict(list)
-        for each in lives.not_assessed:
-            if each.out_of_scope == out_of_scope:
-                size = (
-                    "{:.3g} × {:.3g} mm".format(*each.size_mm) if each.size_mm else "size unknown"
-                )
-                alike[size, each.footprint.rpartition(":")[2], each.reason].append(each.ref)
-        rows: list[tuple[str, ...]] = [
-            (size, footprint, refs(names, len(names)), reason)
-            for (size, footprint, reason), names in alike.items()
-        ]
-        if rows:
-            groups.append((f"{title} ({sum(map(len, alike.values())):,})", rows))
-    return groups
-
-
 def notes(lives: ChamberLives) -> list[str]:
     board, mounting = lives.board, lives.board.mounting
     guess = {key: " (guessed)" if key in board.assumed else "" for key in ("thickness_mm", "alloy")}
@@ -217,10 +195,10 @@ def print_lives(lives: ChamberLives, last_note: str) -> None:
                 for at, align in zip((2, 3, 4, 5, 0, 1, 6), ">>>><<<", strict=True)
             )
             print("  ".join(cells).rstrip())
-    for title, listed in missing_groups(lives):
+    for title, listed in missing_groups(lives.not_assessed).items():
         print(f"\n{title}:")
-        for size, footprint, names, reason in listed:
-            say(f"{', '.join(filter(None, (size, footprint)))}. {names}: {reason}", "  ")
+        for what, why in listed:
+            say(f"{what}. {why}", "  ")
     print()
     for note in (*notes(lives), last_note):
         say(note)

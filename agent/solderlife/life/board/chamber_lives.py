@@ -10,7 +10,14 @@ from solderlife.life.board.assembly import check_kinds, family_of, model_of
 from solderlife.life.board.layout import size_mm
 from solderlife.life.board.ranking import ranks
 from solderlife.life.forecast.shares import steady_shares
-from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Placement, ref_order
+from solderlife.life.parts.board import (
+    Board,
+    NotAssessed,
+    PlacedPart,
+    Placement,
+    largest_first,
+    ref_order,
+)
 from solderlife.life.parts.models import NoModelError
 from solderlife.life.temperature.fatigue.chamber import reference
 from solderlife.life.temperature.model.card import Card
@@ -58,12 +65,8 @@ def chamber_lives(board: Board) -> ChamberLives:
             uncovered.append(NotAssessed(**place, reason=model, size_mm=size_mm(placed)))
         else:
             alike.setdefault(model, []).append(placed)
-    missing = sorted([*uncovered, *board.not_assessed], key=_largest_first)
+    missing = sorted([*uncovered, *board.not_assessed], key=largest_first)
     return ChamberLives(board, _ranked(alike) if alike else [], missing)
-
-
-def _largest_first(part: NotAssessed) -> tuple[object, ...]:
-    return part.out_of_scope, -math.prod(part.size_mm or (0,)), ref_order(part.ref)
 
 
 def _model_or_reason(placed: PlacedPart, board: Board) -> Model | str:

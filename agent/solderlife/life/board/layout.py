@@ -1,5 +1,6 @@
 """Where a board's parts lie: all that its picture needs."""
 
+import sys
 from pathlib import Path
 from typing import Self
 
@@ -19,6 +20,8 @@ class PartPosition(msgspec.Struct, frozen=True, array_like=True, gc=False):
     side: Side
     #: None where the part's size is not known.
     body_mm: Point | None
+    footprint: str = ""
+    out_of_scope: bool = False
 
 
 class BoardLayout(msgspec.Struct, frozen=True):
@@ -34,7 +37,9 @@ class BoardLayout(msgspec.Struct, frozen=True):
             if p.x_mm is not None and p.y_mm is not None:
                 right, along_y = p.shift_mm or (0.0, 0.0)
                 x_mm, y_mm = p.x_mm + right, up * (p.y_mm + along_y)
-                spots.append(PartPosition(p.ref, x_mm, y_mm, p.rotation, p.side, size_mm(p)))
+                apart = isinstance(p, NotAssessed) and p.out_of_scope
+                place = p.ref, x_mm, y_mm, p.rotation, p.side
+                spots.append(PartPosition(*place, size_mm(p), sys.intern(p.footprint), apart))
         outline = (tuple((x, up * y) for x, y in edge) for edge in board.outline)
         return cls(tuple(outline), tuple(spots))
 

@@ -66,6 +66,12 @@ class NotAssessed(Placement, frozen=True, kw_only=True):
     out_of_scope: bool = False
 
 
+def largest_first(part: NotAssessed) -> tuple[object, ...]:
+    """A key that also puts the parts outside the scope last."""
+    length, width = part.size_mm or (0, 0)
+    return part.out_of_scope, -length * width, ref_order(part.ref)
+
+
 class Board(msgspec.Struct, frozen=True, kw_only=True):
     name: str
     mounting: Mounting = Mounting()

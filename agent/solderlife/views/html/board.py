@@ -1,10 +1,13 @@
 """The pictures of a channel with a board: where the wear is, its ranking, and the first failure."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from solderlife.core.series import DAY_S
-from solderlife.life.board.layout import BoardLayout
+from solderlife.life.board.layout import BoardLayout, PartPosition
 from solderlife.life.forecast import CAVEATS
+from solderlife.life.parts.board import NotAssessed
 from solderlife.monitoring.history import TemperatureView
 from solderlife.views import parts
 from solderlife.views.cracks import crack_note
@@ -12,6 +15,7 @@ from solderlife.views.html.axes import linear_axis, time_axis
 from solderlife.views.html.board_picture import PartMark, board_picture, shade
 from solderlife.views.html.chart import Chart
 from solderlife.views.html.markup import Content, Html, facts, panel, tag
+from solderlife.views.missing_parts import missing_groups
 from solderlife.views.words import counted, is_dated, percent, record_span
 
 #: The rest of the ranking is folded away.
@@ -27,10 +31,25 @@ def board_panels(view: TemperatureView) -> list[Html]:
     return [picture, tag("div.half.stack", ranking, _first_failure_panel(view, "half"))]
 
 
+def _missing(view: TemperatureView) -> Iterator[NotAssessed]:
+    """Only a part with a position has its size and footprint stored."""
+    assembly = view.details.assembly
+    spots = {spot.ref: spot for spot in assembly.layout.spots} if assembly.layout else {}
+    for ref, reason in assembly.not_assessed.items():
+        spot = spots.get(ref) or PartPosition(ref, 0, 0, 0, "top", None)
+        yield NotAssessed(
+            ref=ref,
+            reason=reason,
+            footprint=spot.footprint,
+            size_mm=spot.body_mm,
+            out_of_scope=spot.out_of_scope,
+        )
+
+
 def _picture_panel(view: TemperatureView, layout: BoardLayout) -> Html:
     marks = {
-        ref: PartMark(None, f"not assessed: {why}")
-        for ref, why in view.details.assembly.not_assessed.items()
+        each.ref: PartMark(None, f"not assessed: {each.reason}", each.out_of_scope)
+        for each in _missing(view)
     }
     for part, row in zip(view.summary.parts, parts.rows(view.summary), strict=True):
         mark = PartMark(part.damage, f"{row.package}, {row.used} of life used")
@@ -50,15 +69,11 @@ def _ranking_panel(view: TemperatureView) -> Html:
         _row(row, shade(part.damage, summary.damage), part.refs)
         for part, row in zip(summary.parts, parts.rows(summary), strict=True)
     ]
-    by_reason: dict[str, list[str]] = {}
-    for ref, why in view.details.assembly.not_assessed.items():
-        by_reason.setdefault(why, []).append(ref)
     folds: dict[str, Content] = {}
     if rest := rows[_ROWS_SHOWN:]:
         folds[f"{counted(len(rest), 'more kind')} of part"] = _table(rest)
-    if by_reason:
-        listed = facts((", ".join(refs), why) for why, refs in by_reason.items())
-        folds[f"{counted(summary.not_assessed or 0, 'part')} not assessed"] = tag("div.why", listed)
+    for title, listed in missing_groups(_missing(view)).items():
+        folds[title] = tag("div.why", facts(listed))
     note = f"{parts.FAILS_FIRST} {parts.TIED} {parts.ONE_PART} Below each time are its p10 and p90."
     return panel(
         "Parts, worst first",

@@ -75,12 +75,18 @@ def shade(damage: float, most: float) -> int:
 def _frame(layout: BoardLayout) -> _Frame:
     points = [point for edge in layout.outline for point in edge]
     for spot in layout.spots:
-        reach = max(spot.body_mm or (0,)) / 2
-        points += [(spot.x_mm - reach, spot.y_mm - reach), (spot.x_mm + reach, spot.y_mm + reach)]
+        across, up = _reach(spot.body_mm or (0, 0), spot.rotation)
+        points += [(spot.x_mm - across, spot.y_mm - up), (spot.x_mm + across, spot.y_mm + up)]
     xs, ys = zip(*points, strict=True)
     width, height = max(xs) - min(xs), max(ys) - min(ys)
     margin = 0.04 * max(width, height, 10.0)
     return _Frame(min(xs) - margin, max(ys) + margin, width + 2 * margin, height + 2 * margin)
+
+
+def _reach(size: Point, degrees: float) -> Point:
+    """How far a turned part extends from its middle, along x and along y."""
+    cos, sin = abs(math.cos(math.radians(degrees))), abs(math.sin(math.radians(degrees)))
+    return (size[0] * cos + size[1] * sin) / 2, (size[0] * sin + size[1] * cos) / 2
 
 
 def _side(
@@ -157,8 +163,7 @@ def _names(worst_first: list[PartPosition], frame: _Frame) -> Iterator[Html]:
         x, y = frame.place((spot.x_mm, spot.y_mm), spot.side)
         length, width = _drawn_mm(spot, frame)
         if min(length, width) < 2 * half:
-            angle = math.radians(spot.rotation)
-            y -= (abs(length * math.sin(angle)) + abs(width * math.cos(angle)) + size) / 2
+            y -= _reach((length, width), spot.rotation)[1] + size / 2
         x, y = min(max(x, half), frame.width - half), max(y, size / 2)
         if all(abs(x - a) > half + room or abs(y - b) > size for a, b, room in taken):
             taken.append((x, y, half))

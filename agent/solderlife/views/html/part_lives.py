@@ -7,15 +7,14 @@ from solderlife.core.whole_file import write_whole
 from solderlife.life.board.chamber_lives import ChamberLives
 from solderlife.life.board.layout import BoardLayout
 from solderlife.views.html.board_picture import PartMark, board_picture
-from solderlife.views.html.markup import panel, table, tag
+from solderlife.views.html.markup import facts, panel, table, tag
 from solderlife.views.html.page import document, masthead
 from solderlife.views.html.report import protect
+from solderlife.views.missing_parts import missing_groups
 from solderlife.views.part_lives import (
     HEADINGS,
-    MISSING_HEADINGS,
     headline,
     kind_words,
-    missing_groups,
     notes,
     rows,
 )
@@ -41,8 +40,8 @@ def write_lives_report(path: Path, lives: ChamberLives) -> None:
     if lives.kinds:
         listed = table(HEADINGS, rows(lives), stacks=True)
         panels.append(panel("Shortest life first", listed, width="full"))
-    for title, missing in missing_groups(lives):
-        panels.append(panel(title, table(MISSING_HEADINGS, missing, stacks=True), width="full"))
+    for title, missing in missing_groups(lives.not_assessed).items():
+        panels.append(panel(title, facts(missing), width="full"))
     panels.append(panel("Notes", tag("ul", (tag("li", n) for n in notes(lives))), width="full"))
     page = document(
         lives.board.name,

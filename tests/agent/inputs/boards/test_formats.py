@@ -118,6 +118,7 @@ def test_a_cut_off_file_is_refused_wherever_it_is_cut(read, name):
         (ALL["kicad.csv"][:-30], "line 4 has .* cut off"),
         (ALL["kicad.csv"][:-3], "line 4, the side"),
         (ALL["kicad.csv"].replace('"10k"', "1,5k"), "line 2 .* lacks quotes"),
+        ("Ref;Package;X;Y\nR1;0603;393.7;1\nR2;0603;1,000;1\n", "point in line 2, and a comma"),
         ('Designator,Mid X,Mid Y,Footprint\nR1,1,2,"R_12', "cut off"),
         ("(kicad_pcb " + "(a " * 1000 + ")" * 1001, "limit of 24"),
         ("<eagle>" + "<signals>" * 1000, "limit of 64"),

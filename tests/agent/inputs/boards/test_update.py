@@ -189,3 +189,12 @@ def test_reading_a_board_file_loads_no_editor_or_reader(project):
         "assert not {'tomlkit', 'olefile', 'ncompress', 'tarfile'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, project.path], check=True)
+
+
+def test_heat_follows_its_parts_through_a_revision(project):
+    heat = '\n[[heat]]\nrefs = ["R1", "R2"]  # the shunts\nsensor = "heatsink"\n'
+    project.path.write_text(project.text + heat)
+    project.update(FIRST.replace("R_2512_6332", "R_2010_5025"))
+    assert heat in project.text
+    assert ("check", "R1") in project.update(FIRST.replace("R1,1k", "R1,DNP"))
+    assert heat.replace('"R1", ', "") in project.text

@@ -33,7 +33,7 @@ def test_the_board_is_drawn_from_both_sides_beside_its_ranking(page, tmp_path, s
     below, frame = bottom.locator("rect.part.shade5").bounding_box(), bottom.bounding_box()
     assert below["x"] > frame["x"] + frame["width"] / 2  # turned over
     assert "R1, R3" in article.locator(".ranking tbody tr").first.inner_text()
-    assert "1 part not assessed" in article.inner_text()
+    assert "Not assessed (1)" in article.inner_text()
 
 
 def test_a_log_is_titled_with_its_board_and_a_bare_side_is_not_drawn(page, tmp_path):

@@ -146,7 +146,9 @@ def _component(
     fields: dict[str, str],
 ) -> Component:
     """The label goes first: each channel of a repeated sheet has the same source designator."""
-    texts = {each.is_designator: each.text for each in labels if not each.text.startswith(".")}
+    texts = {
+        each.is_designator: each.text for each in labels if not each.text.startswith((".", "'."))
+    }
     by_name = {name.lower(): text for name, text in fields.items()}
     comment = texts.get(False) or by_name.get("comment", "")
     comment = by_name.get(comment[1:].lower(), "") if comment.startswith("=") else comment

@@ -132,9 +132,12 @@ class Streams:
         regions = self._polygons("Regions6")
         yield from (each for each in regions if each.properties.get("KIND", "0") == "0")
 
-    def bodies(self) -> Iterator[Shape]:
-        """The outlines of the 3D bodies."""
-        return self._polygons("ComponentBodies6")
+    def bodies(self) -> list[Shape]:
+        """The outlines of the 3D bodies. A board can do without them, if they cannot be read."""
+        try:
+            return list(self._polygons("ComponentBodies6"))
+        except InputError:
+            return []
 
     def labels(self) -> Iterator[Label]:
         """The designators and comments."""

@@ -47,8 +47,22 @@ def read_placement(contents: str | NumberedLines) -> Design | None:
     kicad = re.match(r"### \w+ positions - created on", table.preamble)
     if kicad and isinstance(contents, str) and "## End" not in contents:
         raise InputError("it lacks KiCad's last line, '## End': the file is cut off")
+    _check_decimal_marks(table)
     scale, notes = _scale(table)
     return Design([_component(row, scale) for row in table.rows], notes=notes)
+
+
+def _check_decimal_marks(table: PartTable) -> None:
+    """Among numbers such as 393.7, a 1,000 is a thousand, and would be read as one."""
+    first = {
+        mark: next((r.line for r in table.rows if mark in r.cells["x"] + r.cells["y"]), None)
+        for mark in ".,"
+    }
+    if first["."] and first[","]:
+        raise InputError(
+            f"a position has a point in line {first['.']}, and a comma in line {first[',']}; "
+            "write the numbers without separators of thousands"
+        )
 
 
 def _scale(table: PartTable) -> tuple[float, tuple[str, ...]]:
@@ -58,7 +72,7 @@ def _scale(table: PartTable) -> tuple[float, tuple[str, ...]]:
     )
     if unit:
         return _UNITS_MM[unit[1]], ()
-    if not re.search("(?i)sym_x|decal", " ".join(table.headings.values())):
+    if not re.search("(?i)sym.?x|decal", " ".join(table.headings.values())):
         return 1.0, ()
     farthest = max((abs(_cell(row, axis)) for row in table.rows for axis in "xy"), default=0)
     guess = "mil" if farthest > _LONGEST_BOARD_MM else "mm"

@@ -7,7 +7,7 @@ from solderlife.core.errors import InputError
 from solderlife.inputs.boards.design import MOST_PARTS, check_count
 from solderlife.inputs.boards.formats.table import NumberedLines
 
-_ALLEGRO = re.compile(r"(?im)^[ \t]*UUNITS[ \t]*=[ \t]*(\w+)")
+_ALLEGRO = re.compile(r"(?im)(?:^|\r)[ \t]*UUNITS[ \t]*=[ \t]*(\w+)")
 _PROTEUS = re.compile(r"(?i)\s*(LABCENTER )?PROTEUS PICK AND PLACE")
 _ALLEGRO_COLUMNS = ["refdes", "x", "y", "rotation", "mirror", "footprint"]
 _PROTEUS_COLUMNS = ["Part ID", "Value", "Package", "Layer", "Rotation", "X", "Y"]
@@ -29,7 +29,7 @@ def with_headings(text: str) -> NumberedLines:
         ]
         return [(0, [f"Units: {unit[1]}"]), (0, _ALLEGRO_COLUMNS), *rows]
     rows = [(at, _proteus_cells(at, line)) for at, line in lines if line.startswith('"')]
-    unit = re.search(r"(?im)^Units.*\b(thou|mils?|mm|inch)\b", text[:4096])
+    unit = re.search(r"(?im)(?:^|\r)Units[^\r\n]*\b(thou|mils?|mm|inch)\b", text[:4096])
     return [(0, [f"Units: {unit[1] if unit else 'thou'}"]), (0, _PROTEUS_COLUMNS), *rows]
 
 
