@@ -3,19 +3,21 @@
 import copy
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
 import msgspec
+import numpy as np
 from numpy.typing import ArrayLike
 
 from solderlife.core.errors import ArgumentError, InputError
 from solderlife.inputs.arguments import checked, converted, showing
-from solderlife.inputs.arrays import is_pandas, timed_temperatures
+from solderlife.inputs.arrays import is_pandas, timed_signals, timed_temperatures, without_columns
 from solderlife.inputs.logs.tables.frame import Frame
 from solderlife.inputs.options import ReplayOptions, TemperatureOptions
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.monitoring.kinds import channel_factory
 from solderlife.replaying import replay_log
 
@@ -36,17 +38,40 @@ class Monitor:
         options = checked(TemperatureOptions, keywords)
         with _files_explained():
             make = channel_factory(options.config(), options.read_board())
-            self._channel = make(name, "temperature")
+            channel = make(name, "temperature")
+        assert isinstance(channel, TemperatureChannel)
+        self._channel = channel
 
-    def feed(self, times: ArrayLike, temperatures: ArrayLike | None = None) -> Self:
+    def feed(
+        self,
+        times: ArrayLike,
+        temperatures: ArrayLike | None = None,
+        *,
+        signals: Mapping[str, ArrayLike] | None = None,
+    ) -> Self:
         """Take times and °C, or one pandas series or frame that has both.
 
         Times are Unix seconds or dates, in UTC unless they have a zone. Bad samples are counted,
-        not raised.
+        not raised. `signals` has what the board's [[heat]] needs, by name, for the same times. A
+        frame may have them as columns. A signal with times of its own is a pandas series or a
+        pair of times and values.
         """
+        names = [*self._channel.signals]
+        if temperatures is None and signals is None:
+            times, signals = without_columns(times, names)
         seconds, celsius = timed_temperatures(times, temperatures)
-        for start in range(0, len(seconds), BLOCK):
-            self._channel.feed(seconds[start : start + BLOCK], celsius[start : start + BLOCK])
+        timed = timed_signals(seconds, {} if signals is None else signals, names)
+        # Each signal is given as far as the block of temperatures that it is for.
+        reached = {name: np.fmax.accumulate(stamps) for name, (stamps, _) in timed.items()}
+        given = dict.fromkeys(timed, 0)
+        for start in range(0, max(len(seconds), 1), BLOCK):
+            rows, is_last = slice(start, start + BLOCK), start + BLOCK >= len(seconds)
+            for name, (stamps, values) in timed.items():
+                end = len(stamps) if is_last else int(reached[name].searchsorted(seconds[rows][-1]))
+                own = slice(given[name], end := max(end + 1, given[name]))
+                self._channel.add_signal(name, stamps[own], values[own])
+                given[name] = end
+            self._channel.feed(seconds[rows], celsius[rows])
         return self
 
     def summary(self) -> dict[str, Any]:

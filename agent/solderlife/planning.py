@@ -33,7 +33,8 @@ def read_use(
     progress: Progress | None = None,
 ) -> Use:
     """A log, a profile.toml or a table of cycles. `boards` say which loads are read from a log."""
-    options = replace(options, ignore_values=settings.ignore_values)
+    signals = {name: kind for board in boards if board for name, kind in board.signals.items()}
+    options = replace(options, ignore_values=settings.ignore_values).with_signals(signals)
     return uses.read_use(file, options, channel_factory(settings.config()), progress)
 
 

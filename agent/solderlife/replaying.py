@@ -25,7 +25,9 @@ def replay_log(
     outputs = {"--half-cycles": options.half_cycles, "--report": options.report}
     check_outputs(name, outputs | {"--save-baseline": options.save_baseline}, board=options.board)
     config = options.config()
-    build = channel_factory(config, options.read_board())
+    board = options.read_board()
+    build = channel_factory(config, board)
+    options = options.with_signals(board.signals if board else {})
 
     def make(name: str, kind: str) -> Channel:
         channel = build(name, kind)

@@ -28,7 +28,7 @@ from support.temperatures import noisy_days, write_csv
 TIMES, VALUES = noisy_days(2, step_s=600)
 TIMES += datetime(2023, 10, 28, tzinfo=UTC).timestamp() - TIMES[0]
 INDEX = pd.to_datetime(TIMES, unit="s", utc=True)
-FIELDS = {field.name: field for field in dataclasses.fields(ReplayOptions)}
+FIELDS = {field.name: field for field in dataclasses.fields(ReplayOptions) if field.repr}
 
 
 @pytest.fixture(scope="module")

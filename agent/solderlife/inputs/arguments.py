@@ -31,7 +31,7 @@ def showing(options: Any) -> Callable[[_Function], _Function]:
             inspect.Parameter(
                 f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type
             )
-            for f in dataclasses.fields(options)
+            for f in _keywords(options)
         ]
         vars(function)["__signature__"] = signature.replace(parameters=own + keywords)
         return function
@@ -41,10 +41,16 @@ def showing(options: Any) -> Callable[[_Function], _Function]:
 
 def checked(kind: type[_Options], given: Mapping[str, object]) -> _Options:
     """The dataclass with these keywords, each converted to the type of its field."""
-    types = get_type_hints(kind)
+    hints = get_type_hints(kind)
+    types = {each.name: hints[each.name] for each in _keywords(kind)}
     for unknown in (name for name in given if name not in types):
         raise ArgumentError(f"there is no keyword {unknown!r:.80}{suggestion(unknown, [*types])}")
     return kind(**{name: converted(name, value, types[name]) for name, value in given.items()})
+
+
+def _keywords(options: Any) -> "list[dataclasses.Field[Any]]":
+    """A field that is hidden from `repr` is internal."""
+    return [each for each in dataclasses.fields(options) if each.repr]
 
 
 def converted(name: str, value: object, kind: Any) -> Any:

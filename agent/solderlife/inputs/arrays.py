@@ -1,5 +1,6 @@
 """Times and temperatures from lists, NumPy and pandas. pandas is known by its methods alone."""
 
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from solderlife.core.errors import ArgumentError, InputError
 from solderlife.core.series import Floats
+from solderlife.core.toml_file import suggestion
 from solderlife.life.channel import timed_values
 
 
@@ -59,6 +61,37 @@ def timed_temperatures(times: Any, temperatures: Any) -> tuple[Floats, Floats]:
         return timed_values(stamps, values)
     except OverflowError as error:
         raise ArgumentError(f"times and temperatures must be numbers: {error}") from None
+
+
+def without_columns(data: Any, names: Sequence[str]) -> tuple[Any, dict[str, Any]]:
+    """A frame less these columns, and the values of those that it has."""
+    if not is_pandas(data) or data.ndim == 1:
+        return data, {}
+    found = {name: plain_array(data[name]) for name in names if name in data.columns}
+    return (data.drop(columns=[*found]) if found else data), found
+
+
+def timed_signals(
+    seconds: Floats, signals: Any, names: Sequence[str]
+) -> dict[str, tuple[Floats, Floats]]:
+    """Each signal with its own times, or else with `seconds`. `names` are those that are needed."""
+    if not hasattr(signals, "items"):
+        raise ArgumentError(f"signals must be a dictionary, not the {type(signals).__name__}")
+    timed = {}
+    for name, signal in signals.items():
+        if name not in names:
+            hint = suggestion(str(name), names)
+            raise ArgumentError(f"no [[heat]] of the board uses a signal {name!r:.60}{hint}")
+        try:
+            if is_pandas(signal) and _is_time(signal.index):
+                timed[name] = timed_temperatures(signal, None)
+            elif isinstance(signal, tuple) and len(signal) == 2 and np.ndim(signal[0]):
+                timed[name] = timed_temperatures(*signal)
+            else:
+                timed[name] = timed_temperatures(seconds, np.nan if signal is None else signal)
+        except InputError as error:
+            raise ArgumentError(f"signal {name!r:.60}: {error}") from None
+    return timed
 
 
 def _seconds(time: object) -> object:

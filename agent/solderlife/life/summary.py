@@ -11,10 +11,11 @@ from msgspec import UNSET, Struct, UnsetType
 from solderlife.life.forecast.crack_share import CrackShare
 from solderlife.life.forecast.evidence import State
 from solderlife.life.forecast.remaining import Percentiles
+from solderlife.life.temperature.heat_source import HeatSource
 from solderlife.life.temperature.model.card import Alternative
 
 #: Raise it when a key or its meaning changes. Stored summaries are then worked out again.
-SUMMARY_VERSION = 4
+SUMMARY_VERSION = 5
 
 Stage = Literal["learning", "strain_accumulation", "crack_propagation", "failure"]
 AlarmLevel = Literal["ok", "warning", "critical"]
@@ -94,7 +95,7 @@ class Summary(_Additions, frozen=True):
         return dict(msgspec.to_builtins(self))
 
 
-class PartSummary(Struct, frozen=True):
+class PartSummary(Struct, frozen=True, omit_defaults=True):
     """A kind of part on a board. Its figures are those of one such part."""
 
     refs: list[str]
@@ -115,6 +116,21 @@ class PartSummary(Struct, frozen=True):
     first_failure_share: float
     #: The other kind of part that a guessed one may be.
     alternative: Alternative | None
+    #: The [[heat]] table that names it.
+    heat: HeatSource | None = None
+    #: After an edit: what the recorded use would have done to the part as it is described now.
+    restated_damage: float | None = None
+
+
+class SignalSummary(Struct, frozen=True):
+    """A load or a second temperature that a board's [[heat]] uses."""
+
+    name: str
+    samples: int
+    rejected: dict[str, int]
+    #: The share of the observed time in which it was unknown, and whether it is so now.
+    missing_share: float
+    stale: bool
 
 
 class AbsentPart(Struct, frozen=True):
@@ -177,6 +193,9 @@ class TemperatureSummary(Summary, frozen=True, tag="temperature"):
     observed_days: float
     forecast_caveats: list[str]
     watched: list[WatchedPart] = []
+    #: After an edit: the most damage that the forecast starts from, in place of `damage`.
+    restated_damage: float | None = None
+    signals: list[SignalSummary] = []
     absent_parts: list[AbsentPart] = []
     #: A single joint has none of the rest.
     board: str | None = None

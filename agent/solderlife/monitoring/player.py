@@ -6,6 +6,7 @@ from typing import Protocol
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Channel, Trace
 from solderlife.life.charge_time import Baseline, ChargeTimeChannel
 from solderlife.life.charge_time.features.periods import PERIOD
@@ -62,9 +63,11 @@ class Player:
             twin = self._channel(reference, kind) if reference else None
             if partner is not None:
                 thermometer = self._channel(partner, "temperature")
+                _add_signals(thermometer, times, extras)
                 self._pass_on(thermometer, thermometer.feed(times, extras[partner]))
             if twin:
                 self._pass_on(twin, twin.feed(*log.readings(times, extras[twin.name])))
+            _add_signals(channel, times, extras)
             self._record(channel, channel.feed(*log.readings(times, values)))
         # Last come those that wait for the final samples of another.
         for channel in sorted(
@@ -153,3 +156,9 @@ class Player:
         if any(channel.rejected.wraps for channel in self.channels.values()):
             hint = "; a signed 16-bit register was read as unsigned"
         raise InputError(f"{file}: no usable readings ({listed or 'it is empty'}){hint}")
+
+
+def _add_signals(channel: Channel, times: Floats, columns: Mapping[str, Floats]) -> None:
+    if isinstance(channel, TemperatureChannel):
+        for name in channel.signals:
+            channel.add_signal(name, times, columns[name])

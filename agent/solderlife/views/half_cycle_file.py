@@ -33,10 +33,9 @@ def half_cycle_file(path: Path | None) -> Iterator[Callable[[str], Recorder | No
         writer.writerow(HEADER)
 
         def recorder_for(name: str) -> Recorder:
-            cell = visible(name)
-            cell = "'" + cell if cell.lstrip(" ").startswith(FORMULA_MARKS) else cell
-
-            def record(cycles: HalfCycles, creep: Creep, damage: Floats) -> None:
+            def record(cycles: HalfCycles, creep: Creep, damage: Floats, heated: str) -> None:
+                cell = visible(f"{name}/{heated}" if heated else name)
+                cell = "'" + cell if cell.lstrip(" ").startswith(FORMULA_MARKS) else cell
                 times = (cycles.start_time, cycles.end_time, cycles.turn_time)
                 start, end, turn = (map(iso_time, column.tolist()) for column in times)
                 numbers = (

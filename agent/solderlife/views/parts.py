@@ -60,6 +60,8 @@ def _row(part: PartSummary, tied: bool, seen: str | None) -> PartRow:
     heat = [f"{part.offset_k:+g} K"] if part.offset_k else []
     if part.gain != 1:
         heat.append(f"gain {part.gain:g}")
+    if part.heat:
+        heat.append("heated")
     name = part.footprint.rpartition(":")[2] or part.model
     left = bounds = ""
     if seen == "failed":

@@ -189,6 +189,11 @@ def _life_caveats(summary: TemperatureSummary) -> list[str]:
     if summary.model_changes:
         change = summary.model_changes[-1]
         caveats.append(_change_words(change, bool(board)))
+    if summary.restated_damage is not None:
+        caveats.append(
+            f"The forecast takes the {summary.subject} to have always been as it is described now. "
+            f"The recorded use would then have used {percent(summary.restated_damage)} of its life."
+        )
     return caveats
 
 

@@ -50,7 +50,7 @@ def test_the_verdict_comes_first_and_the_caveats_follow(sound, printed):
     caveats = " ".join(line for line in lines if line.startswith("  !"))
     for words in ("not calibrated", "31 % of the damage", "80 % of the time", "1,200 (lone spike)"):
         assert words in caveats
-    assert "less than a year's seasons" in caveats
+    assert "covers less than a year" in caveats
     assert "calibrated" not in printed(sound | {"calibrated": True, "basis": "life-test"})
 
 

@@ -11,6 +11,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, entry_place, parse_toml, suggestion, toml_text
 from solderlife.inputs.boards.description import HEIGHT, Description
 from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint, check_count
+from solderlife.inputs.boards.heat_tables import HeatTable, heat_by_ref
 from solderlife.life.board.own_model import DescribedModelPart, check_described_alike
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Side
@@ -87,6 +88,7 @@ class _File(Mounting, frozen=True, kw_only=True):
     part: tuple[_Part, ...] = ()
     not_assessed: tuple[_NotAssessed, ...] = ()
     calibration: tuple[_Calibration, ...] = ()
+    heat: tuple[HeatTable, ...] = ()
 
 
 TOP_LEVEL_KEYS = _File.__struct_fields__
@@ -147,6 +149,7 @@ def board_from(document: dict[str, Any], path: Path) -> Board:
         left_out=file.left_out,
         variant=file.variant,
         notes=file.notes,
+        heat=heat_by_ref(file.heat, parts),
     )
 
 

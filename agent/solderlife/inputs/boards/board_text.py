@@ -12,6 +12,7 @@ from solderlife.core.whole_file import write_together
 from solderlife.inputs.boards.board_file import FORMAT_VERSION
 from solderlife.inputs.boards.description import HEIGHT, Description
 from solderlife.inputs.boards.design_record import with_record
+from solderlife.inputs.boards.heat_tables import heat_keys
 from solderlife.life.board.own_model import description_of
 from solderlife.life.parts import Part
 from solderlife.life.parts.board import Board, PlacedPart, Placement, ref_order
@@ -26,8 +27,8 @@ _HEAD = """\
 # Each guess is marked, and widens the bounds of its part's life. To replace one:
 #   key = 1.0  # guessed          correct it, and take the key out of `assumed`
 #   # key = 1.0  # guessed        correct it, and remove the first #
-# A part that runs hotter than the sensor takes `offset_k` and `gain`:
-#   joint = 25 + gain × (sensor − 25) + offset_k, in °C
+# A part that is always hotter than the sensor takes `offset_k`. For one that heats with a load,
+# add a [[heat]] table; see docs/heat.md.
 # Add `model = "./folder"` to give a part your own model. Its sizes then only draw it.
 # For a new revision of the design, run `solderlife board DESIGN --update THIS_FILE`.
 """
@@ -84,6 +85,8 @@ def board_text(board: Board, folder: Path) -> str:
         if not isinstance(sized.part, Path):
             key = sized.part, sized.assumed, sized.pins
             lines += known.get(key) or known.setdefault(key, _package(sized, sized.part))
+    for keys in heat_keys(board.heat):
+        lines += ["", "[[heat]]", *(_line(key, value) for key, value in keys.items())]
     lines += _calibration(board, folder)
     lines += [_NOT_ASSESSED] if board.not_assessed else []
     for each in board.not_assessed:

@@ -189,6 +189,8 @@ class Log:
             )
 
     def _non_number_note(self) -> str:
+        if self._plan.sparse and self._options.kind == "temperature":
+            return ": skipped, as the column is sparse from the start"
         if self._plan.sparse:
             return ": skipped, as the column is sparse from the start. Write an open as timeout"
         if self._options.kind == "charge-time":

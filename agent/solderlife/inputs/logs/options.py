@@ -1,8 +1,9 @@
 """What a user may say about a log. Whatever is left unsaid is worked out from the file."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from solderlife.core.errors import InputError
 from solderlife.core.flags import flag
@@ -49,6 +50,9 @@ class LogOptions:
     quality_column: str | None = flag(None, "NAME", "The column that marks bad rows, or none.")
     ignore_values: list[float] | None = None
     extra_columns: tuple[str, ...] = ()
+    #: By name, the columns that a board's [[heat]] needs, and whether each is a temperature.
+    #: They follow from the board, so this is neither a flag nor a keyword.
+    signals: tuple[tuple[str, bool], ...] = field(default=(), repr=False)
     temperature_column: str | None = None
     reference_column: str | None = None
 
@@ -65,12 +69,15 @@ class LogOptions:
         if self.scale is not None and not 0 < self.scale < math.inf:
             raise InputError(f"--scale must be a number above zero, not {self.scale:g}")
 
-    def _choose(self, field: str, given: str | None, choices: tuple[str, ...]) -> None:
+    def with_signals(self, signals: Mapping[str, bool]) -> Self:
+        return replace(self, signals=tuple(signals.items()))
+
+    def _choose(self, key: str, given: str | None, choices: tuple[str, ...]) -> None:
         """Set the field to the choice that was meant, whatever its case."""
         if given is None:
             return
         chosen = {choice.lower(): choice for choice in choices}.get(given.lower().strip("° "))
         if chosen is None:
-            name = field.replace("_", "-")
+            name = key.replace("_", "-")
             raise InputError(f"--{name} must be one of {', '.join(choices)}, not {given!r}")
-        object.__setattr__(self, field, chosen)
+        object.__setattr__(self, key, chosen)

@@ -13,7 +13,7 @@ from solderlife.inputs.logs.numbers import decimal_mark, learn_format, marks_no_
 from solderlife.inputs.logs.tables.grid import CellGrid, Row, is_comment, is_name
 from solderlife.inputs.logs.tables.sheet import open_grid
 from solderlife.inputs.logs.tables.source import ByteSource
-from solderlife.inputs.names import listed, quoted, tidy_name, words
+from solderlife.inputs.names import listed, matching, quoted, tidy_name, words
 from solderlife.inputs.units import cell_unit, name_unit, to_celsius
 from solderlife.life.plan.use import MOST_LINES, CycleLine, Use
 
@@ -113,8 +113,16 @@ class _Table:
         others = [at for at in range(len(self._names)) if at not in self._at.values()]
         worded = [at for at in others if any(at < len(row) and is_name(row[at]) for row in body)]
         self._label = worded[0] if worded else None
-        #: They are kept as signals, since a board's [[heat]] may name one.
-        self._others = [at for at in others if at not in worded and self._names[at]]
+        names = [name if at in others else "" for at, name in enumerate(self._names)]
+        #: By the name that a board's [[heat]] has for it: a column, and whether it is in degrees.
+        self._signals = {
+            name: (found[0], is_celsius)
+            for name, is_celsius in options.signals
+            if (found := matching(names, name))
+        }
+        signals = [at for at, _ in self._signals.values()]
+        if unused := [names[at] for at in others if names[at] and at not in (*worded, *signals)]:
+            notes.append(f"Not used: {listed(unused)}.")
         used = (f"{role} {quoted(self._names[at])}" for role, at in self._at.items())
         notes.append(f"Columns: {', '.join(each for each in used if 'cold dwell' not in each)}.")
         if "cold dwell" in self._at:
@@ -146,9 +154,12 @@ class _Table:
         per_year = count * (self._counts_per_year(period) if period else self._per_year)
         name = tidy_name(row[self._label]) if self._label is not None else ""
         ramp, dwell = (self._minutes(row, role, high - low) for role in ("ramp", "dwell"))
-        numbers = {self._names[at]: _CELL.fullmatch(row[at]) for at in self._others}
-        signals = {name: self._number(name, each[1]) for name, each in numbers.items() if each}
+        values = {key: self._signal(row, *column) for key, column in self._signals.items()}
+        signals = {key: value for key, value in values.items() if value is not None}
         return [CycleLine(name or unnamed, low, high, per_year, ramp, dwell, signals).checked()]
+
+    def _signal(self, row: Row, at: int, is_celsius: bool) -> float | None:
+        return self._celsius(row, at) if is_celsius else self._cell(row, at)[0]
 
     def _choose(self, role: Role, one: int, other: int) -> int:
         """Of two counts, the one that names its period. Any other pair is refused."""
@@ -176,16 +187,22 @@ class _Table:
         self._notes += [] if note in self._notes else [note]
         return 1.0
 
-    def _name(self, role: Role) -> str:
-        return quoted(self._names[self._at[role]])
+    def _place(self, role: Role | int) -> int | None:
+        return role if isinstance(role, int) else self._at.get(role)
 
-    def _cell(self, row: Row, role: Role) -> tuple[float | None, str]:
+    def _header(self, role: Role | int) -> str:
+        return self._names[self._place(role) or 0]
+
+    def _name(self, role: Role | int) -> str:
+        return quoted(self._header(role))
+
+    def _cell(self, row: Row, role: Role | int) -> tuple[float | None, str]:
         """The number, and the unit beside it."""
-        if role not in self._at or marks_no_number(cell := row[self._at[role]]):
+        if (at := self._place(role)) is None or marks_no_number(cell := row[at]):
             return None, ""
         if not (found := _CELL.fullmatch(cell)):
             raise InputError(f"{quoted(cell)} in {self._name(role)} is not a number")
-        return self._number(self._names[self._at[role]], found[1]), found[2].strip()
+        return self._number(self._header(role), found[1]), found[2].strip()
 
     def _number(self, name: str, cell: str) -> float:
         value = float(learn_format(name, [cell], self._mark).read([cell])[0][0])
@@ -193,18 +210,18 @@ class _Table:
             raise InputError(f"{quoted(cell)} in {quoted(name)} is not a number")
         return value
 
-    def _temperature(self, row: Row, role: Role) -> tuple[float | None, str | None]:
+    def _temperature(self, row: Row, role: Role | int) -> tuple[float | None, str | None]:
         value, beside = self._cell(row, role)
         if beside not in ("", "°") and not cell_unit(beside):
             raise InputError(f"{quoted(beside)} in {self._name(role)} is no unit of temperature")
         if value is None:
             return None, None
-        name = self._names[self._at[role]]
+        name = self._header(role)
         lettered = re.search(r"\b([cfk])$", words(name))
         unit = cell_unit(beside) or name_unit(name) or (lettered and lettered[1].upper())
         return value, unit or self._unit
 
-    def _celsius(self, row: Row, role: Role) -> float | None:
+    def _celsius(self, row: Row, role: Role | int) -> float | None:
         value, unit = self._temperature(row, role)
         return None if value is None else float(to_celsius(value, unit or "C"))
 
@@ -219,7 +236,7 @@ class _Table:
         value, beside = self._cell(row, role)
         if value is None:
             return None
-        name = self._names[self._at[role]]
+        name = self._header(role)
         said = words((beside or name).replace("/", " per "))
         rate = _RATE.search(said)
         if role == "ramp" and (rate or (not beside and re.search(r"\b(rate|gradient)\b", said))):

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.inputs.logs import LogOptions, Progress, open_log
@@ -63,8 +65,10 @@ class _KeptLog:
                 raise InputError(
                     f"the log is over the limit of {MOST_READINGS:,} readings for a plan"
                 )
-            self.batches.append(Samples(times.copy(), values.copy(), extras))
+            is_sparse = len(self._log.readings(times, values)[0]) < len(times)
+            sensed = ~np.isnan(values) if is_sparse else slice(None)
+            self.batches.append(Samples(times.copy(), values.copy(), extras, sensed))
             yield name, times, values, extras
 
     def readings(self, times: Floats, values: Floats) -> tuple[Floats, Floats]:
-        return times, values
+        return self._log.readings(times, values)

@@ -84,7 +84,7 @@ def after_edit(
     known = [_brought_up_to_date(part, saved_states)[1] for part in absent]
     for saved in saved_states:
         state = replace(saved.state, memory=[], sums=DamageSums())
-        daily = _daily(_usage(saved), saved.totals)
+        daily = _daily(saved.usage, saved.totals)
         known.append(Absent(saved.label, counter.last_time, state, saved.totals, daily))
     present = {ref for group in groups for ref in group.label.refs}
     missing = [
@@ -104,12 +104,6 @@ def _uncorrected(group: Group, counter: HalfCycleCounter) -> float:
     return group.joint.totals(counter).damage * group.kind.model.card.fleet_factor
 
 
-def _usage(saved: SavedGroup) -> Usage:
-    usage = Usage()
-    usage.restore(saved.parts)
-    return usage
-
-
 def _daily(usage: Usage, totals: Totals) -> float:
     """The days leave out a new joint's settling, which would distort a ratio."""
     days = usage.days(totals.damage).damage
@@ -122,7 +116,7 @@ def _brought_up_to_date(part: Absent, saved_states: list[SavedGroup]) -> tuple[i
     proxy = saved_states[place]
     growth = part.growth(proxy.totals.damage * proxy.state.fleet_factor)
     label = replace(part.label, estimated=part.label.estimated or growth > 1 + _NOTABLE_SHARE)
-    daily = part.rate * proxy.state.fleet_factor * _daily(_usage(proxy), proxy.totals)
+    daily = part.rate * proxy.state.fleet_factor * _daily(proxy.usage, proxy.totals)
     return place, replace(part, label=label, totals=part.totals.times(growth), daily=daily)
 
 
@@ -131,7 +125,7 @@ def _with_proxy(part: Absent, groups: Sequence[Group], counter: HalfCycleCounter
 
     def fitness(group: Group) -> tuple[bool, bool, bool, float]:
         damage = group.joint.totals(counter).damage
-        like = (group.label.heat, group.joint.state.identity) == _kind_of(part)
+        like = (group.label.heat, group.label.source, group.joint.state.identity) == _kind_of(part)
         nearness = min(damage, part.totals.damage) / max(damage, part.totals.damage, 1e-300)
         return damage > 0, like, group.label.family == part.label.family, nearness
 
@@ -144,8 +138,8 @@ def _with_proxy(part: Absent, groups: Sequence[Group], counter: HalfCycleCounter
     return replace(part, proxy=proxy.label.ref, proxy_damage=damage, rate=rate)
 
 
-def _kind_of(part: Absent | SavedGroup) -> tuple[object, object]:
-    return part.label.heat, part.state.identity
+def _kind_of(part: Absent | SavedGroup) -> tuple[object, ...]:
+    return part.label.heat, part.label.source, part.state.identity
 
 
 def _is_alike(part: Absent, proxy: SavedGroup) -> bool:
@@ -160,7 +154,7 @@ def _is_alike(part: Absent, proxy: SavedGroup) -> bool:
 
 def _on_record_of(proxy: SavedGroup, part: Absent, refs: tuple[str, ...]) -> SavedGroup:
     """The part's own damage, spread over the days as the proxy's is."""
-    factor, usage, sums = part.rate * proxy.state.fleet_factor, _usage(proxy), proxy.state.sums
+    factor, usage, sums = part.rate * proxy.state.fleet_factor, proxy.usage, proxy.state.sums
     usage.scale(factor)
     usage.shift(part.totals.damage - factor * proxy.totals.damage)
     sums.extrapolated_sequential *= factor

@@ -12,6 +12,7 @@ from solderlife.life.board.heat import Heat
 from solderlife.life.board.layout import BoardLayout
 from solderlife.life.board.part_kinds import Assembly, PartKind
 from solderlife.life.parts.board import Board, PlacedPart, ref_order
+from solderlife.life.temperature.heat_source import HeatSource
 from solderlife.life.temperature.model.card import Card
 from solderlife.life.temperature.model.correction import corrected_model
 from solderlife.life.temperature.model.network import Model
@@ -28,7 +29,7 @@ def assemble(board: Board) -> Assembly:
     from solderlife.life.parts.models import NoModelError
 
     check_kinds(len({(p.part, p.offset_k, p.gain) for p in board.parts}))
-    alike: dict[tuple[Model, Heat], list[PlacedPart]] = {}
+    alike: dict[tuple[Model, Heat, HeatSource | None], list[PlacedPart]] = {}
     not_assessed = {part.ref: part.reason for part in board.not_assessed}
     for placed in sorted(board.parts, key=lambda part: ref_order(part.ref)):
         try:
@@ -38,7 +39,8 @@ def assemble(board: Board) -> Assembly:
         except InputError as error:
             raise InputError(f"part {placed.ref[:60]!r}: {error}") from None
         else:
-            alike.setdefault((model, Heat(placed.offset_k, placed.gain)), []).append(placed)
+            key = model, Heat(placed.offset_k, placed.gain), board.heat.get(placed.ref)
+            alike.setdefault(key, []).append(placed)
         check_kinds(len(alike))
     if not alike:
         first = next((f"; {ref[:60]}: {why}" for ref, why in not_assessed.items()), "")
@@ -75,7 +77,7 @@ def family_of(placed: PlacedPart) -> str | None:
     return None if isinstance(placed.part, Path) else placed.part.family
 
 
-class _StoredKind(msgspec.Struct):
+class _StoredKind(msgspec.Struct, omit_defaults=True):
     refs: tuple[str, ...]
     family: str | None
     footprint: str
@@ -84,6 +86,7 @@ class _StoredKind(msgspec.Struct):
     trunk: str
     bias: bytes
     heat: Heat
+    source: HeatSource | None = None
 
 
 class _Stored(Versioned):
@@ -99,8 +102,8 @@ def stored(assembly: Assembly) -> tuple[bytes, list[bytes]]:
     trunks = dict.fromkeys(model.trunk for model in models)
     sums = {trunk: hashlib.sha256(trunk.onnx).hexdigest() for trunk in trunks}
     kinds = [
-        _StoredKind(refs, family, footprint, model.card, sums[model.trunk], model.bias, heat)
-        for (refs, family, footprint, _, heat), model in zip(assembly.kinds, models, strict=True)
+        _StoredKind(*kind[:3], model.card, sums[model.trunk], model.bias, kind.heat, kind.source)
+        for kind, model in zip(assembly.kinds, models, strict=True)
     ]
     whole = _Stored(FORMAT_VERSION, assembly.name, kinds, assembly.not_assessed, assembly.layout)
     return bytes(memoryview(msgspec.json.encode(whole))), [trunk.onnx for trunk in trunks]
@@ -118,7 +121,12 @@ def rebuilt(file: bytes, network: Callable[[str], bytes]) -> Assembly:
     trunks = {key: network(key) for key in {kind.trunk for kind in whole.kinds}}
     kinds = (
         PartKind(
-            k.refs, k.family, k.footprint, Model(k.card, with_bias(trunks[k.trunk], k.bias)), k.heat
+            k.refs,
+            k.family,
+            k.footprint,
+            Model(k.card, with_bias(trunks[k.trunk], k.bias)),
+            k.heat,
+            k.source,
         )
         for k in whole.kinds
     )

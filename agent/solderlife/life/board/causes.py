@@ -10,7 +10,7 @@ from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.fatigue.chamber import FULL_RELAXATION
 from solderlife.life.temperature.fatigue.damage import Paired
-from solderlife.life.temperature.fatigue.rainflow import Leg, Rainflow
+from solderlife.life.temperature.fatigue.rainflow import Counted, Leg, Rainflow
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
 from solderlife.life.temperature.joint import JointState, SolderJoint
 
@@ -46,12 +46,16 @@ class BoardSpectrum(msgspec.Struct):
         """What one chamber cycle adds to the spectrum."""
         return 1.0 if self.rainflow else joints[0].cycle_damage
 
-    def enter(self, closed: HalfCycles, joints: Sequence[SolderJoint], each: list[Paired]) -> None:
+    def enter(
+        self, closed: HalfCycles, joints: Sequence[SolderJoint], each: list[Paired]
+    ) -> list[Counted]:
+        """Gives the cycles that have closed."""
         together = self._together(closed, joints, each)
-        self.spectrum.add(together.counted())
+        self.spectrum.add(counted := together.counted())
         self.spectrum.note_turns(closed)
         if self.rainflow:
             self.rainflow.stack = together.stack()
+        return counted
 
     def whole(
         self, cycle: HalfCycles | None, joints: Sequence[SolderJoint], each: list[Paired]
@@ -69,7 +73,7 @@ class BoardSpectrum(msgspec.Struct):
             return each[0]
         per_damage = 1 / (sum(joint.cycle_damage for joint in joints) or 1.0)
         legs, inner = np.zeros_like(each[0].legs), np.zeros_like(each[0].inner)
-        for joint, paired in zip(joints, each, strict=True):
+        for joint, paired in zip(joints, each, strict=False):
             per_creep = CYCLES_PER_K / joint.creep_per_k / len(joints)
             scales = np.array([[per_creep], [per_creep], [per_damage]])
             legs += scales * paired.legs

@@ -12,7 +12,7 @@ from solderlife.life.temperature.fatigue.rainflow import Leg
 
 PIVOT_C = 25.0
 #: Far outside every model's training, temperatures are held here, so that all stays finite.
-_LIMITS_C = (-200.0, 300.0)
+LIMITS_C = (-200.0, 300.0)
 
 
 class Heat(NamedTuple):
@@ -25,7 +25,7 @@ class Heat(NamedTuple):
         if self == AS_SENSED:
             return sensor_c
         joint_c = PIVOT_C + self.gain * (sensor_c - PIVOT_C) + self.offset_k
-        return np.minimum(np.maximum(joint_c, _LIMITS_C[0]), _LIMITS_C[1])
+        return np.minimum(np.maximum(joint_c, LIMITS_C[0]), LIMITS_C[1])
 
     def half_cycles(self, cycles: HalfCycles, gained: Floats) -> HalfCycles:
         """The sensor's half-cycles at the joint. `gained` are their integrals under the gain."""

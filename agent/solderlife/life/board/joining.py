@@ -218,5 +218,7 @@ def _add_lost_damage(
             setattr(sums, count, max(getattr(sums, count) + lost, 0 * lost))
         more = joint.usage.share_of(whole.usage, totals.damage, stretches)
         joint.usage.amend(more - joint.usage.share_of(thin.usage, thin_totals.damage, stretches))
-        joint.state.changes = whole.state.changes
-    own.causes.spectrum.amend(real.causes.spectrum, outlined.causes.spectrum)
+        joint.state.changes, joint.state.restated = whole.state.changes, whole.state.restated
+    for source, track in own.tracks.items():
+        whole_track, thin_track = real.tracks[source], outlined.tracks[source]
+        track.causes.spectrum.amend(whole_track.causes.spectrum, thin_track.causes.spectrum)

@@ -7,24 +7,14 @@ two laws differ between parts by a factor of ten, so no single factor would do.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from solderlife.core.series import DAY_S
 from solderlife.life.board.heat import Heat
-from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
+from solderlife.life.board.trials import LONGEST_S, SHORTEST_S, half_cycle_damages
 from solderlife.life.temperature.fatigue.rainflow import Leg
 from solderlife.life.temperature.fatigue.spectrum import Spectrum, cell_of, cell_spans
-from solderlife.life.temperature.fatigue.sums import damages_from_new
 from solderlife.life.temperature.joint import JointState, SolderJoint
 from solderlife.life.temperature.model.card import EARLIER_LAW, Card
-
-#: A cycle is taken to last as long as the time between such cycles, within these limits.
-_SHORTEST_S, _LONGEST_S = 60.0, DAY_S
-#: The shares of that time for a ramp and a dwell, which make it about a sine.
-_RAMP, _DWELL = 0.4, 0.1
-#: Frequent cycles mostly come while the joint is relaxed. A daily one meets the stress that the
-#: last day's change of weather has left.
-_RELAXED_S = 30 * DAY_S
+from solderlife.life.temperature.model.network import Model
 
 
 class TypicalCycle(NamedTuple):
@@ -67,10 +57,11 @@ class PastUse:
 
     def damage(self, joint: SolderJoint, heat: Heat) -> float:
         """What a restored joint's model makes of it; 0 if nothing is known."""
-        whole = self._whole()
+        assert isinstance(joint.model, Model)
+        whole, subjects = self._whole(), ((joint.model, heat),)
         known, total = sum(half_cycles for half_cycles, _ in whole.cells.values()), 0.0
         for cycle in _typical_cycles(whole, joint.usage.observed_days * DAY_S):
-            damage = cycle.half_cycles * _half_cycle_damage(joint, heat, cycle)
+            damage = cycle.half_cycles * float(half_cycle_damages(subjects, *cycle[2:])[0])
             self._damages[cycle.cell] = self._damages.get(cycle.cell, 0.0) + damage
             total += damage
         self._cycle_damage += joint.cycle_damage
@@ -99,23 +90,8 @@ def _typical_cycles(spectrum: Spectrum, observed_s: float) -> list[TypicalCycle]
             range_k = leg.range_k * math.sqrt(min(damage / halves / leg.damage, 1.0))
             range_k, mean_c = max(range_k, least_k), (leg.from_c + leg.to_c) / 2
         as_wide += halves
-        period_s = min(max(2 * observed_s / as_wide, _SHORTEST_S), _LONGEST_S)
+        period_s = min(max(2 * observed_s / as_wide, SHORTEST_S), LONGEST_S)
         cycles.append(
             TypicalCycle(cell, halves, mean_c - range_k / 2, mean_c + range_k / 2, period_s)
         )
     return cycles
-
-
-def _half_cycle_damage(joint: SolderJoint, heat: Heat, cycle: TypicalCycle) -> float:
-    """Of some such cycles, after a new joint has had time to settle at their mean."""
-    low_c, high_c = heat.at(np.array([cycle.low_c, cycle.high_c])).tolist()
-    settling_s = _RELAXED_S if cycle.period_s < _LONGEST_S else DAY_S
-    steps_s = [settling_s, *np.tile([_RAMP, _DWELL], 12) * cycle.period_s]
-    path_c = [*[(low_c + high_c) / 2] * 2, *[high_c, high_c, low_c, low_c] * 6]
-    gate_k = min(max((high_c - low_c) / 3, 0.01), 1.0)
-    cut = HalfCycleCounter().feed(np.cumsum([0, *steps_s]), np.array(path_c), gate_k)
-    if cut.closed.size < 9:
-        return 0.0
-    creep, _ = joint.model.close(cut, [])
-    damages = damages_from_new(cut.closed, creep, joint.model.card.damage, joint.creep_per_k)
-    return max(float(damages[-1] - damages[-7]) / 6, 0.0)

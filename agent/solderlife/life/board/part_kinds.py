@@ -6,6 +6,7 @@ This imports no description of a part, so that a channel without a board stays s
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from solderlife.life.board.heat import AS_SENSED, Heat
+from solderlife.life.temperature.heat_source import HeatSource
 from solderlife.life.temperature.model.creep import CreepSource
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ class PartKind(NamedTuple):
     footprint: str
     model: CreepSource
     heat: Heat
+    #: What heats it beside that, if anything does.
+    source: HeatSource | None = None
 
     @property
     def error_source(self) -> str:
@@ -39,6 +42,10 @@ class Assembly(NamedTuple):
     def of_joint(cls, model: CreepSource) -> Self:
         """A single joint is a board of one part, which has no reference and no position."""
         return cls(model.card.name, (PartKind((), None, "", model, AS_SENSED),), {}, None)
+
+    @property
+    def sources(self) -> list[HeatSource]:
+        return [*dict.fromkeys(kind.source for kind in self.kinds if kind.source)]
 
     @property
     def is_single_joint(self) -> bool:

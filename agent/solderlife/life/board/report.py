@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 from msgspec.structs import asdict, replace
 
-from solderlife.core.series import iso_time
+from solderlife.core.series import Floats, iso_time
 from solderlife.life.board.damage_state import DamageState
 from solderlife.life.board.groups import Group
+from solderlife.life.board.heat import PIVOT_C, Heat
 from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.board.ranking import ranks
+from solderlife.life.board.track import Track
+from solderlife.life.forecast.errors import with_heat_errors
 from solderlife.life.forecast.evidence import CrackEvidence
 from solderlife.life.forecast.first_failure import FirstFailure
 from solderlife.life.forecast.remaining import Fan
+from solderlife.life.forecast.unseen import UnseenCooling
 from solderlife.life.screen.pauses import Pauses
 from solderlife.life.summary import (
     AbsentPart,
@@ -25,6 +29,7 @@ from solderlife.life.summary import (
 )
 from solderlife.life.temperature.fatigue.cooling import unseen_cold
 from solderlife.life.temperature.fatigue.spectrum import Spectrum
+from solderlife.life.temperature.joint import SolderJoint
 from solderlife.life.temperature.model.card import BASES, Card
 from solderlife.life.temperature.uncertainty import log_acceleration
 
@@ -32,6 +37,7 @@ from solderlife.life.temperature.uncertainty import log_acceleration
 _DRAWN_ALONE = 3
 #: A doubt about a part with this share of the first failures is a doubt about the board.
 _DECISIVE_SHARE = 0.2
+_FAR_BELOW_K = 10.0
 
 
 class TemperatureDetails(NamedTuple):
@@ -51,29 +57,42 @@ class BoardReport:
     def __init__(
         self, state: DamageState, pauses: Pauses, evidence: Mapping[str | None, CrackEvidence]
     ) -> None:
-        groups, counter = state.worst_first(), state.previewed()
+        counter, settling = state.previewed(), state.settling()
+        groups = sorted(state.worst_first(), key=lambda g: -g.joint.restated_damage(counter))
         self._state, self._cutter, self._pauses = state, counter, pauses
         self.groups = [one for group in groups for one in _apart(group, evidence)]
-        self._spectrum = state.spectrum()
+        self._spectra = {s: track.spectrum() for s, track in state.tracks.items() if track.groups}
+        uses: dict[SolderJoint, _Use] = {}
+        for source, spectrum in self._spectra.items():
+            uses |= _uses(state.tracks[source], spectrum, pauses)
         #: For each group: ln(damage of a chamber cycle / damage of a typical cycle of its use).
-        self.distances = _distances(state, self._spectrum, self.groups)
-        members = [
-            joint.member(
-                counter, kind.error_source, len(label.refs) or 1, far, evidence.get(label.ref)
+        self.distances = [uses[group.joint].distance for group in self.groups]
+        members = []
+        for label, kind, joint in self.groups:
+            use, parts, seen = uses[joint], len(label.refs) or 1, evidence.get(label.ref)
+            member = joint.member(counter, kind.error_source, parts, use.distance, seen)
+            member = member._replace(
+                settling=settling.get(joint), missing=use.missing, cold=use.cold
             )
-            for (label, kind, joint), far in zip(self.groups, self.distances, strict=True)
-        ]
-        worst = groups[0].kind
-        cold = unseen_cold(worst.model, pauses, counter.last_time, worst.heat.at)
-        self.forecast = FirstFailure(members, counter.last_time, cold)
+            members.append(with_heat_errors(member, use.self_heating, use.missing_share))
+        self.forecast = FirstFailure(members, counter.last_time)
 
     def summary(self, stream: Summary, gate_k: float, horizon_days: float) -> TemperatureSummary:
         """The worst part's figures. A doubt about any other that may fail first counts too."""
-        state, parts, worst = self._state, self._parts(), self.groups[0].joint
+        each = zip(self._parts(), self.groups, strict=True)
+        # The forecast has the worst restated damage first, and the summary the worst counted.
+        ranked = sorted(each, key=lambda pair: -pair[0].damage)
+        places = ranks([part.damage for part, _ in ranked])
+        parts = [replace(part, rank=n) for (part, _), n in zip(ranked, places, strict=True)]
+        state, groups = self._state, [group for _, group in ranked]
+        worst, outlook = groups[0].joint, self.forecast.outlook(horizon_days)
         path, sums, damage = state.path, worst.with_open(self._cutter), parts[0].damage
+        if any(_is_too_cold(group.kind.heat, path.min_c, path.max_c) for group in groups):
+            outlook.forecast_caveats.append("gain_too_cold")
+        restated = self.forecast.members[0].damage
         decisive = [
             (part, group.kind.model.card)
-            for part, group in zip(parts, self.groups, strict=True)
+            for part, group in zip(parts, groups, strict=True)
             if part.rank == 1 or part.first_failure_share >= _DECISIVE_SHARE
         ]
         summary = TemperatureSummary(
@@ -100,10 +119,16 @@ class BoardReport:
                 DatedChange(iso_time(c.time), c.old, c.new, c.damage, c.new_law)
                 for c in state.changes
             ],
-            **asdict(self.forecast.outlook(horizon_days)),
+            **asdict(outlook),
+            restated_damage=restated if any(p.restated_damage for p in parts) else None,
             watched=[
-                WatchedPart(group.label.ref, m.evidence.state, m.damage_then(m.damage), p.rul_days)
-                for group, m, p in zip(self.groups, self.forecast.members, parts, strict=True)
+                WatchedPart(
+                    group.label.ref,
+                    m.evidence.state,
+                    m.damage_then(m.damage),
+                    self.forecast.rul_days(n),
+                )
+                for n, (group, m) in enumerate(zip(self.groups, self.forecast.members, strict=True))
                 if m.evidence
             ],
             absent_parts=[
@@ -116,7 +141,7 @@ class BoardReport:
         return replace(
             summary,
             board=state.assembly.name,
-            worst_part=self.groups[0].label.ref,
+            worst_part=groups[0].label.ref,
             likeliest_part=max(parts, key=lambda part: part.first_failure_share).refs[0],
             assessed=sum(part.count for part in parts),
             not_assessed=len(state.assembly.not_assessed),
@@ -126,7 +151,7 @@ class BoardReport:
     def details(self, gaps: list[tuple[float, float]]) -> TemperatureDetails:
         state, fan = self._state, self.forecast.fan(_DRAWN_ALONE)
         card = self.groups[0].kind.model.card
-        spectrum = self._spectrum.plus([])
+        spectrum = self._spectra[self.groups[0].kind.source].plus([])
         if not state.assembly.is_single_joint:  # each damage is then a share of all the wear
             spectrum.scale(over=sum(damage for _, damage in spectrum.cells.values()) or 1.0)
         return TemperatureDetails(gaps, spectrum, fan, state.assembly, card)
@@ -136,17 +161,17 @@ class BoardReport:
         return self.forecast.shares([group.joint.cycle_damage for group in self.groups])
 
     def _parts(self) -> list[PartSummary]:
-        members = self.forecast.members
-        places, shares = ranks([member.damage for member in members]), self.shares()
+        """In the order of `groups`, and not yet ranked."""
+        members, shares = self.forecast.members, self.shares()
         return [
             PartSummary(
                 refs=list(label.refs),
                 count=len(label.refs),
                 family=kind.family,
                 footprint=kind.footprint,
-                rank=places[i],
+                rank=0,
                 creep_strain=joint.with_open(self._cutter).creep,
-                damage=members[i].damage,
+                damage=joint.damage(self._cutter),
                 extrapolated_share=joint.with_open(self._cutter).extrapolated_share,
                 model=kind.model.card.name,
                 basis=kind.model.card.basis,
@@ -156,19 +181,58 @@ class BoardReport:
                 estimated=label.estimated,
                 first_failure_share=shares[i],
                 alternative=kind.model.card.alternative,
+                heat=kind.source,
+                restated_damage=members[i].damage if members[i].restated else None,
             )
             for i, (label, kind, joint) in enumerate(self.groups)
         ]
 
 
-def _distances(state: DamageState, spectrum: Spectrum, groups: list[Group]) -> list[float]:
-    """The board's spectrum gives the mean. A part that has worn less for its life is further."""
-    mean = log_acceleration(spectrum, state.causes.cycle_damage(state.joints))
-    recorded = {joint: joint.with_open(state.previewed()).rainflow.damage for joint in state.joints}
-    if min(recorded.values()) <= 0 or min(joint.cycle_damage for joint in recorded) <= 0:
-        return [mean] * len(groups)
-    cycles = sum(recorded.values()) / sum(joint.cycle_damage for joint in recorded)
-    return [mean + math.log(cycles * g.joint.cycle_damage / recorded[g.joint]) for g in groups]
+class _Use(NamedTuple):
+    """What the forecast needs to know of a joint's use, beside its days."""
+
+    distance: float
+    cold: UnseenCooling | None
+    #: The share of its swing that is its own heat.
+    self_heating: float = 0.0
+    #: The share of the time without its load: in all, and by day.
+    missing_share: float = 0.0
+    missing: Floats | None = None
+
+
+def _uses(track: Track, spectrum: Spectrum, pauses: Pauses) -> dict[SolderJoint, _Use]:
+    """Unseen cooling is worked out for the worst part. The others' is in proportion to wear."""
+    worn = {joint: joint.with_open(track.counter).rainflow.damage for joint in track.joints}
+    _, kind, worst = max(track.groups, key=lambda group: worn[group.joint])
+    cold = unseen_cold(kind.model, pauses, track.counter.last_time, kind.heat.at)
+    common = _Use(0.0, None)
+    if record := track.record:
+        days = worst.usage.observed_days
+        heat = record.self_heating_share(spectrum, track.residue)
+        common = _Use(0.0, None, heat, record.missing_share(days), record.missing_by_day(days))
+    return {
+        joint: common._replace(
+            distance=distance, cold=cold and cold.times(worn[joint] / max(worn[worst], 1e-300))
+        )
+        for joint, distance in zip(worn, _distances(track, spectrum, worn), strict=True)
+    }
+
+
+def _distances(track: Track, spectrum: Spectrum, worn: dict[SolderJoint, float]) -> list[float]:
+    """The track's spectrum gives the mean. A part that has worn less for its life is further."""
+    mean = log_acceleration(spectrum, track.causes.cycle_damage(track.joints))
+    if min(worn.values()) <= 0 or min(joint.cycle_damage for joint in worn) <= 0:
+        return [mean] * len(worn)
+    cycles = sum(worn.values()) / sum(joint.cycle_damage for joint in worn)
+    return [mean + math.log(cycles * joint.cycle_damage / damage) for joint, damage in worn.items()]
+
+
+def _is_too_cold(heat: Heat, min_c: float | None, max_c: float | None) -> bool:
+    """Whether its gain, and not its offset, puts a joint far below the sensor."""
+    if heat.gain == 1 or min_c is None or max_c is None:
+        return False
+    by_gain_k = min((heat.gain - 1) * (celsius - PIVOT_C) for celsius in (min_c, max_c))
+    return max(by_gain_k, by_gain_k + heat.offset_k) < -_FAR_BELOW_K
 
 
 def _apart(group: Group, watched: Container[str | None]) -> list[Group]:

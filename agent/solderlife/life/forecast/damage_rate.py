@@ -1,5 +1,7 @@
 """The damage per day to come and its uncertainty, estimated from the recorded days."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,7 @@ RISE_DAYS, FALL_DAYS = 7.0, 90.0
 #: Six blocks give a variance about 7 degrees of freedom, and Student's t then has 7/5 of it.
 _FEW_BLOCKS = 1.4
 _LEAST_RATE = 1e-18
+_MOST_CHANGES = 3
 
 
 class DamageRate(NamedTuple):
@@ -77,12 +80,18 @@ def damage_rates(days: Days, whole_year: bool) -> DamageRates:
     return [(1 - lasting, whole), (lasting, recent)]
 
 
-def damage_rates_like(days: Days, whole_year: bool, other: DamageRates) -> DamageRates:
-    """This joint's rates, over the same stretches of days as another joint's."""
-    since = [each.days for _, each in other[1:]]
-    recent = [_fit(Days(days.damage[-n:], days.season[-n:]), n >= YEAR_DAYS)[0] for n in since]
-    own = [_fit(days, whole_year)[0], *recent]
-    return [(weight, each) for (weight, _), each in zip(other, own, strict=True)]
+def in_step(each: Sequence[DamageRates]) -> list[DamageRates]:
+    """The same futures for all the parts of a board, with each part's own chance of each rate.
+
+    Every part has its change of use, or none. In the first future all wear at the higher of their
+    rates, and in the last all at the lower. Beyond a few futures, a chance of the higher rate is
+    rounded up, first for the parts that wear least.
+    """
+    ranked = [sorted(rates, key=lambda pair: -pair[1].rate) for rates in each]
+    changed = sorted((own for own in ranked if len(own) > 1), key=lambda own: -own[0][1].rate)
+    chances = [*dict.fromkeys(own[0][0] for own in changed)][:_MOST_CHANGES]
+    edges = list(pairwise([0.0, *sorted(chances), 1.0]))
+    return [[(b - a, own[0 if a < own[0][0] else -1][1]) for a, b in edges] for own in ranked]
 
 
 def block_variance(residuals: Floats) -> float:

@@ -17,11 +17,31 @@ from solderlife.core.series import Floats
 from solderlife.life.forecast.evidence import MOST_LOG, Member
 from solderlife.life.forecast.scatter import scatter
 
+#: The twin has one temperature throughout, and a part that heats itself has a gradient. This is the
+#: standard deviation of ln life for a part whose whole swing is its own heat. Any other part gets
+#: its share of that.
+SELF_HEATING_ERROR = 0.3
+#: Assumed: the same for a load that was never seen, and for one that is known from other times.
+UNSEEN_LOAD_ERROR, MISSING_LOAD_ERROR = 1.5, 1.0
+#: The names of those sources of error, which a chamber does not have.
+SELF_HEATING, MISSING_LOAD = "self-heating", "missing load"
+
 DRAWS = 4096
 #: Draws whose ln hazard is this close are one scenario. A shape has at most so many.
 _SCENARIO_WIDTH, _MOST_SCENARIOS = 0.6, 96
 #: So many hazards are worked out at a time.
 _BLOCK = 512
+
+
+def with_heat_errors(member: Member, self_heating: float, missing: float) -> Member:
+    """For the shares of its swing that is its own heat, and of the time without a load.
+
+    The errors move in steps, so that the forecast's tables last from one summary to the next.
+    """
+    known_days = (1 - missing) * member.usage.observed_days
+    load_error = max(UNSEEN_LOAD_ERROR / (1 + known_days), MISSING_LOAD_ERROR)
+    member = member.with_error(SELF_HEATING, SELF_HEATING_ERROR * round(20 * self_heating) / 20)
+    return member.with_error(MISSING_LOAD, round(20 * missing * load_error) / 20)
 
 
 def log_life_errors(members: Sequence[Member]) -> Floats:

@@ -12,8 +12,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from solderlife.core.series import Floats
+from solderlife.life.forecast.corrections import Settling
 from solderlife.life.forecast.crack_share import CrackShare
 from solderlife.life.forecast.scatter import deviates
+from solderlife.life.forecast.unseen import UnseenCooling
 from solderlife.life.forecast.usage import Usage
 
 State = Literal["sound", "cracked", "failed"]
@@ -64,6 +66,20 @@ class Member(NamedTuple):
     #: family shares all of it.
     shared: tuple[tuple[str, float], ...] = ()
     alternative: OtherKind | None = None
+    #: The part of `damage` that an edit has added to what `usage` has counted.
+    restated: float = 0.0
+    #: Of a young record. Without it, the first days are left out.
+    settling: Settling | None = None
+    #: For each day of `usage`: the share in which the load that heats these parts was unknown.
+    missing: Floats | None = None
+    cold: UnseenCooling | None = None
+
+    def with_error(self, source: str, size: float) -> "Member":
+        """With one more independent error, which all members with that source share."""
+        if not size:
+            return self
+        shared = (*(self.shared or [(self.family, self.model_error)]), (source, size))
+        return self._replace(model_error=math.hypot(self.model_error, size), shared=shared)
 
     def error_sources(self) -> list[tuple[str, float]]:
         """Independent sources, whose sizes add up to `model_error` in quadrature."""

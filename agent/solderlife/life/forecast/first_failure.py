@@ -10,7 +10,6 @@ from solderlife.life.forecast.errors import board_hazard, member_hazard
 from solderlife.life.forecast.evidence import Member, watched_hazards
 from solderlife.life.forecast.remaining import Fan, Futures, Outlook, Percentiles, Survival
 from solderlife.life.forecast.shares import first_failure_shares, steady_shares
-from solderlife.life.forecast.unseen import UnseenCooling
 
 #: The past of a board, as shares of today's damage.
 _PAST = np.append(0.0, np.geomspace(1e-3, 1, 37)[:-1])
@@ -19,18 +18,16 @@ _SPENT_DAMAGE = 30.0
 
 
 class FirstFailure:
-    """The first member is the worst, and says whether and when the usage has changed.
+    """The first member is the worst.
 
-    `cold` is the first member's. The others' is in proportion to their wear. A family with a
-    watched joint learns its error from that, and is taken apart from the rest of the board.
+    A family with a watched joint learns its error from that, and is taken apart from the rest of
+    the board.
     """
 
-    def __init__(
-        self, members: Sequence[Member], now: float | None, cold: UnseenCooling | None = None
-    ) -> None:
+    def __init__(self, members: Sequence[Member], now: float | None) -> None:
         self.members, self._now = members, now
         #: Of each member; none while the history is too short.
-        self.futures: list[Futures] = []
+        self.futures: list[Futures] = remaining.futures_of(members, now)
         #: Of the board, and of one part of each member; none while the history is too short.
         self._board: Survival | None = None
         self._each: list[Survival] = []
@@ -40,16 +37,9 @@ class FirstFailure:
         #: In the mean future: each member's damage, and each watched family's members' hazards.
         self._paths: list[Floats] = []
         self._watched: dict[int, Floats] = {}
-        worst = members[0]
-        lead = remaining.futures_of(worst.usage, worst.damage, worst.initial_damage, now, cold)
-        if lead is None:
+        if not self.futures:
             return
-        self.futures = [lead]
-        for m in members[1:]:
-            own = cold and cold.times(m.recorded / max(worst.recorded, 1e-300))
-            futures = remaining.futures_of(m.usage, m.damage, m.initial_damage, now, own, lead)
-            assert futures is not None
-            self.futures.append(futures)
+        worst, lead = members[0], self.futures[0]
         paths = [futures.paths() for futures in self.futures]
         self._paths = [lead.weights @ path for path in paths]
         each = {n: member_hazard(members[n], paths[n], 1) for n in self._others}
@@ -74,7 +64,9 @@ class FirstFailure:
     def outlook(self, horizon_days: float) -> Outlook:
         usage = self.members[0].usage
         if self.futures and self._board and self._now is not None:
-            return remaining.outlook(usage, self.futures[0], self._board, self._now, horizon_days)
+            return remaining.outlook(
+                self.members, self.futures, self._board, self._now, horizon_days
+            )
         so_far = board_hazard(self.members, [np.array([m.damage]) for m in self.members])[0]
         return remaining.early_outlook(usage, so_far, horizon_days)
 

@@ -1,5 +1,6 @@
 """Days left, the chance of failure and the B10 date, for a joint that has survived until now."""
 
+from collections.abc import Sequence
 from statistics import NormalDist
 from typing import NamedTuple, Self
 
@@ -7,14 +8,16 @@ import msgspec
 import numpy as np
 
 from solderlife.core.series import DAY_S, YEAR_S, Floats, iso_time
-from solderlife.life.forecast.damage_rate import DamageRates, damage_rates, damage_rates_like
-from solderlife.life.forecast.unseen import UnseenCooling, UnseenDamage, unseen
+from solderlife.life.forecast.corrections import with_missing_load
+from solderlife.life.forecast.damage_rate import DamageRates, damage_rates, in_step
+from solderlife.life.forecast.evidence import Member
+from solderlife.life.forecast.unseen import UnseenDamage, unseen
 from solderlife.life.forecast.usage import Days, Usage
 from solderlife.life.forecast.wording import CENTURY_DAYS
 
 #: No forecast before this many observed days; a caveat before that many.
 LEAST_DAYS, SHORT_DAYS = 3, 28
-#: The first quarter of the record, up to this many days, holds settling creep and sets no rate.
+#: A record without an outline of its settling leaves out its first quarter, up to this many days.
 SETTLING_DAYS = 7
 FEW_HALF_CYCLES = 10
 #: `rul_days` stops here, so that a joint with no usage still has finite numbers.
@@ -31,6 +34,8 @@ _NORMAL = np.array([NormalDist().inv_cdf((k + 0.5) / _COUNT) for k in range(_COU
 _NORMAL /= _NORMAL.std()
 #: Unseen cold is worth a caveat when it may add this share to the rate.
 _NOTABLE_COLD = 0.05
+#: A change of use is worth a caveat in a part that wears at this share of the fastest rate.
+_NOTABLE_RATE = 0.2
 #: Past this cumulative hazard, the chance that anything still works is too small to compute with.
 _SPENT = 150.0
 #: The last day that a date can be written for, 9999-12-31.
@@ -79,6 +84,12 @@ class Futures(NamedTuple):
     start: Floats
     unseen: UnseenDamage
     weights: Floats
+    #: Whether this joint's use has changed within the record.
+    changed: bool
+
+    @property
+    def rate(self) -> float:
+        return sum(weight * each.rate for weight, each in self.damage_rates)
 
     def damage(self, days: Floats) -> Floats:
         added = np.array(
@@ -130,16 +141,22 @@ def early_outlook(usage: Usage, hazard_so_far: float, horizon_days: float) -> Ou
 
 
 def outlook(
-    usage: Usage, futures: Futures, survival: Survival, now: float, horizon_days: float
+    members: Sequence[Member],
+    each: Sequence[Futures],
+    survival: Survival,
+    now: float,
+    horizon_days: float,
 ) -> Outlook:
-    """Days count from `now`, the last sample."""
-    rate = sum(weight * each.rate for weight, each in futures.damage_rates)
+    """Days count from `now`, the last sample. The rate is that of the first member."""
+    usage, futures, rate = members[0].usage, each[0], each[0].rate
+    least_rate = _NOTABLE_RATE * max(one.rate for one in each)
+    notable = [one for one in each if one.rate >= least_rate]
     caveats = {
         "past_b10": survival.so_far >= _B10_HAZARD,
         "short_history": usage.observed_days < SHORT_DAYS,
         "few_half_cycles": usage.half_cycles < FEW_HALF_CYCLES,
-        "under_a_year": futures.damage_rates[0][1].harmonic is None,
-        "usage_changed": len(futures.damage_rates) > 1,
+        "under_a_year": all(one.harmonic is None for _, one in futures.damage_rates),
+        "usage_changed": any(one.changed for one in notable),
         "unseen_cold": futures.unseen.most_cold_per_day > _NOTABLE_COLD * rate,
     }
     return Outlook(
@@ -171,25 +188,34 @@ def fan(futures: Futures, survival: Survival, alone: list[Survival]) -> Fan:
     return Fan(rounded(days), low, middle, high, rounded(survival.failed(days)), each)
 
 
-def futures_of(
-    usage: Usage,
-    damage: float,
-    initial_damage: float,
-    now: float | None,
-    cold: UnseenCooling | None = None,
-    like: Futures | None = None,
-) -> Futures | None:
-    """With `like`, they are that other joint's futures, row by row, as this joint lives them."""
-    observed = int(usage.observed_days)
-    if observed < LEAST_DAYS or now is None:
-        return None
-    days = usage.days(damage - initial_damage)
+def futures_of(members: Sequence[Member], now: float | None) -> list[Futures]:
+    """One for each, with the same weights; none while the record is too short."""
+    usage = members[0].usage
+    if usage.observed_days < LEAST_DAYS or now is None:
+        return []
+    records, missed = zip(*map(_days_to_go_by, members), strict=True)
+    own = [damage_rates(days, usage.elapsed_days >= 364) for days in records]
+    futures = []
+    for member, alone, rates, lacking in zip(members, own, in_step(own), missed, strict=True):
+        hidden = unseen(usage, alone[0][1].rate, member.cold, lacking)
+        weights = np.repeat([weight / _COUNT for weight, _ in rates], _COUNT)
+        start, season = member.damage + hidden.damage, now % YEAR_S / YEAR_S
+        futures.append(Futures(rates, season, start, hidden, weights, len(alone) > 1))
+    return futures
+
+
+def _days_to_go_by(member: Member) -> tuple[Days, float]:
+    """The recorded days less their settling, and the damage that a missing load may have done."""
+    daily, seasons = member.usage.days(member.recorded - member.restated)
+    missed = 0.0
+    if member.missing is not None:
+        filled = with_missing_load(daily, member.missing)
+        daily, missed = filled, float(filled.sum() - daily.sum())
+    if member.settling:
+        return Days(member.settling.applied(daily), seasons), missed
+    observed = int(member.usage.observed_days)
     settled = observed - min(max(observed // 4, 1), SETTLING_DAYS)
-    record = Days(days.damage[-settled:], days.season[-settled:]), usage.elapsed_days >= 364
-    found = damage_rates_like(*record, like.damage_rates) if like else damage_rates(*record)
-    hidden = unseen(usage, found[0][1].rate, cold)
-    weights = np.repeat([weight / _COUNT for weight, _ in found], _COUNT)
-    return Futures(found, now % YEAR_S / YEAR_S, damage + hidden.damage, hidden, weights)
+    return Days(daily[-settled:], seasons[-settled:]), missed
 
 
 def _b10_date(survival: Survival, now: float) -> str | None:

@@ -50,12 +50,17 @@ class UnseenDamage(NamedTuple):
     most_cold_per_day: float = 0.0
 
 
-def unseen(usage: Usage, rate: float, cold: UnseenCooling | None) -> UnseenDamage:
-    """`rate` is the damage of an observed day."""
+def unseen(
+    usage: Usage, rate: float, cold: UnseenCooling | None, unloaded: float = 0.0
+) -> UnseenDamage:
+    """`rate` is the damage of an observed day. `unloaded` is what a missing load may have done."""
     gap_days = max(usage.elapsed_days - usage.observed_days, 0)
     # Other gaps longer than the record itself are more likely storage, or a clock that jumped.
     gap_days = min(gap_days, usage.routine_gap_days + usage.observed_days)
-    missed, active = _IN_USE * (gap_days * rate), 1 - (1 - _IN_USE) * usage.routine_gap_share
+    missed, active = (
+        _IN_USE * (gap_days * rate + unloaded),
+        1 - (1 - _IN_USE) * usage.routine_gap_share,
+    )
     if cold is None:
         return UnseenDamage(missed, active, np.zeros(len(active)))
     each = np.interp(_DEPTH, DEPTHS, cold.damage, left=0.0)

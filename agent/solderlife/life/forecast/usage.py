@@ -46,6 +46,26 @@ class Days(NamedTuple):
     season: Floats
 
 
+class Clock(NamedTuple):
+    """The observed seconds at the sample before a batch, and at each of its own."""
+
+    times: Floats
+    observed_s: Floats
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return float(self.observed_s[0]), float(self.observed_s[-1])
+
+    def at(self, times: Floats) -> Floats:
+        """It moves in steps, at each sample."""
+        return self.observed_s[np.maximum(self.times.searchsorted(times, "right") - 1, 0)]
+
+    def when(self, observed_s: Floats) -> Floats:
+        """The time of the sample that reaches each of these readings, or infinity."""
+        at = self.observed_s.searchsorted(observed_s)
+        return np.where(at < len(self.times), self.times.take(at, mode="clip"), np.inf)
+
+
 class Usage:
     def __init__(self) -> None:
         self._clock = _Clock()
@@ -92,14 +112,14 @@ class Usage:
         `observed_s` holds, for each sample, the seconds since the one before that count as
         observed. No half-cycle may close before the last sample of the previous batch.
         """
-        self.book(self.tick(times, observed_s, damage_times), damage)
+        self.book(self.tick(times, observed_s).at(damage_times), damage)
 
-    def tick(self, times: Floats, observed_s: Floats, damage_times: Floats) -> Floats:
-        """The first half of `feed`: move the clock, and read it at each of `damage_times`."""
+    def tick(self, times: Floats, observed_s: Floats) -> Clock:
+        """The first half of `feed`: move the clock."""
         state = self._clock
         if state.first_time is None:
             if not len(times):
-                return times
+                return Clock(np.zeros(1), np.zeros(1))
             state.first_time = state.last_time = float(times[0])
         times = np.concatenate(([state.last_time], times))
         if not observed_s.all():
@@ -113,7 +133,7 @@ class Usage:
         state.last_time, state.observed_s = float(times[-1]), float(clock_s[-1])
         if clock_s[-1] // DAY_S > clock_s[0] // DAY_S:
             self._date_days(times, clock_s)
-        return clock_s[np.maximum(times.searchsorted(damage_times, "right") - 1, 0)]
+        return Clock(times, clock_s)
 
     def take_back(self, seconds: float) -> None:
         """The last seconds were not observed after all. They become the start of a gap."""
@@ -203,7 +223,7 @@ class Usage:
         self._season = np.concatenate((self._season, season))[-KEPT_DAYS:]
 
     def book(self, closes_s: Floats, damage: Floats) -> None:
-        """The second half of `feed`, with what `tick` gave."""
+        """The second half of `feed`, with the clock at each close."""
         if not len(damage):
             return
         state = self._clock

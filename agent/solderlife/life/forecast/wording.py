@@ -9,10 +9,13 @@ CAVEATS = {
     "The forecast holds only if this one still works.",
     "short_history": "The history is short: under four weeks set the pace of the forecast.",
     "few_half_cycles": "Under 10 half-cycles were seen, so the pace of damage is barely known.",
-    "under_a_year": "The history covers less than a year's seasons, which widens the bounds.",
+    "under_a_year": "The history covers less than a year. The other seasons are assumed to be like "
+    "those that were seen, within a factor of about 1.6. They can differ by much more.",
     "usage_changed": "The pace of damage has changed; the bounds cover both the old and the new.",
     "unseen_cold": "The readings pause for hours, in which the equipment may have cooled. The life "
     "used lacks those swings, and the bounds are wider for them. Log through a night to know.",
+    "gain_too_cold": "A `gain` puts a joint over 10 K below its sensor. It scales the swings about "
+    "25 °C, and is no model of self-heating. For a part that a load heats, use [[heat]].",
 }
 
 

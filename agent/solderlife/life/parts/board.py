@@ -8,6 +8,7 @@ import msgspec
 
 from solderlife.life.parts import Part
 from solderlife.life.parts.mounting import Mounting
+from solderlife.life.temperature.heat_source import HeatSource, signals_of
 from solderlife.life.temperature.model.card import Correction
 from solderlife.life.temperature.model_folder import shipped_folder
 
@@ -89,6 +90,13 @@ class Board(msgspec.Struct, frozen=True, kw_only=True):
     variant: str | None = None
     #: What the user should know of how the design was read.
     notes: tuple[str, ...] = ()
+    #: By reference: the [[heat]] table that names it.
+    heat: dict[str, HeatSource] = {}
+
+    @property
+    def signals(self) -> dict[str, bool]:
+        """The names that its parts' heat needs, and for each whether it is a temperature."""
+        return signals_of(self.heat[each.ref] for each in self.parts if each.ref in self.heat)
 
     def heated(self, offset_k: float, gain: float) -> "Board":
         """With this offset added to every part's own, and its gain multiplied by this one."""

@@ -121,5 +121,4 @@ def _from_new(futures: Futures, age: float, days: Floats) -> Floats:
 def _as_logged(member: Member, futures: Futures, days: float) -> float:
     """The damage if every day, seen or not, is like those that were seen."""
     seen = member.usage.observed_days
-    rate = sum(weight * each.rate for weight, each in futures.damage_rates)
-    return member.damage * min(days / seen, 1) + rate * max(days - seen, 0)
+    return member.damage * min(days / seen, 1) + futures.rate * max(days - seen, 0)

@@ -9,12 +9,13 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.forecast.damage_rate import SEASON_SPREAD, YEAR_DAYS
+from solderlife.life.forecast.errors import MISSING_LOAD, SELF_HEATING
 from solderlife.life.forecast.remaining import LEAST_DAYS
 from solderlife.life.plan.demonstration import Demonstration, Goal, demonstration
-from solderlife.life.plan.lifetimes import Lifetimes
+from solderlife.life.plan.lifetimes import Lifetimes, PartLoad
 from solderlife.life.plan.periods import Change, Period, periods_of
 from solderlife.life.plan.profiles import USUAL, ChamberProfile
-from solderlife.life.plan.use import Use
+from solderlife.life.plan.use import CycleLine, Use
 from solderlife.life.plan.year import FULL, ROUGH, Effort, Year, play_year
 from solderlife.life.summary import TemperatureSummary
 
@@ -38,6 +39,8 @@ class Plan(NamedTuple):
     test: Demonstration
     usual_tests: list[Demonstration]
     what_ifs: list[WhatIf]
+    #: The loads and second sensors that some of the use's cycles do not state.
+    assumed_signals: list[str]
 
     @property
     def repeated(self) -> bool:
@@ -52,23 +55,35 @@ class Plan(NamedTuple):
 
 def study(new: TemperatureChannel, use: Use, goal: Goal, profile: ChamberProfile) -> Plan:
     """`new` has seen nothing, and is left as it is."""
-    periods = periods_of(use)
+    periods = periods_of(use, new.state.assembly.sources, new.spikes)
     year = _year(new, periods)
     shown = _replayed(new, use) if use.kind == "log" else year.channel
     lifetimes = Lifetimes(year.channel, goal.days)
     lifetimes.take_shares(shown.report())
     likeliest = max(lifetimes.loads, key=lambda load: load.first_failure_share)
     seasons = SEASON_SPREAD * use.unknown_days / YEAR_DAYS
-    loads = [load._replace(spread=math.hypot(load.spread, seasons)) for load in lifetimes.loads]
+    loads = [_with_spread(load, seasons) for load in lifetimes.loads]
     test, *usual = (demonstration(loads, goal, each, new.gate_k) for each in (profile, *USUAL))
     what_ifs = _what_ifs(new, periods, goal, lifetimes)
     line_shares = year.shares[likeliest.refs]
-    return Plan(goal, use, shown.summary(), lifetimes, line_shares, test, usual, what_ifs)
+    cycles = [line for line in use.lines if isinstance(line, CycleLine)]
+    assumed = [name for name in new.signals if any(name not in each.signals for each in cycles)]
+    summary = shown.summary() if use.kind == "log" else shown.summary_without_signals()
+    return Plan(goal, use, summary, lifetimes, line_shares, test, usual, what_ifs, assumed)
 
 
 def lifetimes_of(new: TemperatureChannel, use: Use, goal: Goal, effort: Effort) -> Lifetimes:
     """The life alone. `new` is left as it is."""
-    return Lifetimes(_year(new, periods_of(use), effort).channel, goal.days)
+    return Lifetimes(
+        _year(new, periods_of(use, new.state.assembly.sources, new.spikes), effort).channel,
+        goal.days,
+    )
+
+
+def _with_spread(load: PartLoad, seasons: float) -> PartLoad:
+    """The errors that service has and a chamber has not, so that a test cannot cancel them."""
+    heat = (size for source, size in load.member.shared if source in (SELF_HEATING, MISSING_LOAD))
+    return load._replace(spread=math.hypot(load.spread, seasons, *heat))
 
 
 def _what_ifs(
@@ -97,8 +112,10 @@ def _year(new: TemperatureChannel, periods: Sequence[Period], effort: Effort = F
 
 def _replayed(new: TemperatureChannel, use: Use) -> TemperatureChannel:
     channel = new.for_board(new.state.assembly)
-    for times, celsius, _ in use.recordings[0].batches:
-        channel.feed(times, celsius)
+    for batch in use.recordings[0].batches:
+        for name in channel.signals:
+            channel.add_signal(name, batch.times, batch.signals[name])
+        channel.feed(batch.times[batch.sensed], batch.celsius[batch.sensed])
     channel.finish()
     return channel
 

@@ -10,6 +10,7 @@ from solderlife.core.series import DAY_S, Floats, standing
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Trace
 from solderlife.life.forecast.damage_rate import YEAR_DAYS
+from solderlife.life.screen.coverage import Flags
 from solderlife.life.screen.pauses import Pauses
 from solderlife.life.screen.values import HIGHEST_C, LOWEST_C
 from solderlife.life.summary import TemperatureSummary
@@ -31,6 +32,8 @@ class Samples(NamedTuple):
     times: Floats
     celsius: Floats
     signals: Mapping[str, Floats]
+    #: The rows that are the sensor's. In a sparse log, the others have only signals.
+    sensed: Flags | slice
 
 
 class Recording(NamedTuple):

@@ -21,6 +21,7 @@ from solderlife.life.plan.periods import Period, Stretch
 from solderlife.life.screen.coverage import Coverage
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.fatigue.swap import Totals
+from solderlife.life.temperature.heat_source import HeatSource
 
 #: Each line gets at least so many half-cycles, and its outline is repeated at most so often.
 _LEAST_HALF_CYCLES, _MOST_OUTLINES = 80, 20
@@ -64,7 +65,8 @@ class _Tally:
     def __init__(self, lines: int, joints: int) -> None:
         self.sums = np.zeros((lines, 4, joints))
         self.in_outlines = np.zeros((4, joints))
-        self.cells: dict[int, Floats] = {}
+        #: By track and cell of its spectrum: the half-cycles and their damage.
+        self.cells: dict[tuple[HeatSource | None, int], Floats] = {}
 
 
 def play_year(
@@ -74,7 +76,7 @@ def play_year(
     half_cycles = min(effort.half_cycles, _MOST_STEPS // len(channel.state.groups))
     each = Effort(effort.samples // len(periods), half_cycles // len(periods))
     stages = [s for n in range(len(periods)) for s in _stages(periods, n, channel.gate_k, each)]
-    _play(channel, Stretch(np.zeros(1), periods[-1].stretch.celsius[-1:]))
+    _play(channel, periods[-1].stretch.end())
     first, second = (_tally(channel, stages, len(periods)) for _ in range(2))
     settled = np.maximum(second.sums.sum(axis=0), 0.0)
     settling = np.maximum(first.in_outlines - second.in_outlines, 0.0)
@@ -83,8 +85,14 @@ def play_year(
     now = channel.coverage.last_time or 0.0
     for joint, yearly in zip(channel.state.joints, settled[_DAMAGE].tolist(), strict=True):
         joint.usage = Usage.of_steady_year(yearly, gap_days, now)
-    cells = {cell: (max(round(n), 1), float(x)) for cell, (n, x) in second.cells.items() if x > 0}
-    channel.state.causes.spectrum.cells = cells
+    for source, track in channel.state.tracks.items():
+        own = {cell: sums for (of, cell), sums in second.cells.items() if of == source}
+        cells = {cell: (max(round(n), 1), float(x)) for cell, (n, x) in own.items() if x > 0}
+        track.causes.spectrum.cells = cells
+        if source and track.record:
+            missing_days = sum(period.missing_days.get(source, 0.0) for period in periods)
+            track.record.set_missing(missing_days / YEAR_DAYS, YEAR_DAYS - gap_days)
+        track.outline = b""
     by_line = np.maximum(second.sums[:, _DAMAGE], 0.0)
     shares = (by_line / np.maximum(by_line.sum(axis=0), 1e-300)).T.tolist()
     refs = [group.label.refs for group in channel.state.groups]
@@ -99,9 +107,10 @@ def _stages(periods: Sequence[Period], line: int, gate_k: float, effort: Effort)
         usual = max(periods, key=lambda each: each.per_year).stretch
         rare = [(stretch, count), (usual, count), (usual, -count)]
         return [_Stage(line, each, weight) for each, weight in rare]
-    half_cycles = max(HalfCycleCounter().feed(*stretch[:2], gate_k).closed.size + 1, 2)
+    paths = [stretch[:2], *(path[:2] for path in stretch.heated.values())]
+    half_cycles = max(2, *(HalfCycleCounter().feed(*p, gate_k).closed.size + 1 for p in paths))
     room = min(
-        effort.samples / len(stretch.times),
+        effort.samples / max(len(times) for times, _ in paths),
         max(effort.half_cycles, _LEAST_HALF_CYCLES) / half_cycles,
     )
     played = max(min(round(count), int(room)), 1 if alone or count < 1.5 else 2)
@@ -121,24 +130,32 @@ def _stages(periods: Sequence[Period], line: int, gate_k: float, effort: Effort)
 
 
 def _tally(channel: TemperatureChannel, stages: Sequence[_Stage], lines: int) -> _Tally:
-    tally, spectrum = _Tally(lines, len(channel.state.groups)), channel.state.causes.spectrum
-    after = _sums(channel)
+    tally = _Tally(lines, len(channel.state.groups))
+    after, cells_after = _sums(channel), _cells(channel)
     for stage in stages:
-        before, cells = after, dict(spectrum.cells)
+        before, cells_before = after, cells_after
         _play(channel, stage.stretch)
-        after = _sums(channel)
+        after, cells_after = _sums(channel), _cells(channel)
         tally.sums[stage.line] += stage.weight * (after - before)
         if stage.is_outline:
             tally.in_outlines += after - before
-        for cell, counted in spectrum.cells.items():
-            added = stage.weight * np.subtract(counted, cells.get(cell, (0, 0.0)))
+        for cell, counted in cells_after.items():
+            added = stage.weight * np.subtract(counted, cells_before.get(cell, (0, 0.0)))
             tally.cells[cell] = tally.cells.get(cell, 0.0) + added
     return tally
 
 
 def _play(channel: TemperatureChannel, stretch: Stretch) -> None:
-    start = channel.state.path.counter.last_time or 0.0
-    channel.retrace(start + stretch.times, stretch.celsius, np.diff(stretch.times, prepend=0.0))
+    times, celsius, heated = stretch.later(channel.state.path.counter.last_time or 0.0)
+    channel.retrace(times, celsius, np.diff(stretch.times, prepend=0.0), heated)
+
+
+def _cells(channel: TemperatureChannel) -> dict[tuple[HeatSource | None, int], tuple[int, float]]:
+    return {
+        (source, cell): counted
+        for source, track in channel.state.tracks.items()
+        for cell, counted in track.causes.spectrum.cells.items()
+    }
 
 
 def _sums(channel: TemperatureChannel) -> Floats:

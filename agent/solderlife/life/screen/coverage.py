@@ -75,7 +75,7 @@ class Coverage(msgspec.Struct):
         else:
             stepped = np.flatnonzero(observed > 0)
         intervals = np.concatenate([self.intervals_s, observed[stepped]])
-        gaps = unusual = stepped[_unusual(intervals, known=len(self.intervals_s))]
+        gaps = unusual = stepped[unusual_intervals(intervals, known=len(self.intervals_s))]
         if gap_seconds is not None:
             gaps = np.flatnonzero(observed > gap_seconds)
         if after_loss is not None:
@@ -120,7 +120,7 @@ def _either(some: NDArray[np.intp], more: NDArray[np.intp]) -> NDArray[np.intp]:
     return np.array(sorted({*some.tolist(), *more.tolist()}), np.intp) if len(more) else some
 
 
-def _unusual(intervals: Floats, known: int) -> list[int]:
+def unusual_intervals(intervals: Floats, known: int) -> list[int]:
     """Which of the intervals after the first `known` are gaps."""
     if len(intervals) == known:
         return []

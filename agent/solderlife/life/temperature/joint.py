@@ -1,6 +1,7 @@
 """One solder joint along a temperature path: its creep, its damage and its forecast."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
@@ -55,6 +56,10 @@ class JointState(msgspec.Struct):
     #: Whether its law counts primary creep.
     with_primary: bool = False
     conversion: Conversion | None = None
+    #: What the past would have done to the part as it is described now, less what was counted.
+    restated: float = 0.0
+    #: Its damage over the rough one of its spectrum; see `board.recount`.
+    recount_factor: float = 1.0
 
 
 class SolderJoint:
@@ -102,6 +107,10 @@ class SolderJoint:
     def damage(self, counter: HalfCycleCounter) -> float:
         return self.initial_damage + self.with_open(counter).rainflow.damage
 
+    def restated_damage(self, counter: HalfCycleCounter) -> float:
+        """What the forecast starts from. It is `damage`, unless the part has been edited."""
+        return max(self.damage(counter) + self.state.restated, self.initial_damage)
+
     def member(
         self,
         counter: HalfCycleCounter,
@@ -113,7 +122,8 @@ class SolderJoint:
         """So many like joints, as the forecast takes them. `distance` is from the chamber."""
         return new_member(self.model.card, family, parts, distance)._replace(
             usage=self.usage,
-            damage=self.damage(counter),
+            damage=self.restated_damage(counter),
+            restated=self.state.restated,
             initial_damage=self.initial_damage,
             evidence=evidence,
         )
@@ -157,7 +167,15 @@ class SolderJoint:
     def scale(self, factor: float) -> None:
         """Make a restored past that of a joint that wears so many times as fast."""
         self.usage.scale(factor)
+        self.state.restated *= factor
         self.state.sums.extrapolated_sequential *= factor
+
+    def restate(self, counted: float, damage: float) -> None:
+        """Have the forecast take the past to have done this much damage. What was counted stays."""
+        factor = damage / max(counted + self.state.restated, 1e-300)
+        self.usage.scale(factor)
+        self.usage.shift(counted * (1 - factor))
+        self.state.restated = 0.0 if math.isclose(damage, counted) else damage - counted
 
     def convert(self, totals: Totals, damage: float) -> Totals:
         """Make a restored past that of this model's law, under which it did this much damage."""
@@ -174,10 +192,11 @@ class SolderJoint:
         outline: list[Leg] | None = None,
         changed: bool = True,
         converted: bool = False,
-    ) -> None:
+    ) -> Totals:
         """Go on from these totals. It is listed if the model `changed` or the past was `converted`.
 
-        `outline` takes the place of the state's own rainflow residue.
+        `outline` takes the place of the state's own rainflow residue. The result is the totals
+        under this model's correction by a fleet.
         """
         state, card = self.state, self.model.card
         factor, state.fleet_factor = state.fleet_factor / card.fleet_factor, card.fleet_factor
@@ -198,6 +217,7 @@ class SolderJoint:
             )
             del state.changes[:-CHANGES_KEPT]
         state.model, state.identity = card.name, identity(card)
+        return totals
 
     def _scaled(self, totals: Totals, factor: float) -> Totals:
         if factor == 1:

@@ -47,7 +47,7 @@ def _use(plan: Plan) -> dict[str, Any]:
 def _line(line: Line) -> dict[str, Any]:
     if isinstance(line, LogLine):
         return {"name": line.name, "kind": "log", "days_per_year": line.days_per_year}
-    return {"kind": "cycle"} | {k: v for k, v in line._asdict().items() if k != "signals"}
+    return {"kind": "cycle"} | line._asdict()
 
 
 def _test(test: Demonstration) -> dict[str, Any]:

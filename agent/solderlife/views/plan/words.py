@@ -9,6 +9,7 @@ from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.profiles import ChamberProfile
 from solderlife.life.plan.study import Plan, WhatIf
 from solderlife.life.plan.use import LogLine
+from solderlife.life.screen.health import LOST_SHARE
 from solderlife.monitoring.judging import doubt
 from solderlife.views.figures import Figure
 from solderlife.views.first_failure import Candidate, first_failure_words, likeliest
@@ -28,7 +29,9 @@ LABELS: dict[Outcome, tuple[str, str]] = {
 _OTHER_UNITS = (3, 5, 10, 22, 32, 77)
 _MOST_PARTS = 10
 #: These are about a forecast from the last sample. A plan says in its own words what it assumes.
-_OF_THE_FORECAST = [text for key, text in CAVEATS.items() if key != "unseen_cold"]
+_OF_THE_FORECAST = [
+    text for key, text in CAVEATS.items() if key not in ("unseen_cold", "gain_too_cold")
+]
 
 
 class Section(NamedTuple):
@@ -50,7 +53,14 @@ def outcome(plan: Plan) -> Outcome:
 def _is_doubtful(plan: Plan) -> bool:
     logs = [each.summary for each in plan.use.recordings if plan.use.kind != "log"]
     unsound = any(log.health != "ok" or doubt(log) == "low_coverage" for log in logs)
+    unsound |= bool(plan.assumed_signals) or _lacks_a_load(plan)
     return unsound or plan.summary.health != "ok" or bool(doubt(plan.summary))
+
+
+def _lacks_a_load(plan: Plan) -> bool:
+    """For a log, its summary says so too."""
+    members = (load.member for load in plan.lifetimes.loads)
+    return any(m.missing is not None and m.missing.mean() >= LOST_SHARE for m in members)
 
 
 def goal_words(plan: Plan) -> str:
@@ -150,6 +160,14 @@ def _use_caveats(plan: Plan) -> list[str]:
             f"The profile says nothing of {use.unknown_days:.0f} days of the year. They are "
             "assumed to do no wear, in the life and in the test. Add a [[cycle]] or a [[log]]."
         )
+    if plan.assumed_signals:
+        found.append(
+            f"Some cycles do not state {', '.join(repr(n[:60]) for n in plan.assumed_signals)}. A "
+            "load is assumed to be `at_load` in the ramp and the dwell, and a second sensor to be "
+            "like the board. State them in the cycle's `signals`."
+        )
+    if use.kind != "log" and _lacks_a_load(plan):
+        found.append("A load or a second sensor is missing for a part of the logs.")
     if use.kind == "log" and "usage_changed" in plan.summary.forecast_caveats:
         found.append("The use changes within the log. The plan takes the whole log as typical.")
     for line in use.lines:

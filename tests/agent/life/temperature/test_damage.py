@@ -137,7 +137,7 @@ def test_state_does_not_grow():
     for part in np.array_split(np.arange(len(times)), 4):
         stage.feed(times[part], values[part])
         sizes.append(sum(len(data) for name, data in stage.save().items() if "usage" not in name))
-    assert sizes[-1] < 1.3 * sizes[0] < 10_000
+    assert sizes[-1] < 1.3 * sizes[0] < 12_000
 
 
 def test_a_bias_in_the_net_creep_does_not_make_damage_gather_pace():

@@ -52,9 +52,9 @@ class ReadingPlan:
         self._sheet, self._options = sheet, options
         self._row_counts = np.zeros(MAX_SERIES + 1, np.int64)  # the last is UNWANTED's
         self.timeless_readings = 0
-        self.extra_names = [*options.extra_columns]
+        self.extra_names = [*options.extra_columns, *(name for name, _ in options.signals)]
         self.extra_names += filter(None, (options.reference_column, options.temperature_column))
-        extras = [find_column(sheet.names, name, sheet.notes) for name in self.extra_names]
+        extras = [self._extra_column(name) for name in self.extra_names]
         times = TimeColumns(sheet, options)
         self._columns = [self._choose_columns(times, set(extras)), *extras]
         if options.reference_column:
@@ -66,6 +66,7 @@ class ReadingPlan:
                 )
         celsius = self._columns[:1] if options.kind == "temperature" else []
         celsius += extras[-1:] if options.temperature_column else []
+        celsius += [self._extra_column(name) for name, is_celsius in options.signals if is_celsius]
         self._scales = {at: TemperatureUnit(sheet, at, options, self.series) for at in celsius}
         self._quality = QualityColumn.of(sheet, options, self._columns[0])
         self._formats = {
@@ -73,8 +74,25 @@ class ReadingPlan:
         }
         guessed = self.series.columns if options.series_column is None and self.axis else []
         self._successions = successions(self.series, [sheet.names[at] for at in guessed])
-        #: Whether a charging time that is no number marks another column's row, not an open.
-        self.sparse = options.kind == "charge-time" and self._is_sparse(times.columns)
+        #: Whether a reading that is no number marks another column's row, and no fault.
+        may_be_sparse = options.kind == "charge-time" or bool(options.signals)
+        self.sparse = may_be_sparse and self._is_sparse(times.columns)
+        for name, _ in options.signals:
+            at = self._extra_column(name)
+            if at == self._columns[0] or at in times.columns:
+                raise InputError(
+                    f"the board's [[heat]] needs a column of its own for {quoted(name)}; "
+                    f"{quoted(sheet.names[at])} is the board's temperature or the time"
+                )
+            sheet.notes.append(f"Heat: {quoted(name)} is column {quoted(sheet.names[at])}.")
+
+    def _extra_column(self, name: str) -> int:
+        try:
+            return find_column(self._sheet.names, name, self._sheet.notes)
+        except InputError as error:
+            if name not in dict(self._options.signals):
+                raise
+            raise InputError(f"the board's [[heat]] needs {quoted(name)}, but {error}") from None
 
     def _is_sparse(self, time_columns: set[int]) -> bool:
         sheet, at = self._sheet, self._columns[0]
@@ -82,7 +100,8 @@ class ReadingPlan:
         if self.series.columns or not any(map(sheet.is_numeric, others)):
             return False
         cells = sheet.head.column(at)[: min(len(sheet.head) // 4, _START_ROWS)]
-        missing = int(np.isnan(self._formats[at].read(cells)[0]).sum()) if cells else 0
+        form = self._formats.get(at) or sheet.number_format(at, temperature=True)
+        missing = int(np.isnan(form.read(cells)[0]).sum()) if cells else 0
         return missing >= max(_SPARSE_SHARE * len(cells), 3)
 
     def _choose_columns(self, times: TimeColumns, extras: set[int]) -> int:

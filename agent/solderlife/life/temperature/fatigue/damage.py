@@ -52,6 +52,12 @@ class Paired(NamedTuple):
     alone: Floats
     totals: Floats
 
+    @classmethod
+    def without_damage(cls, pairing: Pairing) -> "Paired":
+        """For a path that no joint follows."""
+        legs, inner = np.zeros((3, len(pairing.starts))), np.zeros((3, len(pairing.middle)))
+        return cls(pairing, np.zeros(len(pairing.times)), legs, inner, legs[0, :0], legs[0, :0])
+
     def stack(self) -> list[Leg]:
         waiting = self.pairing.stack
         return self.pairing.legs(waiting, self.turns_c, *self.legs[:, waiting])
