@@ -1,6 +1,6 @@
 """The reduced twin against CalculiX in 3D, with the same bricks and Norton's law in both.
 
-    python benchmarks/calculix.py [chamber] [day]
+    python benchmarks/calculix.py [chamber] [day] [FAMILY...]
 
 CalculiX solves a whole quarter with its own elements, ties, creep law and time steps. The figure
 is the worst joint's creep from 25 °C through a hot and a cold dwell. Times are CPU times of one
@@ -29,6 +29,8 @@ PARTS = {
         "rows": [0, 4],
         "lead": "alloy-42",
     },
+    "leadless": {"body_mm": [2, 1.6], "pins": 4, "material": "alumina"},
+    "power": {"body_mm": [3.3, 3.3], "pins": 4},
 }
 #: With CalculiX's longest steps, in kelvin. Its backward Euler errs in proportion to the step, most
 #: of all on a mild day, so there two runs are extrapolated to a step of zero.
@@ -38,9 +40,10 @@ PATHS = {
 }
 
 
-def main(labels):
-    missed = False
-    for family, keys in PARTS.items():
+def main(asked):
+    missed, labels = False, [word for word in asked if word in PATHS]
+    for family in [word for word in asked if word in PARTS] or PARTS:
+        keys = PARTS[family]
         joint = as_joint(
             {"name": family, "alloy": "sac305-norton", "part": keys | {"family": family}}
         )

@@ -7,9 +7,10 @@ The library is split in two by a hash of each name's first two words, so that th
 footprint stay together. The rules were developed on one half (--development, which also lists its
 mistakes), and the other half is reported. Names go in without their library's.
 
-The truth for a name is measured with the name hidden: the pattern of the pads, their number and
-pitch, and the body in the assembly drawing. The library's own shelves say which footprints are
-chips and IC packages. Exits with status 1 if over 5 % of those are read wrongly.
+The truth is measured with the name hidden: the number and pitch of the pads, and the body in the
+assembly drawing. The library's own shelves say which families a footprint may be, and which are
+connectors, switches or through-hole parts, to be refused. Exits with status 1 if over 5 % of the
+names of chips and ICs are read wrongly.
 """
 
 import sys
@@ -22,40 +23,55 @@ from solderlife.inputs.boards.formats.kicad import read_footprint
 from solderlife.inputs.boards.formats.s_expression import Node
 from solderlife.inputs.boards.recognition import recognise
 from solderlife.life.parts.footprints import NotRecognisedError
-from solderlife.life.parts.footprints.pads import Grid, Pair, drawn_body, measure
+from solderlife.life.parts.footprints.grids import Grid
+from solderlife.life.parts.footprints.pads import PadRows, drawn_body, joints_of, measure
 
+LANDS = "qfn power leadless"
+#: By shelf: the group, the usual reference, and the families that are right.
 SHELVES = {
-    "Resistor_SMD": "chip", "Capacitor_SMD": "chip", "Package_BGA": "bga", "Package_CSP": None,
-    "Package_DFN_QFN": "qfn", "Package_SON": "qfn", "Package_LGA": "qfn",
-    "Package_QFP": "gull-wing", "Package_SO": "gull-wing", "Package_TO_SOT_SMD": None,
-}  # fmt: skip
+    "Resistor_SMD": ("chips and ICs", "R1", "chip leadless"),
+    "Capacitor_SMD": ("chips and ICs", "C1", "chip gull-wing"),
+    "Package_BGA": ("chips and ICs", "U1", "bga"),
+    "Package_CSP": ("chips and ICs", "U1", "bga qfn"),
+    "Package_DFN_QFN": ("chips and ICs", "U1", LANDS),
+    "Package_SON": ("chips and ICs", "U1", LANDS),
+    "Package_LGA": ("chips and ICs", "U1", LANDS),
+    "Package_QFP": ("chips and ICs", "U1", "gull-wing"),
+    "Package_SO": ("chips and ICs", "U1", "gull-wing power"),
+    "Package_TO_SOT_SMD": ("chips and ICs", "Q1", f"gull-wing {LANDS}"),
+    "Capacitor_Tantalum_SMD": ("other parts", "C1", "gull-wing"),
+    "Diode_SMD": ("other parts", "D1", f"gull-wing chip {LANDS}"),
+    "LED_SMD": ("other parts", "D1", "leadless"),
+    "Inductor_SMD": ("other parts", "L1", "leadless chip"),
+    "Crystal": ("other parts", "Y1", "leadless gull-wing"),
+    "Oscillator": ("other parts", "X1", "leadless qfn gull-wing"),
+    "RF_Module": ("other parts", "U1", "leadless"),
+}
+REFUSED = "Connector", "Button_Switch", "Relay", "TerminalBlock", "Socket"
 PITCH_TOLERANCE, BODY_TOLERANCE = 0.03, 0.15
 
 
-def described(footprint, ref="U1"):
+def described(footprint, ref):
     try:
         return recognise(footprint, ref)
     except NotRecognisedError:
         return None
 
 
-def measured(footprint):
+def surface_joints(footprint):
     try:
-        return measure(footprint.pads) if footprint.pads else None
+        return joints_of(footprint.pads) if footprint.pads else None
     except NotRecognisedError:
         return None
 
 
 def mistakes(keys, footprint, shelf):
     """The keys that the footprint contradicts."""
-    lands, body = measured(footprint), drawn_body(footprint.drawing)
-    if lands is None:
-        return {"pattern"}
-    families = {Pair: {"chip"}, Grid: {"bga"}}.get(type(lands), {"qfn", "gull-wing"})
-    if keys["family"] not in families or SHELVES.get(shelf) not in (None, keys["family"]):
+    if shelf not in SHELVES or keys["family"] not in SHELVES[shelf][2].split():
         return {"family"}
+    lands, body = measure(surface_joints(footprint)), drawn_body(footprint.drawing)
     wrong = set()
-    if not isinstance(lands, Pair):
+    if isinstance(lands, Grid | PadRows) and keys["family"] in ("bga", "qfn", "gull-wing"):
         if keys["pins"] != lands.pins:
             wrong.add("pins")
         if abs(keys["pitch_mm"] / lands.pitch_mm - 1) > PITCH_TOLERANCE:
@@ -86,25 +102,30 @@ def main():
         name, shelf = file.stem, file.parent.stem
         if bool(zlib.crc32("_".join(name.split("_")[:2]).encode()) % 2) != development:
             continue
-        by_name = described(Footprint(name), "")
-        trials = {}
+        refused = shelf.startswith(REFUSED) or shelf.endswith("_THT")
+        if not (refused or shelf in SHELVES):
+            continue
         footprint = read_footprint(Node(file.read_text()))._replace(name=name)
-        if shelf in SHELVES:
-            ref = shelf[0] + "1" if SHELVES[shelf] == "chip" else "U1"
-            trials["chips and ICs, name alone"] = by_name
-            trials["chips and ICs, pads alone"] = described(footprint._replace(name=""), ref)
-            trials["chips and ICs, both"] = described(footprint, ref)
+        if refused:
+            trials = {"to be refused, with no reference": described(footprint, "")}
+        elif surface_joints(footprint):
+            group, ref, _ = SHELVES[shelf]
+            trials = {
+                f"{group}, name alone": described(Footprint(name), ref),
+                f"{group}, pads alone": described(footprint._replace(name=""), ref),
+                f"{group}, both": described(footprint, ref),
+            }
         else:
-            trials["all others, name alone"] = by_name
-            trials["all others, both"] = described(footprint, "")
+            continue
         for trial, description in trials.items():
             result, wrong = verdict(description, footprint, shelf)
             counts[trial][result] += 1
             if development and (wrong or (result == "right") != (shelf in SHELVES)):
-                print(f"{trial} | {result} {sorted(wrong)} | {shelf}:{name}")
+                found = description and description.keys
+                print(f"{trial} | {result} {sorted(wrong)} | {shelf}:{name} | {found}")
     results = ("right", "unknown", "wrong, marked as a guess", "wrong")
     print(f"| footprints | count | {' | '.join(results)} |")
-    for trial, count in sorted(counts.items(), reverse=True):
+    for trial, count in sorted(counts.items()):
         shares = (f"{100 * count[each] / count.total():.1f} %" for each in results)
         print(f"| {trial} | {count.total():,} | {' | '.join(shares)} |")
     names = counts["chips and ICs, name alone"]

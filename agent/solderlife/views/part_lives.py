@@ -10,6 +10,8 @@ import msgspec
 from solderlife.life.board.chamber_lives import ChamberLives, KindLife
 from solderlife.life.parts.board import PlacedPart, ref_order
 from solderlife.life.parts.mounting import Mounting
+from solderlife.life.parts.network import TAB_FIRST
+from solderlife.life.temperature.model.card import MIRRORED, OUT_OF_RANGE, STAND_IN
 from solderlife.views.first_failure import (
     Candidate,
     first_failure_notes,
@@ -22,6 +24,13 @@ from solderlife.views.words import counted, cycle_words, share_words, visible
 HEADINGS = ("part", "references", "rank", "fails first", "cycles", "10 to 90 %", "guessed")
 #: Guesses at what the part is. Its inside is guessed for nearly all, and is mentioned once.
 _OUTER_KEYS = ("family", "kind", "body_mm", "pins", "pitch_mm", "rows", "grid")
+_MODELLING = {
+    STAND_IN: "no family describes these parts exactly. Each is modelled as the nearest one, with "
+    "wider bounds.",
+    OUT_OF_RANGE: "a size is a little outside the model's range, so the bounds are wider.",
+    MIRRORED: "a like part is straight behind each, on the other side. That divides life by up to "
+    "2.4. If this is wrong, set `mirrored = false`.",
+}
 _MOST_REFS, _WIDTH = 4, 100
 _PLAIN = str.maketrans({"−": "-", "°": "", "×": "x"})
 
@@ -69,6 +78,7 @@ def _entry(placed: PlacedPart, life: KindLife) -> dict[str, Any]:
         "first_failure_share": life.first_failure_share / len(life.parts),
         "basis": life.card.basis,
         "assumed": placed.assumed,
+        "mirrored": MIRRORED in life.card.unknowns,
         "alternative": life.card.alternative,
         "model": str(part) if own else None,
         "modelled_as": keys or None,
@@ -148,6 +158,7 @@ def notes(lives: ChamberLives) -> list[str]:
         said.append("`offset_k` and `gain` play no part in a chamber; `replay --board` uses them.")
     if earlier := [placed.ref for placed in board.parts if placed.earlier_law]:
         said.append(f"{refs(earlier)}: their [[calibration]] keeps them on the earlier life law.")
+    said += _modelling_notes(lives)
     if simulated := sum(len(k.parts) for k in lives.kinds if k.card.basis == "simulation"):
         said.append(
             f"Simulation only: {counted(simulated, 'part')}. No measured life of such a part "
@@ -160,12 +171,28 @@ def notes(lives: ChamberLives) -> list[str]:
     return said
 
 
+def _modelling_notes(lives: ChamberLives) -> list[str]:
+    """One for each way in which some parts are modelled that a reader would not expect."""
+    said = []
+    for unknown, words in _MODELLING.items():
+        if named := [ref for k in lives.kinds if unknown in k.card.unknowns for ref in k.refs]:
+            said.append(f"{refs(named)}: {words}")
+    if tabs := [ref for k in lives.kinds if TAB_FIRST in k.card.description for ref in k.refs]:
+        said.append(
+            f"{refs(tabs)}: the joint under the tab cracks first. The part then still conducts, "
+            "but it is cooled less well and runs hotter."
+        )
+    return said
+
+
 def kind_words(life: KindLife) -> str:
     placed, other = life.parts[0], life.card.alternative
     part = placed.part
     if isinstance(part, Path):
         return f"model {part.name}"
     size = "{:.3g} × {:.3g} mm".format(*part.body_mm)
+    if part.stands_for:
+        return f"{part.stands_for} {size}, as {part.family}"
     return f"{part.label(placed.pins, other is not None)} {size}"
 
 

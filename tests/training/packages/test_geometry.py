@@ -49,11 +49,21 @@ PARTS = st.one_of(
     ),
     family(
         "gull-wing",
-        {"lead_length_mm": st.floats(0.5, 2), "lead_thickness_mm": st.floats(0.1, 0.3)},
+        {"lead_length_mm": st.floats(0.5, 2), "lead_thickness_mm": st.floats(0.1, 0.3)}
+        | {"exposed_pad_mm": sizes(0.5, 2)},
         body_mm=sizes(2, 9) | sizes(0.8, 3, 3),
         pins=st.sampled_from([2, 6, 8, 14, 32]),
         pitch_mm=st.floats(0.4, 1.27),
         lead=st.sampled_from(["copper", "alloy-42"]),
+    ),
+    family(
+        "power",
+        {
+            "leads": st.sampled_from(["gull-wing", "flat"]),
+            "tab": st.sampled_from(["underside", "lead"]),
+        },
+        body_mm=sizes(2.5, 12),
+        pins=st.integers(1, 7),
     ),
 )
 
@@ -70,6 +80,7 @@ def test_any_part_meshes_whole(keys, thickness_mm):
     mesh = build_mesh(geometry)
     assert set(mesh.materials) <= {"solder", *joint.solids()}
     volumes = gradients(mesh, np.arange(len(mesh.bricks)))[1].sum(axis=1) * (4 + 4 * mesh.diagonal)
+    volumes /= 2 if part.family == "power" else 1  # its model is a half
 
     count, bricks = len(mesh.nodes_mm), mesh.bricks
     links = np.ones(bricks.size), (np.repeat(bricks[:, 0], 20), bricks.ravel())
@@ -85,6 +96,9 @@ def test_any_part_meshes_whole(keys, thickness_mm):
     elif part.family == "qfn":
         wetted = part.land_mm[0] + part.fillet_height_mm
         assert gauged == pytest.approx(part.pins * wetted * part.land_mm[1] * 0.025, rel=1e-6)
+    elif part.family == "power" and part.seated:
+        tab = volumes[mesh.gauge_of == 0].sum()
+        assert tab == pytest.approx(math.prod(part.tab_mm) * 0.025, rel=1e-6)
     if dies := [die for key in ("die_mm", "top_die_mm") if (die := getattr(part, key, ()))]:
         silicon = volumes[mesh.materials == "silicon"].sum()
         assert silicon == pytest.approx(sum(map(math.prod, dies)), rel=0.03)

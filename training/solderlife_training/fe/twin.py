@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import math
-import os
 import sys
 import zipfile
 from functools import cache
@@ -12,10 +11,12 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
+from solderlife.core.cache_folder import cache_folder
 from solderlife.core.whole_file import whole_file
 from solderlife.life.parts.fatigue import (
     BALL,
     BOARD_ERROR_PPM,
+    LIKE_SAC305,
     PLASTIC_ERROR_PPM,
     Fatigue,
     fatigue,
@@ -51,8 +52,10 @@ class Twin(Solver):
         """The life law, and how far to trust it. An expansion that the joint states is known."""
         joint, core, loads = self.joint, self.joint.board.core, self.reduction.loads_mpa.tolist()
         usual = msgspec.structs.asdict(Materials()) | {"board": BoardPlate(core=core)}
+        measured_alloy = joint.alloy in [*BALL, *LIKE_SAC305]
         # Lead melts an alloy early; any other is taken to fatigue as SAC does.
-        like = "sn63pb37" if joint.solder.melting_c < 200 else "sac305"
+        nearest = "sn63pb37" if joint.solder.melting_c < 200 else "sac305"
+        like = str(joint.alloy) if measured_alloy else nearest
         as_it_is, *more = (
             life_law(joint.part, like, elastic).cycles(work, CHAMBER_LOW_C, CHAMBER_HIGH_C)
             for work, elastic in loads
@@ -63,7 +66,6 @@ class Twin(Solver):
             for name, cycles in zip(UNCERTAIN, more, strict=True)
             if joint.solids()[name].cte_ppm_per_k == usual[name].cte_ppm_per_k
         }
-        measured_alloy = joint.alloy in list(BALL)
         return fatigue(
             joint.part, like, loads[0][1], unknowns, measured_alloy=measured_alloy, core=core
         )
@@ -97,8 +99,7 @@ def reduction_of(joint: Joint) -> Reduction:
 
 def _cache_path(joint: Joint) -> Path:
     described = msgspec.json.encode((joint.solder, joint.part, joint.board, joint.materials))
-    home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(home, "solderlife", hashlib.sha256(_method() + described).hexdigest()[:32] + ".npz")
+    return cache_folder() / f"{hashlib.sha256(_method() + described).hexdigest()[:32]}.npz"
 
 
 @cache

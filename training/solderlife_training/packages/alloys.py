@@ -8,6 +8,7 @@ from msgspec import Meta
 
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
+from solderlife.life.parts.fatigue import LIKE_SAC305
 from solderlife.life.parts.materials import Cte, JointTable, Modulus, Poisson
 from solderlife.life.temperature.cycles.features import ZERO_C_K
 
@@ -196,3 +197,5 @@ ALLOYS = {
         ),
     ),
 }
+# The life law tells these from SAC305, by a measured factor.
+ALLOYS |= dict.fromkeys(LIKE_SAC305, ALLOYS["sac305"])

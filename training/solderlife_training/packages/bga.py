@@ -27,11 +27,14 @@ from solderlife_training.packages.draws import Keys, log_uniform, pick, some
 _PAD_MM = 0.02
 _ACROSS = (-1.0, 0.0, 1.0)
 _UP = np.array([0, 0.25, 0.75, 1])
+#: How often a random part on laminate has over 26 balls a side. Such a run takes minutes.
+_LARGE_SHARE = 0.1
 
 
 def geometry(part: Bga, on: BoardPlate) -> Geometry:
-    diagonal = is_square(part.body_mm, part.grid, part.die_mm, part.top_die_mm)
+    diagonal = is_square(part.body_mm, part.pitches_mm, part.grid, part.die_mm, part.top_die_mm)
     balls = part.balls_mm()
+    diagonal &= set(map(tuple, balls)) == set(map(tuple, balls[:, ::-1]))
     balls = balls[(balls >= 0).all(axis=1)]
     balls = balls[np.argsort(diagonal * (balls[:, 1] > balls[:, 0]), kind="stable")]
     fine, coarse = _plans(part)
@@ -48,12 +51,12 @@ def geometry(part: Bga, on: BoardPlate) -> Geometry:
 def _plans(part: Bga) -> tuple[PlanGrid, PlanGrid]:
     """A fine grid with two bricks under each pad and one between, and a coarse one."""
     fine, coarse = [], []
-    for axis, balls in enumerate(part.grid):
-        centres = part.pitch_mm * (np.arange(balls) - (balls - 1) / 2)
+    for axis, places in enumerate(part.balls_mm().T):
+        centres = np.unique(places)
         edges = [size[axis] / 2 for size in (part.body_mm, part.die_mm, part.top_die_mm) if size]
         pads = np.add.outer(centres, part.pad_mm / 2 * np.array(_ACROSS)).ravel()
-        fine.append(grid([*pads, *edges], part.pitch_mm))
-        coarse.append(grid(edges, 0.6 * part.pitch_mm))
+        fine.append(grid([*pads, *edges], part.spacing_mm))
+        coarse.append(grid(edges, 0.6 * part.spacing_mm))
     return (fine[0], fine[1]), (coarse[0], coarse[1])
 
 
@@ -100,15 +103,10 @@ def draw(random: Generator) -> Keys:
     wafer = substrate == "silicon"
     pitch = random.choice([0.35, 0.4, 0.5, 0.65] if wafer else [0.4, 0.5, 0.65, 0.8, 0.8, 1, 1.27])
     side = round(log_uniform(random, 2, 14) if wafer else log_uniform(random, 4, 26))
-    grid = np.array(
-        [side, side if random.random() < 0.85 else max(2, round(side / random.uniform(1.1, 1.7)))]
-    )
-    rows = side if random.random() < 0.65 else random.integers(2, 7)
-    body = pitch * (
-        grid - 1 + 2 * (random.uniform(0.4, 1) if wafer else log_uniform(random, 0.6, 3))
-    )
-    keys = {"substrate": substrate, "pitch_mm": pitch, "grid": grid, "body_mm": body}
-    keys["pins"] = grid.prod() - np.maximum(grid - 2 * rows, 0).prod()
+    if substrate == "laminate" and random.random() < _LARGE_SHARE:
+        side, pitch = round(log_uniform(random, 26, 45)), random.choice([0.8, 1, 1])
+    keys = _grid(random, side, pitch, wafer) | {"substrate": substrate}
+    body = keys["body_mm"]
     keys |= some(
         random,
         ball_mm=pitch * random.uniform(0.45, 0.68),
@@ -118,6 +116,35 @@ def draw(random: Generator) -> Keys:
         return keys | some(
             random, substrate_mm=log_uniform(random, *((0.2, 0.7) if wafer else (0.4, 2)))
         )
-    keys |= some(random, body_mm=[*body, log_uniform(random, 0.5, 2)])
+    keys |= some(random, body_mm=[*body, log_uniform(random, 0.5, 2) * max(1, body.max() / 28)])
     die = [*body * random.uniform(0.25, 0.92), random.uniform(0.12, 0.36)]
     return keys | ({"die_mm": die[: random.integers(2, 4)]} if random.random() < 0.7 else {})
+
+
+def _grid(random: Generator, side: int, pitch: float, wafer: bool) -> Keys:
+    """Rings of balls. A part of middling size may also be laid out as memory chips are."""
+    memory = not wafer and 8 <= side <= 22 and random.random() < 0.5
+    square = random.random() < (0.4 if memory else 0.85)
+    shape = np.array([side, side if square else max(2, round(side / random.uniform(1.1, 1.9)))])
+    pitches = pitch * np.array(
+        [1, random.uniform(1, 1.7) if memory and random.random() < 0.4 else 1]
+    )
+    margins = np.full(2, random.uniform(0.4, 1) if wafer else log_uniform(random, 0.6, 3))
+    if memory:
+        margins = np.array([log_uniform(random, 0.7, 8), log_uniform(random, 0.7, 8)])
+    keys = {
+        "pitch_mm": pitch,
+        "grid": shape,
+        "body_mm": pitches * (shape - 1) + 2 * pitch * margins,
+    }
+    rows = side if random.random() < 0.65 else random.integers(2, 7)
+    if not memory:
+        return keys | {"pins": shape.prod() - np.maximum(shape - 2 * rows, 0).prod()}
+    x, y = abs(np.indices(shape.tolist()) - (shape[:, None, None] - 1) / 2)
+    ring = np.minimum(x.max() - x, y.max() - y)
+    corner = x.max() - x + y.max() - y
+    balls = (ring < rows) | (ring == rows + 1)
+    balls &= (y >= random.choice([0, 1, 1.5])) & (corner >= random.choice([0, 0, 1, 2]))
+    balls &= (corner % 2 == 0) | (random.random() < 0.85)
+    ball_map = ["".join(np.where(row, "o", ".")) for row in balls.T]
+    return keys | {"pins": balls.sum(), "row_pitch_mm": pitches[1], "ball_map": ball_map}

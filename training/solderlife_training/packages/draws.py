@@ -19,7 +19,8 @@ def log_uniform(random: Generator, low: float, high: float) -> float:
 
 
 def rounded(keys: Keys) -> Keys:
-    return {key: x if isinstance(x, str) else np.round(x, 3).tolist() for key, x in keys.items()}
+    words = {key: x for key, x in keys.items() if np.asarray(x).dtype.kind == "U"}
+    return {key: words.get(key) or np.round(x, 3).tolist() for key, x in keys.items()}
 
 
 def some(random: Generator, **keys: Any) -> Keys:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from numpy.random import Generator
 
 from solderlife.life.parts.materials import BoardPlate
-from solderlife_training.packages import bga, chip, gull_wing, leadless, qfn
+from solderlife_training.packages import bga, chip, gull_wing, leadless, power, qfn
 from solderlife_training.packages.blocks import Geometry
 from solderlife_training.packages.draws import Keys
 
@@ -27,4 +27,5 @@ FAMILY_FILES = {
     "qfn": FamilyFile(qfn.geometry, qfn.draw),
     "gull-wing": FamilyFile(gull_wing.geometry, gull_wing.draw),
     "leadless": FamilyFile(leadless.geometry, leadless.draw, leadless.METAL_CORE_SHARE),
+    "power": FamilyFile(power.geometry, power.draw, power.METAL_CORE_SHARE),
 }

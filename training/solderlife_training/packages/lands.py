@@ -23,15 +23,18 @@ _OUT = np.array([0, 0.35, 1])
 
 
 class Site(NamedTuple):
-    """Where a land meets the body's edge. A `turned` one points along y."""
+    """Where a land meets the body's edge. A `turned` one points along y, a `backward` −x."""
 
     edge_mm: float
     across_mm: float
     turned: bool = False
+    backward: bool = False
 
     def place(self, s: Floats, t: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
         if self.turned:
             return self.across_mm - t, self.edge_mm + s, z
+        if self.backward:
+            return self.edge_mm - s, self.across_mm - t, z
         return self.edge_mm + s, self.across_mm + t, z
 
     @property

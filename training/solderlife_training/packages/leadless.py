@@ -71,7 +71,7 @@ def _body(part: Leadless, plan: PlanGrid, underside: float, wetted: Floats) -> B
     height = part.body_mm[2]
     if part.material != "lead-frame":
         levels = wetted - underside if part.climb_mm else graded(height, min(part.land_mm) / 3)
-        return Block(part.material, (*plan, underside + grid([*levels, height])), host=True)
+        return Block(part.solid, (*plan, underside + grid([*levels, height])), host=True)
 
     def fill(x: Floats, y: Floats, z: Floats) -> Names:
         metal = within(x, y, part.exposed_pad_mm) | lands.on_lands(
@@ -83,23 +83,30 @@ def _body(part: Leadless, plan: PlanGrid, underside: float, wetted: Floats) -> B
 
 
 def draw(random: Generator) -> Keys:
-    material = pick(
-        random,
-        {"aln": 0.25, "alumina": 0.33, "ferrite": 0.12, "laminate": 0.13, "lead-frame": 0.17},
-    )
+    shares = {"aln": 0.14, "alumina": 0.26, "ferrite": 0.1, "iron-powder": 0.1, "laminate": 0.08}
+    material = pick(random, shares | {"fr4": 0.08, "lead-frame": 0.19, "manganin": 0.05})
     lit = material in ("aln", "lead-frame")
     many = {2: 0.25, 3: 0.05, 4: 0.3, 6: 0.1, 8: 0.12, 9: 0.03, 12: 0.05, 20: 0.06, 28: 0.04}
     pins = pick(random, {2: 0.42, 3: 0.42, 4: 0.11, 5: 0.05} if lit else many)
     length = log_uniform(random, max(0.9, 0.25 * pins), 7 if lit else 16)
+    if material in ("ferrite", "iron-powder", "manganin"):
+        pins, length = pick(random, {2: 0.7, 4: 0.3}), log_uniform(random, 1.6, 18)
+    elif material == "fr4":
+        length = log_uniform(random, 8, 32)
+        pins = 2 * round(length * random.uniform(0.3, 1.1))
+    elif material == "lead-frame" and random.random() < 0.4:
+        pins = pick(random, {2: 0.4, 4: 0.3, 6: 0.3})
     width = length * min(1, random.uniform(0.4, 1.15))
     keys = {"material": material, "pins": pins, "body_mm": [length, width]} | some(
         random,
         body_mm=[length, width, math.sqrt(width) * log_uniform(random, 0.2, 1.6)],
         standoff_mm=log_uniform(random, 0.02, 0.08),
     )
+    if material == "fr4":
+        keys["body_mm"] = [length, width, random.uniform(0.6, 1.6)]
     if random.random() < 0.3:
         keys["inset_mm"] = length * random.uniform(0.01, 0.2 if lit else 0.06)
-    elif random.random() < 0.2:
+    elif random.random() < (0.6 if material == "lead-frame" else 0.2):
         keys["fillet_height_mm"] = log_uniform(random, 0.08, 1) * (random.random() < 0.7)
     usual = msgspec.convert(rounded(keys) | {"family": "leadless"}, Leadless)
     return keys | some(random, land_mm=usual.land_mm * random.uniform(0.55, [1.25, 1.1]))

@@ -21,7 +21,7 @@ from solderlife.inputs.boards.recognition import holds_no_part, recognise
 from solderlife.life.board.assembly import check_kinds
 from solderlife.life.parts.board import Board, NotAssessed, PlacedPart, Point
 from solderlife.life.parts.footprints import NotRecognisedError
-from solderlife.life.parts.footprints.others import ref_letters
+from solderlife.life.parts.footprints.components import ref_letters
 from solderlife.life.parts.footprints.pads import Pad
 from solderlife.life.parts.mounting import Mounting
 

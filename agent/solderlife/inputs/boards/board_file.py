@@ -58,6 +58,7 @@ class _Part(_Placement, kw_only=True):
     out_of_scope: bool = False
     offset_k: Annotated[float, Meta(ge=-100, le=150)] = 0.0
     gain: Annotated[float, Meta(gt=0, le=10)] = 1.0
+    mirrored: bool | None = None
 
 
 class _NotAssessed(_Placement, kw_only=True):
@@ -254,4 +255,6 @@ def _described(entry: _Part, keys: dict[str, Any]) -> PlacedPart | NotAssessed:
                 return NotAssessed(**where, reason=str(error), size_mm=size_mm, out_of_scope=apart)
     guessed = description.guessed.union(entry.assumed)
     part, assumed, pins = description._replace(guessed=guessed).complete()
-    return PlacedPart(**where, **heat, part=part, assumed=assumed, pins=pins)
+    return PlacedPart(
+        **where, **heat, part=part, assumed=assumed, pins=pins, mirrored=entry.mirrored
+    )

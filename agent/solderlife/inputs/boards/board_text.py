@@ -79,6 +79,8 @@ def board_text(board: Board, folder: Path) -> str:
         lines += ["", "[[part]]", *_placement(placed)]
         if (placed.offset_k, placed.gain) != (0, 1):
             lines += [_line("offset_k", placed.offset_k), _line("gain", placed.gain)]
+        if placed.mirrored is not None:
+            lines.append(_line("mirrored", placed.mirrored))
         if isinstance(placed.part, Path):
             lines.append(_line("model", _model(placed.part, folder)))
         sized = description_of(placed)

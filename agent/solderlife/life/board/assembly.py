@@ -69,7 +69,7 @@ def model_of(placed: PlacedPart, board: Board) -> Model:
     elif isinstance(placed.part, Path):
         model = load_model(placed.part)
     else:
-        model = part_model(placed.part, board.mounting, placed.assumed)
+        model = part_model(placed.part, board.mounting, placed.assumed, board.is_mirrored(placed))
     return corrected_model(model, placed.correction) if placed.correction else model
 
 

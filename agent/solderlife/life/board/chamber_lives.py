@@ -58,7 +58,8 @@ def chamber_lives(board: Board) -> ChamberLives:
     uncovered = []
     known: dict[object, Model | str] = {}
     for placed in sorted(board.parts, key=lambda part: ref_order(part.ref)):
-        key = placed.part, placed.assumed, placed.correction, placed.earlier_law
+        mirrored = board.is_mirrored(placed)
+        key = placed.part, placed.assumed, placed.correction, placed.earlier_law, mirrored
         model = known[key] = known.get(key) or _model_or_reason(placed, board)
         if isinstance(model, str):
             place = {name: getattr(placed, name) for name in Placement.__struct_fields__}

@@ -3,17 +3,20 @@
 import math
 import re
 from itertools import count
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from msgspec import Meta, ValidationError, convert
+from numpy.typing import NDArray
 
 from solderlife.core.series import Floats
 from solderlife.life.parts import sizes
+from solderlife.life.parts.ball_maps import crowding, is_staggered, sparsest_quarter
 from solderlife.life.parts.elastic.layouts import Layout, bare_joints, body_of, box, die_boxes
 from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints.grids import Grid
 from solderlife.life.parts.footprints.names import Clues, Named
-from solderlife.life.parts.footprints.pads import Grid, Size
+from solderlife.life.parts.footprints.pads import Size
 from solderlife.life.parts.mounting import Core, Mounting
 from solderlife.life.parts.outline import Outline, Quantity, flag, mismatch
 from solderlife.life.parts.sizes import Length, Pins, Pitch, SizeOrNone, Standoff, require
@@ -33,9 +36,9 @@ _WIRE_LOOP_MM = 0.25
 #: The solder stands this high in the mask's opening, and its crack runs there (Syed 2004).
 NECK_MM = 0.025
 #: A body reaches no further than this beyond its outer balls, both sides together.
-_WIDEST_RIM_MM = 8.0
+_WIDEST_RIM_MM = 9.0
 #: IPC-7351: balls, pitch, columns and rows, then the body in hundredths of a mm.
-_IPC_GRID = re.compile(r"BGA(\d+)[CN]?(\d{2,3})P(\d+)X(\d+)_(\d{3,4})X(\d{3,4})X(\d{2,3})")
+_IPC_GRID = re.compile(r"BGA(\d+)[CN]?(\d{2,3})P(\d+)X(\d+)_(\d{2,4})X(\d{2,4})X(\d{2,3})")
 
 
 class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
@@ -55,11 +58,23 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
     #: The diameter that the ball wets, on the part and on the board.
     pad_mm: Length = 0.0
     standoff_mm: Standoff = 0.0
+    #: The pitch along the width, if it differs from that along the length.
+    row_pitch_mm: Annotated[float, Meta(ge=0, le=6)] = 0.0
+    #: A string for each row of the grid, with "o" for a ball and "." for none.
+    ball_map: Annotated[
+        tuple[Annotated[str, Meta(pattern=r"^[o.]{1,80}\Z", description='of "o" and "."')], ...],
+        Meta(max_length=80),
+    ] = ()
 
     PADS: ClassVar = (Grid,)
-    STYLES: ClassVar = {"wlcsp": r"WL-?CSP|WL[PB]|WCSP|DSBGA|UCSP", "bga": r"[A-Z]{0,5}BGA"}
+    STYLES: ClassVar = {
+        "wlcsp": r"WL-?CSP|WL[PB]|WCSP|DSBGA|UCSP",
+        "bga": r"[A-Z]{0,5}BGA|[A-Z]?CSP|(?:C[LPS]|F[BFGHLT]|SB)[GV]A?(?=\d{3})",
+    }
 
     def __post_init__(self) -> None:
+        if self.ball_map:
+            self._check_map()
         self.default(ball_mm=self._usual(_BALLS_MM))
         self.default(pad_mm=float(np.interp(self.ball_mm, *_LANDS_MM)), grid=self._usual_grid())
         self.default(standoff_mm=NECK_MM + _reflowed_height_mm(self.ball_mm, self.pad_mm))
@@ -89,8 +104,38 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         """The diameter of a joint at its bulge."""
         return math.hypot(self.pad_mm, self.standoff_mm - NECK_MM)
 
+    @property
+    def pitches_mm(self) -> tuple[float, float]:
+        return self.pitch_mm, self.row_pitch_mm or self.pitch_mm
+
+    @property
+    def spacing_mm(self) -> float:
+        """Between the nearest balls. On a staggered grid, they are in neighbouring rows."""
+        along, across = self.pitches_mm
+        if self.ball_map and is_staggered(self._mapped()):
+            return min(2 * along, 2 * across, math.hypot(along, across))
+        return min(along, across)
+
     def balls_mm(self) -> Floats:
-        """(balls, 2): as many whole outer rows as `pins` fill, and the rest around the middle."""
+        """(balls, 2). The twin needs them symmetric about both axes."""
+        places = sparsest_quarter(self._mapped()) if self.ball_map else self._rings()
+        return np.asarray(self.pitches_mm * places)
+
+    def _mapped(self) -> NDArray[np.bool_]:
+        return np.array([[place == "o" for place in row] for row in self.ball_map]).T
+
+    def _check_map(self) -> None:
+        columns, count = len(self.ball_map[0]), "".join(self.ball_map).count("o")
+        require(all(len(row) == columns for row in self.ball_map), "`ball_map` has unequal rows")
+        require(count == self.pins, f"`ball_map` has {count} balls, and `pins` is {self.pins}")
+        self.default(grid=(shape := (columns, len(self.ball_map))))
+        require(
+            self.grid == shape,
+            "`ball_map` has {} columns and {} rows, unlike `grid`".format(*shape),
+        )
+
+    def _rings(self) -> Floats:
+        """As many whole outer rows as `pins` fill, and the rest around the middle."""
         places = np.indices(self.grid).reshape(2, -1).T
         ring = np.minimum(places, np.array(self.grid) - 1 - places).min(axis=1)
         outer = ring < np.searchsorted(np.bincount(ring).cumsum(), self.pins, side="right")
@@ -98,16 +143,16 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         # Balls at one distance come or go together, which keeps the part symmetric.
         distance = np.where(outer, -1, (offsets**8).sum(axis=1))
         kept = distance < np.append(np.sort(distance), np.inf)[self.pins]
-        return np.asarray(self.pitch_mm * offsets[kept])
+        return np.asarray(offsets[kept])
 
     def _usual(self, sizes_mm: tuple[float, ...]) -> float:
-        return float(np.interp(self.pitch_mm, _PITCHES_MM, sizes_mm))
+        return float(np.interp(self.spacing_mm, _PITCHES_MM, sizes_mm))
 
     def _usual_grid(self) -> tuple[int, int]:
         """A grid that `pins` fill, or whose outer rows they fill, reaching close to the edges."""
         most = [
-            max(1, math.floor((side - self.ball_mm) / self.pitch_mm + 1e-6) + 1)
-            for side in self.body_mm[:2]
+            max(1, math.floor((side - self.ball_mm) / pitch + 1e-6) + 1)
+            for side, pitch in zip(self.body_mm, self.pitches_mm, strict=False)
         ]
         grids = [(most[0] - less, most[1] - less) for less in range(min(most))]
         roomy = [(a, b) for a, b in grids if a * b >= self.pins] or grids[:1]
@@ -130,16 +175,18 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
     def _check_balls(self) -> None:
         (columns, rows), plan_mm = self.grid, self.body_mm[:2]
         require(
-            self.widest_mm <= self.pitch_mm - sizes.LEAST_GAP_MM,
+            self.widest_mm <= self.spacing_mm - sizes.LEAST_GAP_MM,
             f"the balls touch: `ball_mm`, `pad_mm` and `standoff_mm` make joints "
-            f"{self.widest_mm:.3g} mm wide, at a `pitch_mm` of {self.pitch_mm:g}",
+            f"{self.widest_mm:.3g} mm wide, at a `pitch_mm` of {self.spacing_mm:g}",
         )
         require(self.standoff_mm >= 2 * NECK_MM, "`ball_mm` is too small to cover `pad_mm`")
         require(
-            2 * (columns + rows) - 4 <= max(self.pins, 4) or min(self.grid) == 1,
+            2 * (columns + rows) - 4 <= max(self.pins, 4)
+            or min(self.grid) == 1
+            or bool(self.ball_map),
             f"{self.pins} `pins` do not fill the outer row of a `grid` of {columns} × {rows}",
         )
-        spans_mm = tuple((side - 1) * self.pitch_mm + self.pad_mm for side in self.grid)
+        spans_mm = np.subtract(self.grid, 1) * self.pitches_mm + self.pad_mm
         require(
             self.pins <= columns * rows and all(np.less_equal(spans_mm, plan_mm)),
             f"{self.pins} `pins` on a `grid` of {columns} × {rows} at a `pitch_mm` of "
@@ -173,23 +220,23 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         return self.substrate != "silicon" and core == "fr4"
 
     def quantities(self, mounting: Mounting) -> list[Quantity]:
-        balls, body = abs(self.balls_mm()), np.array(self.body_mm[:2])
-        die = np.array(self.die_mm[:2] or body)
+        balls, body = self.balls_mm(), np.array(self.body_mm[:2])
+        die, spacing = np.array(self.die_mm[:2] or body), self.spacing_mm
         die_mm = sum(each[2] for each in (self.die_mm, self.top_die_mm) if each)
         # How far the outermost ball lies outside the die, and the one nearest to the die's edge.
-        outside = (balls - die / 2).max(axis=1) / self.pitch_mm
+        outside = (abs(balls) - die / 2).max(axis=1) / spacing
         filled = len(balls) / math.prod(self.grid)
-        margin = max(body / self.pitch_mm - self.grid) / 2 + 0.5
+        margins = (body - np.subtract(self.grid, 1) * self.pitches_mm) / 2 / spacing
         solid_ppm = {"ceramic": 6.5, "silicon": 2.6}.get(self.substrate)
         return [
-            Quantity("the longer side of its grid", max(self.grid), 2, 26),
-            Quantity("its length over its width", body.max() / body.min(), 1, 1.8),
-            Quantity("pitch_mm", self.pitch_mm, 0.35, 1.27),
-            Quantity("the share of its grid that has balls", filled, 0.4, 1),
-            Quantity("its margin in pitches", margin, 0.3, 3.5),
-            Quantity("pad_mm over pitch_mm", self.pad_mm / self.pitch_mm, 0.33, 0.65),
+            Quantity("the longer side of its grid", max(self.grid), 2, 46),
+            Quantity("its length over its width", body.max() / body.min(), 1, 2),
+            Quantity("pitch_mm", spacing, 0.35, 1.27),
+            Quantity("the share of its grid that has balls", filled, 0.2, 1),
+            Quantity("its margin in pitches", margins.max(), 0.3, 8),
+            Quantity("pad_mm over pitch_mm", self.pad_mm / spacing, 0.33, 0.65),
             Quantity("standoff_mm over pad_mm", self.standoff_mm / self.pad_mm, 0.6, 1.45),
-            Quantity("its height in mm", self.body_mm[2], 0.2, 2.2),
+            Quantity("its height in mm", self.body_mm[2], 0.2, 3),
             Quantity("substrate_mm over its height", self.substrate_mm / self.body_mm[2], 0.035, 1),
             Quantity(
                 "the die's share of its side", math.sqrt(math.prod(die / body)), 0.25, 1, True
@@ -203,6 +250,10 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
             mismatch(
                 mounting, solid_ppm or 11 - 10 * die_mm / self.body_mm[2] * math.prod(die / body)
             ),
+            Quantity("its longer side in mm", body.max(), 0, 46),
+            Quantity("one pitch over the other", max(self.pitches_mm) / min(self.pitches_mm), 1, 2),
+            Quantity("its narrower margin", margins.min()),
+            Quantity("its outermost ball's neighbours", crowding(balls, spacing), linear=True),
         ]
 
     def layout(self) -> Layout:
@@ -233,15 +284,18 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         if isinstance(clues.pads, Grid):
             return _from_pads(clues.pads, named, clues.drawn_body)
         assert named
-        grid, pitch = named.grid, named.pitch
-        pins = named.pins or (grid and math.prod(grid))
-        # One count of balls comes in too many sizes to guess.
-        body = named.body or (grid and pitch and _usual_body(grid, pitch, named))
-        if not (pins and pitch and body):
-            raise NotRecognisedError(
-                "its name lacks the balls, pitch or size, and the file has no pads"
-            )
-        found = _stated(named, pins, pitch).adding(body_mm=body, sure=bool(named.body))
+        grid, pins = named.grid, named.pins or (named.grid and math.prod(named.grid))
+        if not pins:
+            raise NotRecognisedError("its name lacks the number of balls, and the file has no pads")
+        side = math.ceil(math.sqrt(pins))
+        pitch = named.pitch or _usual_pitch(named, grid or (side, side))
+        body = named.body or _usual_body(grid or (side, side), (pitch, pitch), named)
+        found = _stated(named, pins, (pitch, named.row_pitch or pitch))
+        found = found.adding(body_mm=body, sure=bool(named.body))
+        if not (named.pitch and (grid or named.body)):
+            # One number of balls comes in many sizes.
+            found = found.adding(pitch_mm=pitch, sure=bool(named.pitch))
+            found = found.adding(stands_for="BGA of unknown size")
         if not grid:
             return found
         turned = (body[0] - body[1]) * (grid[0] - grid[1]) < 0
@@ -256,28 +310,54 @@ def _reflowed_height_mm(ball_mm: float, pad_mm: float) -> float:
     return math.cbrt(half + root) + math.cbrt(half - root)
 
 
+def _usual_pitch(named: Named, grid: tuple[int, int]) -> float:
+    """The widest at which the grid fits the stated body; else that of most such parts."""
+    if named.body:
+        room = min(
+            side / count for side, count in zip(sorted(named.body), sorted(grid), strict=True)
+        )
+        return max((pitch for pitch in _PITCHES_MM[:-1] if pitch <= room + 1e-6), default=0.35)
+    return (
+        0.4
+        if named.style == "wlcsp"
+        else 0.5
+        if max(grid) <= 6
+        else 0.8
+        if max(grid) <= 20
+        else 1.0
+    )
+
+
 def _from_pads(pads: Grid, named: Named | None, drawn: Size | None) -> PartKeys:
-    if not named and not (0.3 <= pads.pitch_mm <= 1.27 and pads.pins >= 9):
+    if not named and not (
+        0.2 <= pads.pitch_mm <= 1.27 and (pads.pins >= 9 or pads.pitch_mm <= 0.5)
+    ):
         raise NotRecognisedError("its pads are a grid, but nothing tells that it has balls")
-    spans = [(count - 1) * pads.pitch_mm for count in pads.shape]
+    spans = np.subtract(pads.shape, 1) * pads.pitches_mm
 
     def covers(body: Size | None) -> bool:
         rims = np.subtract(body or 0, spans)
         return bool(rims.min() >= 0.5 * pads.pitch_mm and rims.max() <= _WIDEST_RIM_MM)
 
     stated = [named.body, named.body[::-1]] if named and named.body else []
-    stated.sort(key=lambda body: np.ptp(np.subtract(body, drawn or spans)))
+    stated.sort(key=lambda body: np.ptp(np.subtract(body, drawn or spans.tolist())))
     body = next(filter(covers, [*stated, drawn]), None)
-    sure, body = body in stated, body or _usual_body(pads.shape, pads.pitch_mm, named)
-    found = _stated(named, pads.pins, pads.pitch_mm)
-    found = found.adding(grid=pads.shape, sure=_has_balls_on(pads, body))
-    if pads.diameter_mm and 0.35 <= pads.diameter_mm / pads.pitch_mm <= 0.7:
+    sure, body = body in stated, body or _usual_body(pads.shape, pads.pitches_mm, named)
+    found = _stated(named, pads.pins, pads.pitches_mm).adding(grid=pads.shape)
+    if not _has_balls_on(pads, found.keys | {"body_mm": body}):
+        columns, rows = map(range, pads.shape)
+        ball_map = ["".join(".o"[(x, y) in pads.places] for x in columns) for y in rows]
+        found = found.adding(ball_map=tuple(ball_map))
+    if pads.diameter_mm and 0.35 <= pads.diameter_mm / min(pads.pitches_mm) <= 0.7:
         found = found.adding(pad_mm=pads.diameter_mm)
+    if not named and pads.pins < 9:
+        found = found.adding(substrate="silicon", sure=False)
     return found.adding(body_mm=body, sure=sure)
 
 
-def _stated(named: Named | None, pins: int, pitch: float) -> PartKeys:
-    keys = {"family": "bga", "pins": pins, "pitch_mm": pitch}
+def _stated(named: Named | None, pins: int, pitches: Size) -> PartKeys:
+    keys = {"family": "bga", "pins": pins, "pitch_mm": pitches[0]}
+    keys |= {"row_pitch_mm": pitches[1]} if pitches[1] != pitches[0] else {}
     if named:
         substrate = "silicon" if named.style == "wlcsp" else None
         stated = {"substrate": substrate, "ball_mm": named.ball, "pad_mm": named.pad}
@@ -285,18 +365,17 @@ def _stated(named: Named | None, pins: int, pitch: float) -> PartKeys:
     return PartKeys(keys)
 
 
-def _usual_body(grid: tuple[int, int], pitch: float, named: Named | None) -> Size:
+def _usual_body(grid: tuple[int, int], pitches: Size, named: Named | None) -> Size:
     """A bare die ends half a pitch beyond its outer balls, and a laminate a whole one."""
     more = 0 if named and named.style == "wlcsp" else 1
-    return round((grid[0] + more) * pitch, 2), round((grid[1] + more) * pitch, 2)
+    return round((grid[0] + more) * pitches[0], 2), round((grid[1] + more) * pitches[1], 2)
 
 
-def _has_balls_on(pads: Grid, body: Size) -> bool:
+def _has_balls_on(pads: Grid, keys: dict[str, Any]) -> bool:
     """Whether the family puts its balls where the pads are."""
-    keys = {"pins": pads.pins, "pitch_mm": pads.pitch_mm, "grid": pads.shape, "body_mm": body}
     try:
         balls_mm = convert(keys, Bga).balls_mm()
     except ValidationError:
         return False
-    places = np.rint(balls_mm / pads.pitch_mm + (np.array(pads.shape) - 1) / 2)
+    places = np.rint(balls_mm / pads.pitches_mm + (np.array(pads.shape) - 1) / 2)
     return set(map(tuple, places.astype(int).tolist())) == pads.places

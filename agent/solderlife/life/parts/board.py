@@ -1,12 +1,14 @@
 """A circuit board as plain data: what is soldered where, and what could not be judged."""
 
 import re
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 import msgspec
 
 from solderlife.life.parts import Part
+from solderlife.life.parts.mirroring import Seat, mirrored_refs
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.temperature.heat_source import HeatSource, signals_of
 from solderlife.life.temperature.model.card import Correction
@@ -50,6 +52,8 @@ class PlacedPart(Placement, frozen=True, kw_only=True):
     correction: Correction | None = None
     #: Whether that was measured against the earlier life law, whose model the part then keeps.
     earlier_law: bool = False
+    #: Whether a like part is straight behind it. None leaves that to the parts' positions.
+    mirrored: bool | None = None
 
     @property
     def has_shipped_model(self) -> bool:
@@ -73,7 +77,7 @@ def largest_first(part: NotAssessed) -> tuple[object, ...]:
     return part.out_of_scope, -length * width, ref_order(part.ref)
 
 
-class Board(msgspec.Struct, frozen=True, kw_only=True):
+class Board(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     name: str
     mounting: Mounting = Mounting()
     #: The keys of `mounting` that were guessed.
@@ -105,6 +109,24 @@ class Board(msgspec.Struct, frozen=True, kw_only=True):
             for p in self.parts
         )
         return msgspec.structs.replace(self, parts=tuple(parts))
+
+    def is_mirrored(self, placed: PlacedPart) -> bool:
+        return placed.ref in self._facing if placed.mirrored is None else placed.mirrored
+
+    @cached_property
+    def _facing(self) -> frozenset[str]:
+        seats = (
+            Seat(
+                each.ref,
+                each.part,
+                each.x_mm + each.shift_mm[0],
+                each.y_mm + each.shift_mm[1],
+                each.side,
+            )
+            for each in self.parts
+            if not (isinstance(each.part, Path) or each.x_mm is None or each.y_mm is None)
+        )
+        return mirrored_refs(seats, self.mounting)
 
     @property
     def extent(self) -> tuple[Point, Point] | None:

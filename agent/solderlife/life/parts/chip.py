@@ -1,13 +1,14 @@
 """Two-ended chips: resistors, ceramic capacitors and metal shunts."""
 
 import re
-from types import NoneType
-from typing import ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from solderlife.life.parts.elastic.layouts import Layout, bare_joints, body_of, box
-from solderlife.life.parts.footprints import NotRecognisedError, PartKeys, others
+from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints.bodies import CHIP_SIZES, chip_sizes, inch_codes, sized
+from solderlife.life.parts.footprints.components import Component
 from solderlife.life.parts.footprints.names import Clues
 from solderlife.life.parts.footprints.pads import Pair, Size
 from solderlife.life.parts.mounting import Mounting
@@ -22,39 +23,17 @@ _TERMINATIONS_MM = (0.15, 0.25, 0.3, 0.35, 0.45, 0.6, 0.9)
 _TOES_MM = (0.2, 0.25, 0.35, 0.4, 0.45, 0.5, 0.6)
 #: Solder wets this share of the end face, and climbs no higher than a stencil's paste allows.
 _WETTED_SHARE, _HIGHEST_FILLET_MM = 0.6, 0.5
-#: EIA's codes in hundredths of an inch, each with its metric code and its size in mm.
-_SIZES = {
-    "01005": ("0402", (0.4, 0.2)), "0201": ("0603", (0.6, 0.3)), "0402": ("1005", (1.0, 0.5)),
-    "0603": ("1608", (1.6, 0.8)), "0805": ("2012", (2.0, 1.25)), "1008": ("2520", (2.5, 2.0)),
-    "1206": ("3216", (3.2, 1.6)), "1210": ("3225", (3.2, 2.5)), "1806": ("4516", (4.5, 1.6)),
-    "1808": ("4520", (4.5, 2.0)), "1812": ("4532", (4.5, 3.2)), "1825": ("4564", (4.5, 6.4)),
-    "2010": ("5025", (5.0, 2.5)), "2220": ("5750", (5.7, 5.0)), "2225": ("5664", (5.7, 6.4)),
-    "2512": ("6332", (6.3, 3.2)), "2816": ("7142", (7.1, 4.2)), "3640": ("9110", (9.1, 10.2)),
-    "4020": ("10251", (10.2, 5.1)),
-    # With the terminals on the long sides.
-    "0306": ("0816", (0.8, 1.6)), "0508": ("1220", (1.25, 2.0)), "0612": ("1632", (1.6, 3.2)),
-    "0815": ("2038", (2.0, 3.75)), "1020": ("2550", (2.5, 5.0)), "1218": ("3246", (3.2, 4.6)),
-    "1225": ("3264", (3.2, 6.4)),
-}  # fmt: skip
-_METRIC = dict(_SIZES.values())
 #: Pads without a code are taken for one of these only.
 _COMMON = ("0201", "0402", "0603", "0805", "1206", "1210", "1812", "2010", "2512")
-#: Beads, thermistors, varistors and small inductors are ceramic blocks, as a capacitor is.
-_BLOCK = "block"
-_KINDS_BY_REF = {"R": "resistor", "RS": "resistor", "C": "capacitor"} | dict.fromkeys(
-    ("L", "FB", "FER", "TH", "RT", "NTC", "RV"), _BLOCK
-)
-_KINDS_BY_NAME = {
+#: Words for the kind in a name, where the reference tells nothing.
+_KINDS_BY_NAME: dict[str, Component] = {
     r"(?:^|[-_])(?:R|RES|RESC|RESISTOR|SHUNT)(?![A-Z])": "resistor",
     r"(?:^|[-_])(?:C|CAP|CAPC|CAPACITOR|MLCC)(?![A-Z])": "capacitor",
-    r"^(?:L|IND|INDC|INDUCTOR|FB|FERRITE|BEAD|NTC)(?![A-Z])": _BLOCK,
+    r"^(?:FB|FERRITE|BEAD|NTC)(?![A-Z])": "bead",
 }
-_KINDS_BY_VALUE = {
-    r"(?i)[\dkmr] ?(Ω|ohms?)(?!.*hz)|^resistor": "resistor",
-    r"(?i)\d ?[pnuµμ]F|^capacitor": "capacitor",
-}
-#: A larger inductor is wound, and a larger capacitor without a code may be a tantalum.
-_LONGEST_BLOCK_MM, _LONGEST_SURE_CERAMIC_MM = 3.2, 2.0
+#: These are ceramic blocks, as a capacitor is, up to this length. Longer ones are made otherwise.
+_LONGEST_BLOCKS_MM = {"inductor": 3.2, "fuse": 3.2, "bead": 6.0}
+_SHUNT_WORDS = re.compile(r"SHUNT|METAL (?:STRIP|ELEMENT|PLATE)|(?<![A-Z])WS[LKR]")
 #: Up to here resistors are nearly all of solid metal; thick films begin at about 10 mΩ.
 _SHUNT_OHM = 0.01
 
@@ -69,8 +48,6 @@ class Chip(Outline, frozen=True, kw_only=True, tag="chip"):
     fillet_height_mm: Length = 0.0
     #: How far the land reaches beyond the chip's end.
     toe_mm: Length = 0.0
-
-    PADS: ClassVar = (Pair, NoneType)
 
     def __post_init__(self) -> None:
         length, width = self.body_mm[:2]
@@ -141,63 +118,54 @@ class Chip(Outline, frozen=True, kw_only=True, tag="chip"):
         return body_of([box(self.material, self.body_mm, 0, height)], inner), [joints]
 
     @classmethod
-    def recognise(cls, clues: Clues) -> PartKeys:
+    def claim(cls, clues: Clues) -> PartKeys | None:
         """The size comes from a code and the pads, and the kind from the reference and value."""
-        name, ref, value, _, pads, _ = clues
-        assert isinstance(pads, Pair | None)
-        sizes, sure = _coded_sizes(name)
-        kind = _kind(name, ref, value[:200], bool(sizes or pads))
+        pads, kind = clues.pads, _kind(clues)
+        if clues.named or not kind or (clues.joints and len(clues.joints) != 2):
+            return None
+        pads = pads if isinstance(pads, Pair) else None
+        sizes, sure = chip_sizes(clues.name)
+        if not sizes:
+            sizes, sure = chip_sizes(clues.said)[0], False
         fitting = [size for size in sizes if pads is None or _fits(size, pads)]
-        if kind == _BLOCK:  # an inductor's part number holds digits that look like a code
-            plain = re.match(r"([A-Z]+[-_]?)?\d{4}", name)
-            if not (plain and fitting and fitting[0][0] <= _LONGEST_BLOCK_MM):
-                raise others.no_family("a wound or moulded inductor, or a large ceramic part")
+        if kind in _LONGEST_BLOCKS_MM:
+            # An inductor's part number holds digits that look like a code.
+            plain = kind != "inductor" or re.match(r"([A-Z]+[-_]?)?\d{4}", clues.name)
+            if not (plain and fitting and fitting[0][0] <= _LONGEST_BLOCKS_MM[kind]):
+                return None
+        found = PartKeys({}, turn=90.0 if pads and pads.along_y else 0.0)
         if fitting:
-            size, sure = fitting[0], sure or (pads is not None and len(fitting) == 1)
-        elif pads is None:
-            raise NotRecognisedError("its name gives no size, and the file has no pads")
+            sure = sure or (pads is not None and len(fitting) == 1)
+            found = found.adding(body_mm=fitting[0], sure=sure)
+        elif pads and (nearest := _nearest_size(pads)):
+            found = found.adding(body_mm=nearest, sure=False)
         else:
-            size, sure = _nearest_size(pads), False
-            if kind == "capacitor" and not sizes and size[0] > _LONGEST_SURE_CERAMIC_MM:
-                raise NotRecognisedError("nothing tells whether it is a ceramic capacitor")
-        guessed = set() if sure else {"body_mm"}
-        if kind == _BLOCK:
-            kind, guessed = "capacitor", guessed | {"kind"}
-        elif kind == "resistor" and ("SHUNT" in name or 0 < _ohms(value[:200], size) <= _SHUNT_OHM):
-            kind, guessed = "shunt", guessed | {"kind"}
-        keys = {"family": "chip", "body_mm": size, "kind": kind}
-        return PartKeys(keys, frozenset(guessed), 90.0 if pads and pads.along_y else 0.0)
+            found = sized(clues, inch_codes(clues.name))
+        return found.adding(family="chip").adding(**_kind_keys(kind, clues, found.keys["body_mm"]))
 
 
-def _coded_sizes(name: str) -> tuple[list[Size], bool]:
-    """What the name's code can mean, the likeliest first, and whether that is certain."""
-    if metric := re.search(r"(?:RES|CAP|IND)C(\d{4})(?!\d)|(?<!\d)(\d{4})_?METRIC", name):
-        code = metric[1] or metric[2]
-        return [_METRIC.get(code, (int(code[:2]) / 10, int(code[2:]) / 10))], True
-    codes = re.findall(r"(?<![\d.])\d{4,5}(?![\d.])", name)
-    sizes = [_SIZES[code][1] for code in codes if code in _SIZES]
-    sizes += [_METRIC[code] for code in codes if code in _METRIC]
-    if sides := re.search(r"^(?:RES|CAP)-SMD_L(\d\.\d+)-W(\d\.\d+)$", name):
-        sizes.append((float(sides[1]), float(sides[2])))
-    likeliest = sorted(dict.fromkeys(sizes), key=sizes.count, reverse=True)
-    return likeliest, len(likeliest) == 1 or len(likeliest) < len(sizes)
-
-
-def _kind(name: str, ref: str, value: str, chip_sized: bool) -> str:
-    """A bead often stands on a resistor's footprint, so the reference goes first."""
-    letters = others.ref_letters(ref)
-    if letters in _KINDS_BY_REF:
-        return _KINDS_BY_REF[letters]
-    if letters in ("D", "ZD", "TVS", "CR") or re.match(r"(?i)LED", value):
-        raise others.no_family("an LED or diode")
-    others.refuse_by_ref(ref)
-    for text, kinds in ((name, _KINDS_BY_NAME), (value, _KINDS_BY_VALUE)):
-        for pattern, kind in kinds.items():
-            if re.search(pattern, text):
+def _kind(clues: Clues) -> Component | None:
+    """A bead often stands on a resistor's footprint, so the reference goes before the name."""
+    if clues.component in ("resistor", "capacitor", *_LONGEST_BLOCKS_MM):
+        return clues.component
+    if clues.component in (None, "array", "IC"):
+        for pattern, kind in _KINDS_BY_NAME.items():
+            if re.search(pattern, clues.name) and (clues.joints or clues.component != "array"):
                 return kind
-    if chip_sized:
+    if clues.component is None and chip_sizes(clues.name)[0] and not clues.named:
         raise NotRecognisedError("nothing tells whether it is a resistor or a ceramic capacitor")
-    raise NotRecognisedError("its name is of no known package, and the file has no pads")
+    return None
+
+
+def _kind_keys(kind: Component, clues: Clues, size: Size) -> dict[str, Any]:
+    if kind == "fuse":
+        return {"kind": "resistor", "stands_for": "fuse"}
+    if kind in _LONGEST_BLOCKS_MM:
+        return {"kind": "capacitor", "sure": False}
+    metal = _SHUNT_WORDS.search(f"{clues.name} {clues.said}")
+    if kind == "resistor" and (metal or 0 < _ohms(clues.value[:200], size) <= _SHUNT_OHM):
+        return {"kind": "shunt", "sure": False}
+    return {"kind": kind}
 
 
 def _fits(size: Size, pads: Pair) -> bool:
@@ -211,12 +179,12 @@ def _fits(size: Size, pads: Pair) -> bool:
     )
 
 
-def _nearest_size(pads: Pair) -> Size:
+def _nearest_size(pads: Pair) -> Size | None:
     """On usual lands a chip ends near the pads' centres, and is a little narrower than they."""
     centres = (pads.gap_mm + pads.span_mm) / 2
-    sizes = [_SIZES[code][1] for code in _COMMON if _fits(_SIZES[code][1], pads)]
+    sizes = [CHIP_SIZES[code][1] for code in _COMMON if _fits(CHIP_SIZES[code][1], pads)]
     if not sizes:
-        raise NotRecognisedError("its two pads fit no standard chip")
+        return None
     return min(sizes, key=lambda s: abs(centres / s[0] - 1) + abs(pads.width_mm / s[1] - 1.15) / 2)
 
 

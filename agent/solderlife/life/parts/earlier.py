@@ -15,16 +15,17 @@ from solderlife.core.errors import InputError
 from solderlife.core.series import Floats
 from solderlife.life.parts import Part
 from solderlife.life.parts.fatigue import Fatigue
-from solderlife.life.parts.guesses import GUESS_ERRORS, unknowns_of
+from solderlife.life.parts.guesses import GUESS_ERRORS, expansion_unknowns, size_unknowns
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.network import FOLDER, conditioned_model, map_in, network_in
-from solderlife.life.parts.quantities import METAL_CORE, coordinates
+from solderlife.life.parts.quantities import coordinates
 from solderlife.life.parts.signature_map import CHAMBER, HARD_DAY
 from solderlife.life.temperature.model.card import EARLIER_LAW, LifeLaw
 from solderlife.life.temperature.model.network import Model
 from solderlife.life.temperature.model_folder import load_model, shipped_folder
 
 _FAMILIES = "chip", "bga", "qfn", "gull-wing"
+_METAL_CORE, _GUESSES = 7, GUESS_ERRORS.keys() - {"land_mm"}
 #: N63 times the work of one cycle in MPa, for a ball and for a flat joint.
 _BALL, _FLAT = {"sac305": 94.3, "sn63pb37": 132.7}, {"sac305": 444.7, "sn63pb37": 464.9}
 #: In ln life: for a ball, for a flat joint, from chamber to field, and for a wafer-level part.
@@ -35,19 +36,20 @@ def earlier_model(part: Part | Path, mounting: Mounting, assumed: Collection[str
     """`part` is a description, or the folder of a shipped model."""
     if isinstance(part, Path):
         return load_model(_folder(part.name))
-    if part.family not in _FAMILIES or mounting.core != "fr4":
+    if part.family not in _FAMILIES or mounting.core != "fr4" or mounting.alloy not in _BALL:
         raise InputError(
-            "its [[calibration]] is for the earlier life law, which had no leadless parts and no "
-            "metal cores; take the part out of that entry"
+            "its [[calibration]] is for the earlier life law, which had no leadless or power "
+            "parts, no metal cores, and only SAC305 and SnPb; take the part out of that entry"
         )
-    return _part_model(part, mounting, frozenset(assumed).intersection(GUESS_ERRORS))
+    return _part_model(part, mounting, frozenset(assumed).intersection(_GUESSES))
 
 
 @lru_cache(maxsize=256)
 def _part_model(part: Part, mounting: Mounting, assumed: frozenset[str]) -> Model:
     folder, ball = _folder(FOLDER), part.terminal is None
     wafer_level = ball and not part.has_measured_lives(mounting.alloy, mounting.core)
-    unknowns = unknowns_of(_log_life, part, mounting, assumed, -1.0, 1.0)
+    unknowns = expansion_unknowns(_log_life, part, mounting, [-1.0], 1.0)
+    unknowns |= size_unknowns(_log_life, part, mounting, assumed)
     error = math.hypot(
         _BALL_ERROR if ball else _FLAT_ERROR,
         _TRANSFER_ERROR,
@@ -66,8 +68,9 @@ def _log_life(part: Part, mounting: Mounting) -> float:
 
 
 def _signature(part: Part, mounting: Mounting) -> Floats:
-    at = np.delete(coordinates(part, mounting), METAL_CORE)
-    return map_in(_folder(FOLDER), part.family)(at)
+    """Its maps know fewer coordinates: no metal core, and none of those added to a family since."""
+    known, at = map_in(_folder(FOLDER), part.family), coordinates(part, mounting)
+    return known(np.append(np.delete(at, _METAL_CORE)[: len(known.centre) - 3], at[-6:-3]))
 
 
 def _folder(name: str) -> Path:

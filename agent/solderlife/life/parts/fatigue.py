@@ -11,7 +11,7 @@ import msgspec
 
 from solderlife.life.parts import Part
 from solderlife.life.parts.mounting import Core
-from solderlife.life.temperature.model.card import ASSUMED_ERROR, LifeLaw
+from solderlife.life.temperature.model.card import ASSUMED_ERROR, STAND_IN, LifeLaw
 
 LAW = "creep-work"
 #: The work of primary creep, as a share of the energy that a swing would store in elastic solder.
@@ -21,6 +21,11 @@ EXPONENT = 1.125
 ACTIVATION_K = 1414.0
 #: The coefficient for work that is averaged over a whole ball.
 BALL = {"sac305": 129.3, "sn63pb37": 152.0}
+#: These alloys creep as SAC305 does in the twin. Their life over its life was measured on four
+#: LEDs: the geometric mean, and the scatter of its logarithm.
+LIKE_SAC305 = {"sac105": (0.87, 0.1), "innolot": (1.78, 0.41)}
+#: Assumed: the error of carrying such a factor to other parts, and from a chamber to service.
+_ALLOY_TRANSFER_ERROR = 0.25
 #: Work in a flat joint is averaged over the layer that cracks. The LEDs gave this ratio.
 FLAT_OVER_BALL = 3.76
 #: The scatter between like parts in the same use. The measured LEDs have a median of 5.6, and the
@@ -37,6 +42,8 @@ PROFILE_ERROR, TRANSFER_RATE = 0.3, 0.145
 BALL_LEVEL_ERROR, FLAT_LEVEL_ERROR = 0.15, 0.4
 #: Assumed: what a family, an alloy or a dielectric adds when no measured life stands behind it.
 UNMEASURED_ERROR = 0.4
+#: Assumed: what a part adds that is modelled as one of another family.
+STAND_IN_ERROR = 0.5
 #: How far an expansion that was left at its default may be off, in ppm/K. FR-4 boards measure 12
 #: to 21 (Coombs, Printed Circuits Handbook); the others are assumed.
 BOARD_ERROR_PPM: dict[Core, float] = {"fr4": 2.0, "aluminium": 0.4, "copper": 0.4}
@@ -57,10 +64,12 @@ class Fatigue(msgspec.Struct, frozen=True):
     shared_errors: dict[str, float] = {}
     transfer_rate: float = 0.0
     weibull_shape: float = 4.0
+    life_factor: float = 1.0
 
 
 def life_law(part: Part, alloy: str, elastic_mpa_per_k2: float) -> LifeLaw:
-    coefficient = BALL[alloy] * (FLAT_OVER_BALL if part.terminal else 1.0)
+    ball = BALL.get(alloy) or BALL["sac305"] * LIKE_SAC305[alloy][0]
+    coefficient = ball * (FLAT_OVER_BALL if part.terminal else 1.0)
     primary = float(f"{min(PRIMARY_SHARE * elastic_mpa_per_k2, 1.0):.4g}")
     return LifeLaw(LAW, round(coefficient, 1), EXPONENT, "cycle", "work", primary, ACTIVATION_K)
 
@@ -81,19 +90,23 @@ def fatigue(
     unknowns = {name: min(max(x, -MOST_UNKNOWN), MOST_UNKNOWN) for name, x in unknowns.items()}
     if core != "fr4":
         unknowns["dielectric"] = UNMEASURED_ERROR
-    measured = part.has_measured_lives(alloy, core)
+    measured = part.has_measured_lives(alloy, core) and not part.stands_for
+    if part.stands_for:
+        unknowns[STAND_IN] = STAND_IN_ERROR
     shared = {"flat joints": FLAT_LEVEL_ERROR} if part.terminal else {"balls": BALL_LEVEL_ERROR}
     if not measured:
         shared[part.family] = UNMEASURED_ERROR
     if not measured_alloy:
         shared["alloy"] = UNMEASURED_ERROR
+    elif alloy in LIKE_SAC305:
+        shared["alloy"] = round(math.hypot(LIKE_SAC305[alloy][1], _ALLOY_TRANSFER_ERROR), 2)
     of_the_board = {name: round(unknowns[name], 2) for name in _OF_THE_BOARD if name in unknowns}
     error = math.hypot(KIND_ERROR, *shared.values(), *unknowns.values(), *other_errors)
     largest_first = sorted(unknowns.items(), key=lambda item: -abs(item[1]))
     return Fatigue(
         life_law(part, alloy, elastic_mpa_per_k2),
         round(min(error, 3.0), 2),
-        checked=measured and measured_alloy,
+        checked=measured and "alloy" not in shared,
         unknowns={name: round(abs(x), 2) for name, x in largest_first if abs(x) >= 0.005},
         shared_errors=shared | of_the_board,
         transfer_rate=TRANSFER_RATE,

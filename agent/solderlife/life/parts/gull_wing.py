@@ -3,28 +3,26 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
+import msgspec
 import numpy as np
 
 from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
-from solderlife.life.parts.elastic.bars import compliance
-from solderlife.life.parts.elastic.layouts import MATERIALS, Joints, Layout, box
+from solderlife.life.parts.elastic.layouts import Layout, box
 from solderlife.life.parts.footprints import PartKeys, rows
 from solderlife.life.parts.footprints.names import Clues, Named, read_ipc_rows, with_sizes
-from solderlife.life.parts.footprints.pads import PadRows
+from solderlife.life.parts.footprints.pads import PadRows, Size
 from solderlife.life.parts.footprints.rows import PinKind, Usual
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.outline import Doubt, PinRows, Quantity, flag, mismatch
-from solderlife.life.parts.sizes import Length, SizeOrNone, Standoff, require
+from solderlife.life.parts.sizes import CLEARANCE_MM, Length, SizeOrNone, Standoff, require
 
 #: The usual width and thickness of a lead, by pitch.
 _PITCHES_MM = (0.4, 0.5, 0.65, 0.8, 1.27, 2.54)
 _WIDTHS_MM = (0.18, 0.22, 0.26, 0.37, 0.41, 0.7)
 _THICKNESSES_MM = (0.125, 0.15, 0.15, 0.15, 0.2, 0.25)
-#: The gap between the body and the plane of the feet.
-CLEARANCE_MM = 0.1
 _DIE_SHARE, _LARGEST_DIE_MM = 0.5, 8.0
 #: How far a usual pad reaches beyond a lead's tip (IPC-7351B).
 _TOE_MM = 0.4
@@ -40,7 +38,7 @@ _CODES = {
     | {"SOT-26": 6, "SOT-457": 6, "SC-74": 6, "SOT-143": 4, "SOT-235": 5, "SOT-236": 6},
     "sc-70": {"SC-70": 3, "SOT-323": 3, "SOT-343": 4, "SC-82": 4, "SOT-353": 5, "SOT-363": 6}
     | {"SC-88": 6},
-    "sc-75": {"SC-75": 3, "SOT-416": 3},
+    "sc-75": {"SC-75": 3, "SOT-416": 3, "SOT-523": 3},
 }
 _CODE = re.compile(
     r"(?<![A-Z])(?:T?(SOT)|(SC)|(TO))[-_ ]?(\d{2,3})(?!\d)(?:[A-Z]{0,2}[-_]?(\d)(?![\d.X]))?"
@@ -61,6 +59,9 @@ _TWO_ROWS: dict[str, list[tuple[float, float, float, float, dict[int, float]]]] 
     "ssop": [(0.65, 5.3, 1.75, 1.25, {14: 6.2, 16: 6.2, 20: 7.2, 24: 8.2, 28: 10.2})],
 }
 _TWO_ROWS["sop"] = _TWO_ROWS["soic"]
+#: A TSOP with this many pins is a memory chip, and most of those have leads of Alloy 42.
+_LEAST_MEMORY_PINS = 28
+_EXPOSED = re.compile(r"(?<![A-Z])(?:1?EP(?![A-Z])|POWER-?PAD|[HE]T?(?:S?SOP|QFP|MSOP|VSSOP))")
 #: The commonest pitch of a QFP with these pins, where it is not 0.5 mm.
 _QFP_PITCHES = {32: 0.8, 44: 0.8, 52: 0.65}
 _QFP_BODIES = (5, 7, 10, 12, 14, 20, 24, 28, 32, 40)
@@ -80,6 +81,11 @@ def _standards(named: Named, pins: int, pitch: float | None) -> Iterator[Usual]:
         row = (pins / 4 - 1) * step
         side = next((float(each) for each in _QFP_BODIES if each >= row + 0.9), row + 2)
         yield Usual(step, (side, side), lead=1.0)
+    if named.style == "j-lead" and pins >= 20:
+        side = round(pins / 4 * 1.27 + 2.6, 1)
+        yield Usual(1.27, (side, side), 3.6, 0.8)
+    if named.style == "soic" and named.body == (5.3, 5.3):
+        yield Usual(1.27, named.body, 1.8, 1.3)
     broad = (named.span and named.span[0] > 9) or (named.body and min(named.body) > 7)
     wide = named.style in ("soic", "sop") and (named.wide or broad)
     # IPC-7351 calls them all SOP, and tells them apart by pitch and span.
@@ -114,22 +120,25 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
     die_mm: SizeOrNone = ()
     #: The solder under the foot.
     standoff_mm: Standoff = 0.035
+    #: The soldered pad in the body's underside. The die then sits on it.
+    exposed_pad_mm: sizes.PadSizeOrNone = ()
 
     PADS: ClassVar = (PadRows,)
     STYLES: ClassVar = {
         "qfp": r"[A-Z]{0,3}QFP",
         "tssop": r"[HE]?TSSOP",
-        "msop": r"[HE]?MSOP|H?VSSOP|[UΜ]MAX",
+        "msop": r"[HE]?MSOP|H?VSSOP|[UΜ]MAX|MICRO(?=-?(?:8|10)(?!\d))",
         "qsop": r"QSOP",
         "ssop": r"SSOP",
         "tsop": r"TSOP(?:-?I{1,2}(?![A-Z]))?",
         "soic": r"SOIC[NW]?|SO[LW]?",
-        "sop": r"(?:[EHPV]|HT|TV|MF)?SOP|[DSV]SO",
+        "sop": r"(?:[EHPV]|HT|TV|MF)?SOP|[DSV]SO|POWERS?SO",
+        "j-lead": r"T?SOJ|PLCC|TSOC",
     }
     PIN_KIND: ClassVar[PinKind] = PinKind(
         "gull-wing",
         leads=True,
-        sides={"qfp": (4,)},
+        sides={"qfp": (4,), "j-lead": (2, 4)},
         pitches_mm={"qfp": (0.8, 0.65, 0.5, 0.4)},
         standards=_standards,
         suggested_by=_suggests_leads,
@@ -147,11 +156,11 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         # An LQFP or a SOIC is 1.4 mm thick, a TSSOP or a TSOP 1 mm.
         self.default_size("body_mm", 0, 0, 1.4 if all(self.rows) or self.pitch_mm > 1 else 1.0)
         length, width, height = self.body_mm
-        require(
-            1.5 * self.lead_thickness_mm <= self.foot_mm <= self.lead_length_mm - 0.1,
-            "`foot_mm` must be at least 1.5 times `lead_thickness_mm`, and 0.1 mm short of "
-            "`lead_length_mm`",
-        )
+        sizes.require_foot(self.foot_mm, self.lead_thickness_mm, self.lead_length_mm)
+        if pad_mm := self.exposed_pad_mm:
+            require(len(pad_mm) == 2, "`exposed_pad_mm` needs a length and a width")
+            sizes.require_exposed_pad(pad_mm, self.body_mm, "leads")
+            msgspec.structs.force_setattr(self, "exposed_pad_mm", pad_mm if all(pad_mm) else ())
         room_mm = (height - self.lead_thickness_mm) / 2 - sizes.DIE_ATTACH_MM - sizes.LEAST_COVER_MM
         require(
             height >= 3 * self.lead_thickness_mm and room_mm > 0,
@@ -160,7 +169,9 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         # Alloy 42 is chosen for memory, whose die nearly fills the body.
         usual_share = min(_DIE_SHARE, _LARGEST_DIE_MM / max(length, width))
         share = 0.7 if self.lead == "alloy-42" else usual_share
-        self.default_size("die_mm", share * length, share * width, min(0.28, 0.7 * room_mm))
+        seat_mm = self.exposed_pad_mm or (math.inf, math.inf)
+        plan_mm = min(share * length, 0.85 * seat_mm[0]), min(share * width, 0.85 * seat_mm[1])
+        self.default_size("die_mm", *plan_mm, min(0.28, 0.7 * room_mm))
         sizes.require_covered_die(self.die_mm, self.body_mm, room_mm)
 
     @property
@@ -169,6 +180,16 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         return self.lead.replace("-", "_")
 
     terminal = material
+
+    @property
+    def frame_mm(self) -> float:
+        """From the body's underside to that of the leads inside it."""
+        return (self.body_mm[2] - self.lead_thickness_mm) / 2
+
+    @property
+    def paddle(self) -> tuple[tuple[float, ...], float]:
+        """The size of the metal under the die, and the level of its underside."""
+        return (self.exposed_pad_mm, 0) if self.exposed_pad_mm else (self.die_mm, self.frame_mm)
 
     @property
     def doubt(self) -> Doubt:
@@ -184,25 +205,15 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         chance = 0.5 if memory else 0.3 if transistor else 0.05
         return Doubt("lead", "copper", "alloy-42", chance, question)
 
-    @classmethod
-    def evened_pins(cls, keys: dict[str, Any]) -> int | None:
-        """The twin needs equal opposite rows, so a SOT-23 gets its longer row twice."""
-        pins, given = keys.get("pins"), keys.get("rows", ())
-        if not isinstance(pins, int) or pins < 3:
-            return None
-        if isinstance(given, list | tuple) and given and all(isinstance(row, int) for row in given):
-            full: int = 2 * sum(given)
-            return full if 0.75 * full <= pins < full else None
-        return pins + 1 if pins % 2 else None
-
     def quantities(self, mounting: Mounting) -> list[Quantity]:
         die_share = math.prod(self.die_mm[:2]) / math.prod(self.body_mm[:2])
+        pad_share = math.prod(self.exposed_pad_mm or [0]) / math.prod(self.body_mm[:2])
         alloy_42 = self.lead == "alloy-42"
         return [
-            *self.row_quantities(28, 208),
-            Quantity("its height in mm", self.body_mm[2], 0.5, 3.6),
+            *self.row_quantities(28, (2, 208), 7),
+            Quantity("its height in mm", self.body_mm[2], 0.5, 4.5),
             Quantity("lead_length_mm", self.lead_length_mm, 0.3, 2),
-            Quantity("lead_width_mm over pitch_mm", self.lead_width_mm / self.pitch_mm, 0.15, 0.6),
+            Quantity("lead_width_mm over pitch_mm", self.lead_width_mm / self.pitch_mm, 0.1, 0.65),
             Quantity("lead_thickness_mm", self.lead_thickness_mm, 0.1, 0.27),
             Quantity("foot_mm over lead_length_mm", self.foot_mm / self.lead_length_mm, 0.4, 0.8),
             Quantity("the die's share of its side", math.sqrt(die_share), 0.2, 0.85, True),
@@ -210,27 +221,31 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
             Quantity("standoff_mm", self.standoff_mm, 0.02, 0.06),
             flag("Alloy 42", alloy_42),
             mismatch(mounting, (8 if alloy_42 else 12) - 4 * die_share),
+            flag("exposed pad", bool(self.exposed_pad_mm)),
+            Quantity("the exposed pad's share of its side", math.sqrt(pad_share), 0, 0.85, True),
         ]
 
     def layout(self) -> Layout:
-        metal, thick, wide = MATERIALS[self.material], self.lead_thickness_mm, self.lead_width_mm
-        frame = (self.body_mm[2] - thick) / 2
+        thick, frame, (paddle_mm, seat) = self.lead_thickness_mm, self.frame_mm, self.paddle
+        blend = f"{self.material}+mould"
         boxes = [
             box("mould", self.body_mm, 0, self.body_mm[2]),
-            box(f"{self.material}+mould", self.body_mm, frame, frame + thick, "mould"),
-            box(self.material, self.die_mm, frame, frame + thick, f"{self.material}+mould"),
-            *layouts.die_boxes(self.die_mm, frame + thick, "mould"),
+            box(blend, self.body_mm, frame, frame + thick, "mould"),
+            box("mould", paddle_mm, frame, frame + thick, blend),
+            box(self.material, paddle_mm, seat, seat + thick, "mould"),
+            *layouts.die_boxes(self.die_mm, seat + thick, "mould"),
         ]
-        beyond_mm, moduli = self.lead_length_mm - self.foot_mm / 2, metal.moduli_mpa[::2]
-        # The leg is free from the top of the foot, and the shoulder some way into the mould.
-        leg, foot = (thick - self.foot_mm) / 2, self.standoff_mm + thick
-        top = self.standoff_mm + CLEARANCE_MM + self.body_mm[2] / 2
-        lead = compliance((leg, 0, foot), 2, top - foot, (thick, wide), moduli)
-        lead += compliance((leg, 0, top), 0, -beyond_mm - leg - thick, (wide, thick), moduli)
-        section_mm, reach_mm = (self.foot_mm, wide), (-beyond_mm, 0, top)
-        one = Joints(np.empty(0), section_mm, self.standoff_mm, lead, reach_mm, metal.cte_ppm_per_k)
-        body = layouts.body_of(boxes, self.die_mm, self.body_mm[2] / 2)
-        return body, self.row_joints(beyond_mm, one)
+        gap_mm = self.standoff_mm + CLEARANCE_MM
+        top_mm = gap_mm + self.body_mm[2] / 2
+        foot_mm, lead_mm = (self.foot_mm, self.lead_width_mm), self.lead_length_mm
+        one = layouts.gull_wing_joints(
+            self.material, foot_mm, self.standoff_mm, lead_mm, thick, top_mm
+        )
+        joints = self.row_joints(-one.reach_mm[0], one) + [
+            each._replace(reach_mm=(0, 0, top_mm), lead_ppm=layouts.MOULD_PPM)
+            for each in layouts.middle_pad(self.exposed_pad_mm or [0], gap_mm, self.material)
+        ]
+        return layouts.body_of(boxes, paddle_mm, self.body_mm[2] / 2), joints
 
     @classmethod
     def read_code(cls, name: str, first_word_at: int) -> Named | None:
@@ -253,6 +268,8 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         name, end = word.string, word.end()
         style = "sot-23" if named.style == "tsop" and named.pins in (5, 6) else named.style
         wide = name[end - 1] in "WL" or re.match(r"[-_]?\d+[-_]?(W|DW|WIDE|L)(?![A-Z])", name[end:])
+        if named.pins == 8 and re.search(r"20[89][-_ ]?MIL", name):
+            named = named._replace(body=(5.3, 5.3))
         return with_sizes(named._replace(style=style, wide=bool(wide)), name)
 
     @classmethod
@@ -268,5 +285,24 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
         if usual and usual.section:
             width, thickness = usual.section
             found = found.adding(lead_width_mm=width, lead_thickness_mm=thickness, sure=False)
+        if exposed_mm := _exposed_pad_mm(clues, found.keys["body_mm"]):
+            found = found.adding(exposed_pad_mm=exposed_mm, sure=False)
+        if named and named.style == "tsop" and found.keys["pins"] >= _LEAST_MEMORY_PINS:
+            found = found.adding(lead="alloy-42", sure=False)
+        if named and named.style == "j-lead":
+            found = found.adding(stands_for="part on J-leads")
         sure = bool(named and named.span and named.body)
         return found.adding(lead_length_mm=round(max(lead, 0.4), 2), sure=sure) if lead else found
+
+
+def _exposed_pad_mm(clues: Clues, body_mm: Size) -> Size | None:
+    """The pad on the board is often larger than that of the part."""
+    stated = clues.named and clues.named.exposed_pad
+    if isinstance(clues.pads, PadRows):
+        stated = clues.pads.exposed_pad_mm if all(clues.pads.exposed_pad_mm) else None
+    elif not stated and _EXPOSED.search(clues.name):
+        stated = 0.55 * body_mm[0], 0.55 * body_mm[1]
+    if not stated:
+        return None
+    x, y = (round(min(pad, 0.75 * side), 2) for pad, side in zip(stated, body_mm, strict=True))
+    return x, y

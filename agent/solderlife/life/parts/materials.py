@@ -146,6 +146,9 @@ class Materials(JointTable, frozen=True, kw_only=True):
     #: The bodies of a power LED and of an inductor.
     aln: Material = _material(320, 0.24, 4.5)
     ferrite: Material = _material(150, 0.28, 10)
+    #: The body of a moulded inductor, and the board of a module with its parts.
+    iron_powder: Material = _material(30, 0.28, 13)
+    fr4: Material = _material(26, 0.15, 15, 9, 3.5, 55)
     #: Epoxy filled with ceramic, on a metal core.
     dielectric: Material = _material(4, 0.3, 30)
 

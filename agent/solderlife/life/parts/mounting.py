@@ -36,7 +36,7 @@ class Mounting(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     core: Core = "fr4"
     cte_ppm_per_k: Annotated[float, Meta(ge=0.1, le=300)] | None = None
     modulus_gpa: Annotated[float, Meta(ge=0.1, le=1200)] | None = None
-    alloy: Literal["sac305", "sn63pb37"] = "sac305"
+    alloy: Literal["sac305", "sn63pb37", "sac105", "innolot"] = "sac305"
 
     @property
     def expansion_ppm(self) -> float:

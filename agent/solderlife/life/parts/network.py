@@ -17,11 +17,13 @@ from solderlife.life.parts import Part
 from solderlife.life.parts.fatigue import Fatigue
 from solderlife.life.parts.materials import plate_of
 from solderlife.life.parts.mounting import Mounting
-from solderlife.life.parts.signature_map import ELASTIC, SignatureMap
+from solderlife.life.parts.signature_map import ELASTIC, TAB, SignatureMap
 from solderlife.life.temperature.model.card import Alternative, Card
 from solderlife.life.temperature.model.network import Model
 
 FOLDER, NETWORK, CONDITIONING = "any-part", "network.onnx", "conditioning.json"
+#: In the description of a power part's card.
+TAB_FIRST = "the tab's joint cracks first"
 
 
 class Conditioning(msgspec.Struct):
@@ -70,10 +72,17 @@ def conditioned_model(
     card = msgspec.structs.replace(
         conditioning.card,
         name=f"{part.family}-{size.replace(' × ', 'x')}-{mounting.alloy}",
-        description=f"{size} mm {part.family}, {mounting.alloy}, on {mounting.thickness_mm:g} mm",
+        description=f"{size} mm {part.family}, {mounting.alloy}, on {mounting.thickness_mm:g} mm"
+        + _first_joint_words(signature),
         sha256=hashlib.sha256(onnx).hexdigest(),
         joint={"name": part.family, "alloy": mounting.alloy, "part": plain, "board": board},
         alternative=alternative,
         **msgspec.structs.asdict(life),
     )
     return Model(card, onnx)
+
+
+def _first_joint_words(signature: Floats) -> str:
+    if len(signature) <= TAB:
+        return ""
+    return f"; {TAB_FIRST}" if signature[TAB] > 0 else "; a lead's joint cracks first"

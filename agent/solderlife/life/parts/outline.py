@@ -13,11 +13,12 @@ import numpy as np
 from msgspec import Meta
 
 from solderlife.core.series import Floats
+from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic.layouts import MATERIALS, Joints
 from solderlife.life.parts.elastic.solids import Box
 from solderlife.life.parts.footprints import PartKeys
+from solderlife.life.parts.footprints.grids import Grid
 from solderlife.life.parts.footprints.names import Clues, Named, with_sizes
-from solderlife.life.parts.footprints.pads import Grid
 from solderlife.life.parts.footprints.rows import PinKind
 from solderlife.life.parts.mounting import Core, Mounting
 from solderlife.life.parts.sizes import LEAST_GAP_MM, Pins, Pitch, Size, require, size_words
@@ -35,6 +36,16 @@ class Quantity(NamedTuple):
     @property
     def covered(self) -> bool:
         return self.low - 1e-6 <= self.value <= self.high + 1e-6
+
+    @property
+    def excess(self) -> float:
+        """How far it lies outside: 1 at twice or half a bound, or at half a linear range away."""
+        if self.covered:
+            return 0.0
+        nearest = min(max(self.value, self.low), self.high)
+        if self.linear:
+            return 2 * abs(self.value - nearest) / (self.high - self.low or 1e-9)
+        return abs(math.log2(self.value / nearest))
 
 
 def flag(name: str, value: bool) -> Quantity:
@@ -63,6 +74,8 @@ class Outline(
     """A part of any family."""
 
     body_mm: Size
+    #: What the part really is, such as "diode", if this family is only the nearest to it.
+    stands_for: Annotated[str, Meta(max_length=40)] = ""
 
     #: The patterns of pads that it is recognised on.
     PADS: ClassVar[tuple[type, ...]] = ()
@@ -118,6 +131,11 @@ class Outline(
         """Describe a part whose name has a word of `STYLES`, or whose pads are one of `PADS`."""
         raise NotImplementedError
 
+    @classmethod
+    def claim(cls, clues: Clues) -> PartKeys | None:
+        """Describe a part that is known by what it is or by its outline, and not by such a word."""
+        return None
+
     def default(self, **values: object) -> None:
         """Fill in those of these keys that were left out."""
         for key, value in values.items():
@@ -152,10 +170,20 @@ class PinRows(Outline, frozen=True, kw_only=True):
     #: How many pins stand along the body's length, and along its width, on each of the two sides.
     rows: Annotated[tuple[Annotated[int, Meta(ge=0)], ...], Meta(min_length=2, max_length=2)] = ()
 
+    @classmethod
+    def evened_pins(cls, keys: dict[str, Any]) -> int | None:
+        """The twin needs equal opposite rows, so a SOT-23 or a missing land is evened out."""
+        pins, given = keys.get("pins"), keys.get("rows", ())
+        if not isinstance(pins, int) or pins < 3:
+            return None
+        if isinstance(given, list | tuple) and given and all(isinstance(row, int) for row in given):
+            full: int = 2 * sum(given)
+            return full if 0.75 * full <= pins < full else None
+        return pins + 1 if pins % 2 else None
+
     def row_mm(self, axis: int) -> Floats:
         """Where the pins stand along x or y, from the middle on."""
-        places = self.pitch_mm * (np.arange(self.rows[axis]) - (self.rows[axis] - 1) / 2)
-        return np.asarray(places[places >= 0])
+        return sizes.places_mm(self.rows[axis], self.pitch_mm)
 
     def default_rows(self, pin_mm: float, corner_mm: float, pins: int) -> None:
         """Two rows along the shortest side that holds them, or else four that share the pins.
@@ -188,15 +216,17 @@ class PinRows(Outline, frozen=True, kw_only=True):
             f"`body_mm` of {size_words(self.body_mm[:2])}",
         )
 
-    def row_quantities(self, largest_mm: float, most_pins: int) -> list[Quantity]:
+    def row_quantities(
+        self, largest_mm: float, pins: tuple[int, int], widest_pitch_mm: float
+    ) -> list[Quantity]:
         length, width = self.body_mm[:2]
         # The side that holds the longest row, and the one across it.
         along, across = (length, width) if self.rows[0] >= self.rows[1] else (width, length)
         return [
             Quantity("its longer side in mm", max(length, width), 0.9, largest_mm),
             Quantity("its side along the rows over the other", along / across, 0.4, 3.2),
-            Quantity("pitch_mm", self.pitch_mm, 0.35, 2),
-            Quantity("pins", self.pins, 4, most_pins),
+            Quantity("pitch_mm", self.pitch_mm, 0.35, widest_pitch_mm),
+            Quantity("pins", self.pins, *pins),
             Quantity(
                 "the share of a side that a row fills",
                 max(self.rows) * self.pitch_mm / along,

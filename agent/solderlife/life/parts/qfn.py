@@ -11,7 +11,7 @@ from msgspec import Meta
 from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.layouts import Layout, box
-from solderlife.life.parts.footprints import NotRecognisedError, PartKeys, rows
+from solderlife.life.parts.footprints import PartKeys, rows
 from solderlife.life.parts.footprints.names import Clues, Named, read_ipc_rows, with_sizes
 from solderlife.life.parts.footprints.pads import PadRows, Size
 from solderlife.life.parts.footprints.rows import PinKind, Usual
@@ -59,7 +59,7 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
 
     PADS: ClassVar = (PadRows,)
     STYLES: ClassVar = {
-        "qfn": r"[A-Z]{0,4}QFP?N|LFCSP|[VT]?MLF|MLPQ",
+        "qfn": r"[A-Z]{0,4}QFP?N|LFCSP|[VT]?MLF|MLPQ|AQFN|DRQFN",
         "dfn": r"[A-Z]{0,3}DFP?N|(?:[A-Z]{0,2}[VWUXP]|X[12])?SON|MLPD",
         "lga": r"[A-Z]{0,3}LGA",
     }
@@ -115,7 +115,7 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
         )
         framed = self.substrate == "lead-frame"
         return [
-            *self.row_quantities(12, 100),
+            *self.row_quantities(12, (4, 100), 2),
             Quantity("its height in mm", height, 0.35, 1.3),
             Quantity("substrate_mm", self.substrate_mm, 0.1, 0.26),
             Quantity("a land's length in mm", self.land_mm[0], 0.15, 0.8),
@@ -171,10 +171,8 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
         named, pads = clues.named, clues.pads
         found, _ = rows.describe(cls.PIN_KIND, clues)
         if isinstance(pads, PadRows):
-            if not pads.counts:
-                raise NotRecognisedError("its pins are not in equal rows")
-            # A row with gaps is described as closed up.
-            found = found.adding(rows=pads.counts, sure=pads.counts == pads.rows)
+            # Equal rows with gaps are described as closed up, and other rows as full.
+            found = found.adding(rows=pads.counts or pads.rows, sure=pads.counts == pads.rows)
             found = found.adding(exposed_pad_mm=pads.exposed_pad_mm)
         elif named and named.exposed_pad:
             found = found.adding(exposed_pad_mm=named.exposed_pad)

@@ -2,8 +2,10 @@
 
 A signature is six numbers that say how a joint responds. The first four are ln work in a cycle of
 each of `PROBES`. Then come ln stress in the chamber, and ln elastic energy for one kelvin.
+That of a power part has a seventh: ln of the work in its tab's joint over that in its worst lead's.
 """
 
+import math
 from functools import cached_property
 from typing import Literal
 
@@ -20,7 +22,7 @@ PROBES = (
     (-40, 125, 1980, 1800),
 )
 #: Places in a signature.
-HARD_DAY, CHAMBER, ELASTIC = 1, 3, 5
+HARD_DAY, CHAMBER, ELASTIC, TAB = 1, 3, 5, 6
 
 
 class Departure(msgspec.Struct, frozen=True):
@@ -62,6 +64,14 @@ class Regression(msgspec.Struct, frozen=True):
     error: float
 
 
+class Plane(msgspec.Struct, frozen=True):
+    """How far ln life moves with one guessed size, as a plane through a sample of the runs."""
+
+    mean: float
+    slopes: list[float]
+    error: float
+
+
 class SignatureMap(msgspec.Struct, dict=True):
     """The runs of one family, each coordinate less its `centre` and over its `spread`."""
 
@@ -70,13 +80,31 @@ class SignatureMap(msgspec.Struct, dict=True):
     spread: list[float]
     runs: list[list[float]]
     regressions: list[Regression]
+    #: By key. Trying each guess on the part itself would take five times as long.
+    guesses: dict[str, Plane] = {}
 
     def __call__(self, coordinates: Floats) -> Floats:
         """Rounded, so that a part has the same model whatever library does the arithmetic."""
-        at = (coordinates[None] - self.centre) / self.spread
-        found = [one.mean + one.kernel(at, self._runs)[0] @ one.weights for one in self.regressions]
+        at = self.scaled(coordinates)[None]
+        pairs = zip(self.regressions, self._weights, strict=True)
+        found = [one.mean + one.kernel(at, self._runs)[0] @ weights for one, weights in pairs]
         return np.round(found, 3)
+
+    def scaled(self, coordinates: Floats) -> Floats:
+        return np.asarray((coordinates - self.centre) / self.spread)
+
+    def size_errors(self, coordinates: Floats) -> dict[str, float]:
+        """By key: the root mean square change in ln life if that size is one error off."""
+        at = self.scaled(coordinates)
+        return {
+            key: round(math.hypot(plane.mean + at @ plane.slopes, plane.error), 3)
+            for key, plane in self.guesses.items()
+        }
 
     @cached_property
     def _runs(self) -> Floats:
         return np.array(self.runs)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return np.array([one.weights for one in self.regressions])

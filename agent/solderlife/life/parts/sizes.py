@@ -2,7 +2,10 @@
 
 from typing import Annotated
 
+import numpy as np
 from msgspec import Meta
+
+from solderlife.core.series import Floats
 
 Length = Annotated[float, Meta(ge=0.005, le=100)]
 #: Length and width, and the height if it is known.
@@ -14,7 +17,9 @@ LandSize = Annotated[tuple[Length, ...], Meta(min_length=2, max_length=2)]
 PadSize = Annotated[
     tuple[Annotated[float, Meta(ge=0, le=100)], ...], Meta(min_length=2, max_length=2)
 ]
-Pitch = Annotated[float, Meta(ge=0.2, le=6)]
+#: The same, or [] for none.
+PadSizeOrNone = Annotated[tuple[Annotated[float, Meta(ge=0, le=100)], ...], Meta(max_length=2)]
+Pitch = Annotated[float, Meta(ge=0.2, le=20)]
 Pins = Annotated[int, Meta(ge=2, le=3000)]
 Standoff = Annotated[float, Meta(ge=0.005, le=1.5)]
 
@@ -22,6 +27,14 @@ Standoff = Annotated[float, Meta(ge=0.005, le=1.5)]
 DIE_ATTACH_MM, LEAST_COVER_MM = 0.025, 0.05
 #: The least gap between two joints that do not touch.
 LEAST_GAP_MM = 0.03
+#: The gap between a body on gull-wing leads and the plane of their feet.
+CLEARANCE_MM = 0.1
+
+
+def places_mm(pins: int, pitch_mm: float) -> Floats:
+    """Where the pins of a row stand, from its middle on."""
+    places = pitch_mm * (np.arange(pins) - (pins - 1) / 2)
+    return np.asarray(places[places >= 0])
 
 
 def require(possible: bool, otherwise: str) -> None:
@@ -53,3 +66,11 @@ def require_covered_die(die_mm: Size, body_mm: Size, room_mm: float) -> None:
     """The die leaves some mould on each side, and is at most `room_mm` thick."""
     length, width = (side - 2 * LEAST_COVER_MM for side in body_mm[:2])
     require_inside("die_mm", die_mm, (length, width, room_mm), "the body")
+
+
+def require_foot(foot_mm: float, thickness_mm: float, lead_mm: float) -> None:
+    require(
+        1.5 * thickness_mm <= foot_mm <= lead_mm - 0.1,
+        "`foot_mm` must be at least 1.5 times `lead_thickness_mm`, and 0.1 mm short of "
+        "`lead_length_mm`",
+    )

@@ -74,7 +74,7 @@ def test_keys_override_what_a_package_implies(read):
     assert part('package = "SOIC-8"\nfamily = "qfn"').part.family == "qfn"
     assert part('package = "2512"\nkind = "shunt"').part.body_mm[:2] == (6.3, 3.2)
     assert part('package = "ACME"\nfamily = "chip"\nbody_mm = [2, 1]').footprint == "ACME"
-    assert "power" in read('[[part]]\nref = "Q"\npackage = "DPAK"').not_assessed[0].reason
+    assert "connector" in read('[[part]]\nref = "Q"\npackage = "USB_C"').not_assessed[0].reason
 
 
 def test_a_model_lies_beside_the_file(read, tmp_path):

@@ -16,8 +16,6 @@ from solderlife.views.part_lives import notes
 
 CASES = Path(__file__).with_name("cases")
 EXPECTED = json.loads((CASES / "expected.json").read_text())
-#: These are read rightly, but a part in them is not yet recognised.
-NOT_YET_RECOGNISED = ("02", "03", "04", "05", "07", "09", "10", "11", "13")
 
 
 def check_parts(board, expected):
@@ -72,15 +70,7 @@ def check_variant_is_ranked(path):
 IN_WORDS = {"06": check_shunts, "20": check_variants_are_named, "21": check_variant_is_ranked}
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(
-            name, marks=pytest.mark.xfail(name[:2] in NOT_YET_RECOGNISED, reason="recognition")
-        )
-        for name in EXPECTED
-    ],
-)
+@pytest.mark.parametrize("name", EXPECTED)
 def test_a_case_reads_as_expected(name):
     expected = {k: v for k, v in EXPECTED[name].items() if k not in ("why", "certain")}
     board = read_board(CASES / name, CASES / expected.pop("bom") if "bom" in expected else None)

@@ -13,7 +13,8 @@ from solderlife.inputs.boards.formats import read_design
 #: By a word in the label; any other part must not be assessed.
 FAMILIES = {
     "chip resistor": "chip", "shunt": "chip", "chip (": "chip", "chip inductor": "chip",
-    "BGA": "bga", "power": None, "QFN": "qfn", "DFN": "qfn", "LGA": "qfn",
+    "chip fuse": "chip", "array": "leadless", "crystal": "leadless", "tantalum": "gull-wing",
+    "BGA": "bga", "power": "power", "DPAK": "power", "QFN": "qfn", "DFN": "qfn", "LGA": "qfn",
     "QFP": "gull-wing", "SO": "gull-wing",
 }  # fmt: skip
 
@@ -64,8 +65,11 @@ def test_footprint_names(boards, real_data):
         if "DNP" in label["name"] or not family:
             assert placed is None, label
             continue
-        assert (placed.part.family, placed.pins) == (family, int(label["pins"])), label
-        if label["pitch_mm"] and "TRAP: name and pads" not in label["note"]:
+        assert placed.part.family == family, label
+        # A label counts a power part's tab, and gives an array's pitch only roughly.
+        assert family == "power" or placed.pins == int(label["pins"]), label
+        pitched = label["pitch_mm"] and family not in ("power", "leadless")
+        if pitched and "TRAP: name and pads" not in label["note"]:
             assert placed.part.pitch_mm == float(label["pitch_mm"]), label
         if label["body_mm"]:
             body = sorted(map(float, label["body_mm"].split("x")))

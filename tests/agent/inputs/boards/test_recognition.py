@@ -1,8 +1,16 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solderlife.inputs.boards.design import Component, Footprint, rectangle, says_unfitted
+from solderlife.inputs.boards.design import (
+    Component,
+    Footprint,
+    rectangle,
+    says_unfitted,
+    turned,
+    upright,
+)
 from solderlife.inputs.boards.recognition import holds_no_part, recognise
 from solderlife.life.parts.footprints import NotRecognisedError
 from solderlife.life.parts.footprints.pads import Pad
@@ -75,20 +83,49 @@ def test_chips(name, ref, value, kind, body, guessed):
 
 
 @pytest.mark.parametrize(
+    ("name", "ref", "family", "pins", "body", "keys"),
+    [
+        ("TO-252-3_TabPin2", "Q1", "power", 2, (6.1, 6.6), {"leads": "gull-wing"}),
+        ("TO-263-7_TabPin4", "U1", "power", 7, (9.2, 10.1), {}),
+        ("SOT-223", "U1", "power", 3, (3.5, 6.5), {"tab": "lead"}),
+        ("PowerPAK_SO-8_Single", "Q1", "power", 4, (5.9, 5), {"leads": "flat"}),
+        ("LFPAK56", "Q1", "power", 4, (4, 4.9), {"leads": "gull-wing"}),
+        ("DFN-8_3.3x3.3mm", "Q1", "power", 4, (3.3, 3.3), {"leads": "flat"}),
+        ("PQFN-48_7x7mm_P0.5mm", "U1", "qfn", 48, (7, 7), {}),
+        ("R_Array_Convex_4x0603", "R1", "leadless", 8, (3.2, 1.6), {"material": "alumina"}),
+        ("0805", "D1", "leadless", 2, (2, 1.25), {"material": "laminate"}),
+        ("LED_Cree-XP", "D1", "leadless", 2, (3.45, 3.45), {"material": "aln"}),
+        ("JK3030", "D1", "leadless", 2, (3, 3), {"material": "lead-frame"}),
+        ("L_Wuerth_MAPI-2512", "L1", "leadless", 2, (2.5, 2.5), {"material": "iron-powder"}),
+        ("L_Bourns_SRN6045TA", "L1", "leadless", 2, (6, 6), {"material": "ferrite"}),
+        ("Crystal_SMD_2012-2Pin", "X1", "leadless", 2, (2, 1.2), {"material": "alumina"}),
+        ("ESP32-WROOM-32", "U1", "leadless", 30, (25.5, 18), {"material": "fr4"}),
+        ("CP_EIA-3216-18", "C1", "gull-wing", 2, (3.2, 1.6), {"stands_for": "tantalum capacitor"}),
+        ("CAPMP7343X310N", "C1", "gull-wing", 2, (7.3, 4.3), {"stands_for": "tantalum capacitor"}),
+        ("CP_Elec_10x10", "C1", "gull-wing", 2, (10.3, 10.3), {}),
+        ("D_SMB", "D1", "gull-wing", 2, (4.3, 3.6), {"stands_for": "diode"}),
+        ("SOT-563", "U1", "gull-wing", 6, (1.2, 1.6), {"stands_for": "part on flat leads"}),
+        ("D_MiniMELF", "D1", "chip", 2, (3.5, 1.45), {"stands_for": "MELF"}),
+        ("SMC0402", "C1", "chip", 2, (1, 0.5), {"kind": "capacitor", "stands_for": ""}),
+        ("BGA-256", "U1", "bga", 256, (13.6, 13.6), {"stands_for": "BGA of unknown size"}),
+        ("BGA6C40P2X3_97X147X50", "U1", "bga", 6, (0.97, 1.47), {"pitch_mm": 0.4}),
+        ("SOIC-8-1EP_3.9x4.9mm_EP2.3x3mm", "U1", "gull-wing", 8, (3.9, 4.9), {}),
+    ],
+)
+def test_a_name_is_enough(name, ref, family, pins, body, keys):
+    part, _, true_pins = seen(name, None, ref)
+    assert (part.family, true_pins, part.body_mm[:2]) == (family, pins, body)
+    assert {key: getattr(part, key) for key in keys} == keys
+
+
+@pytest.mark.parametrize(
     ("name", "ref", "reason"),
     [
-        ("CP_EIA-3216-18_Kemet-A", "C1", "tantalum"),
-        ("CAPMP3216X180N", "C1", "tantalum"),
-        ("R_Array_Convex_4x0603", "R1", "array"),
-        ("0805", "D1", "LED"),
-        ("L_Wuerth_MAPI-2512", "L1", "inductor"),
-        ("Crystal_SMD_2012-2Pin", "X1", "crystal"),
-        ("PowerPAK_SO-8_Single", "Q1", "power package"),
-        ("SOT-223", "U1", "power package"),
-        ("SOT-563", "U1", "flat leads"),
         ("SOIC-8_Socket", "U1", "socket"),
-        ("BGA-256", "U1", "lacks"),
-        ("DFN-8", "U1", "lacks"),
+        ("SMA_Amphenol_132134_Vertical", "J1", "connector"),
+        ("Connector_FFC-FPC:TE_84953-4", "", "connector"),
+        ("BGA", "U1", "lacks the number of balls"),
+        ("DFN", "U1", "lacks the number of pins"),
         ("1206", "Z1", "resistor or a ceramic"),
         ("XYZ", "U1", "no known package"),
         ("QFN-64_3x3mm_P0.5mm", "U1", "do not fit"),
@@ -109,8 +146,8 @@ def test_what_cannot_be_judged_gets_its_reason(name, ref, reason):
     ],
 )
 def test_pads_go_before_names(pads, wrong_name, family, pins, pitch, body):
-    turned = tuple(Pad(p.number, p.y + 3, p.x, p.height, p.width, p.round) for p in pads)
-    for name, lands in (("ACME1", pads), (wrong_name, pads), ("ACME1", turned)):
+    swapped = tuple(Pad(p.number, p.y + 3, p.x, p.height, p.width, p.round) for p in pads)
+    for name, lands in (("ACME1", pads), (wrong_name, pads), ("ACME1", swapped)):
         part, assumed, true_pins = seen(name, lands)
         assert (part.family, true_pins, part.pitch_mm) == (family, pins, pitch)
         assert sorted(part.body_mm[:2]) == pytest.approx(body, abs=0.25)
@@ -141,27 +178,71 @@ def test_thermal_vias_and_a_split_exposed_pad_are_no_pins():
     assert (part.pins, part.exposed_pad_mm) == (32, (3.4, 3.4))
 
 
-def test_balls_that_the_family_would_lay_out_otherwise_are_marked():
-    ring = balls(10, 0.8, 0.4, lambda column, row: not (2 < column < 7 and 2 < row < 7))
-    aisle = balls(10, 0.8, 0.4, lambda column, row: column not in (4, 5))
-    assert "grid" not in seen("ACME1", ring).assumed
-    assert "grid" in seen("ACME1", aisle).assumed
+@pytest.mark.parametrize(
+    "keep",
+    [
+        lambda column, row: not (2 < column < 8 and 2 < row < 8),
+        lambda column, row: column not in (4, 5, 6),
+        lambda column, row: (column + row) % 2 == 0,
+    ],
+    ids=["ring", "aisle", "staggered"],
+)
+@pytest.mark.parametrize("stretch", [1, 1.25])
+def test_the_modelled_balls_stand_on_the_pads(keep, stretch):
+    pads = tuple(pad._replace(y=stretch * pad.y) for pad in balls(11, 0.8, 0.4, keep))
+    places = np.array([(pad.x, pad.y) for pad in pads])
+    expected, modelled = places - places.mean(axis=0), seen("ACME1", pads).part.balls_mm()
+    assert sorted(modelled.round(3).tolist()) == sorted(expected.round(3).tolist())
+
+
+@pytest.mark.parametrize("turn", [0, 90, 180, 270])
+def test_a_tab_is_known_by_its_pads_whichever_way_it_points(turn):
+    def seen_turned(pads):
+        moved = (
+            Pad(p.number, *turned((p.x, p.y), turn), *upright(p.width, p.height, turn))
+            for p in pads
+        )
+        return recognise(Footprint("ACME1", tuple(moved)), "Q1")
+
+    dpak = seen_turned(
+        [Pad("2", 0, 0, 6.4, 5.8), *(Pad("1", 6.3, y, 2.2, 1.2) for y in (-2.3, 2.3))]
+    )
+    sot = seen_turned([Pad("2", 0, 0, 2, 3.8), *(Pad("2", 6.3, y, 2, 1.5) for y in (-2.3, 0, 2.3))])
+    lands = (Pad("1", 3.3, 1.27 * (n - 1.5), 1, 0.7) for n in range(4))
+    flat = seen_turned([Pad("5", 0, 0, 4.6, 4.4), *lands])
+    assert [each.turn for each in (dpak, sot, flat)] == [turn] * 3
+    parts = [each.complete().part for each in (dpak, sot, flat)]
+    assert [(part.pins, part.leads, part.tab) for part in parts] == [
+        (2, "gull-wing", "underside"), (3, "gull-wing", "lead"), (4, "flat", "underside"),
+    ]  # fmt: skip
 
 
 @pytest.mark.parametrize(
-    ("pads", "ref", "body", "reason"),
+    ("pads", "ref", "reason"),
     [
-        (tuple(pad._replace(drilled=True) for pad in QFP), "U1", None, "through-hole"),
-        (two_rows(10, 1.27, 4.4, (1.9, 0.7)), "J1", None, "connector"),
-        (two_rows(18, 1.27, 9.6, (1.8, 0.8)), "U1", (10, 12), "nothing tells"),
-        ((*two_rows(6, 2.3, 6, (2, 1.2))[:3], Pad("4", 3, 0, 2, 3.8)), "U1", None, "no like pair"),
-        (balls(7, 0.4, 0.2, lambda column, row: (column + row) % 2 == 0), "U1", None, "staggered"),
-        (two_rows(2, 0, 2.9, (1.2, 1.7)), "C1", None, "whether it is a ceramic"),
+        (tuple(pad._replace(drilled=True) for pad in QFP), "U1", "through-hole"),
+        (two_rows(10, 1.27, 4.4, (1.9, 0.7)), "J1", "connector"),
     ],
 )
-def test_pads_of_no_family(pads, ref, body, reason):
-    with pytest.raises(NotRecognisedError, match=reason):
-        seen("ACME1", pads, ref, body=body)
+def test_what_is_out_of_scope(pads, ref, reason):
+    with pytest.raises(NotRecognisedError, match=reason) as refusal:
+        seen("ACME1", pads, ref)
+    assert refusal.value.out_of_scope
+
+
+def test_pads_of_no_known_package_go_as_the_nearest_family_and_say_so():
+    part, assumed, _ = seen("ACME1", two_rows(18, 1.4, 9.6, (1.8, 0.8)), body=(11, 13))
+    assert (part.family, part.stands_for) == ("leadless", "IC of unknown package")
+    assert "family" in assumed
+
+
+def test_a_description_names_the_package_where_the_footprint_does_not():
+    def described(words):
+        return recognise(Footprint("ACME1"), "U1", description=words).complete()
+
+    assert described("IC MCU 32BIT 64KB FLASH 48LQFP").part.rows == (12, 12)
+    with pytest.raises(NotRecognisedError):
+        described("made by Smith and Son, and so on")
 
 
 def test_what_is_left_out():
@@ -176,6 +257,7 @@ def test_what_is_left_out():
 
 
 _WORDS = "QFN BGA SOIC SOT-23 LQFP DFN R - _ x X P mm 0 1 2 5 8 0.0 0.5 48 00 EP L W LS Layout"
+_WORDS += " DPAK PQFN LED SOD-123 CP_Elec MELF Crystal 3225 0000 ARRAY PLCC"
 _SIZE = st.sampled_from([0, 0.25, 0.5, 1, 1.5])
 
 
@@ -183,9 +265,10 @@ _SIZE = st.sampled_from([0, 0.25, 0.5, 1, 1.5])
 @given(
     st.lists(st.sampled_from(_WORDS.split()), max_size=12).map("".join),
     st.none() | st.lists(st.builds(Pad, st.sampled_from(["", "1", "A1"]), *[_SIZE] * 4)).map(tuple),
+    st.sampled_from(["R1", "C1", "D1", "L1", "Q1", "U1", "Y1", "RN1", ""]),
 )
-def test_anything_is_a_possible_part_or_has_a_reason(name, pads):
+def test_anything_is_a_possible_part_or_has_a_reason(name, pads, ref):
     try:
-        assert seen(name, pads, "R1").pins >= 2
+        assert seen(name, pads, ref).pins >= 1
     except NotRecognisedError as error:
         assert str(error)

@@ -6,6 +6,7 @@ only that, and a small one sees every coordinate.
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -13,8 +14,17 @@ import scipy.linalg
 from scipy.optimize import minimize
 
 from solderlife.core.series import Floats
+from solderlife.life.parts.estimates import log_life
+from solderlife.life.parts.guesses import GUESS_ERRORS, size_unknowns
 from solderlife.life.parts.quantities import LOAD, coordinates
-from solderlife.life.parts.signature_map import CHAMBER, Departure, Kernel, Regression, SignatureMap
+from solderlife.life.parts.signature_map import (
+    CHAMBER,
+    Departure,
+    Kernel,
+    Plane,
+    Regression,
+    SignatureMap,
+)
 from solderlife_training.surrogate.any_part.runs import PartRun
 
 #: What the plane, the noise, the two departures and a rate are drawn toward, and how loosely.
@@ -23,6 +33,8 @@ _PLANE, _NOISE, _LARGE, _SMALL, _RATE, _FREEDOM = 0.1, 0.03, 2.0, 0.5, 0.1, 1.5
 #: it has is a small difference that no smooth map follows. So such a run may be missed by this
 #: share of its distance from there, in the logarithm, and does not count in the map's error.
 _HARMLESS_MPA, _SLACK = 0.01, 0.25
+#: On so many runs, each size is changed to see how far life moves.
+_GUESSED_RUNS, _RIDGE = 250, 3.0
 
 
 def fit_map(runs: Sequence[PartRun]) -> SignatureMap:
@@ -33,7 +45,25 @@ def fit_map(runs: Sequence[PartRun]) -> SignatureMap:
     slack = _SLACK * np.maximum(math.log(_HARMLESS_MPA) - chamber, 0)
     columns = zip_longest(*(run.signature for run in runs), fillvalue=np.nan)
     regressions = [regression(scaled, np.array(values), slack) for values in columns]
-    return SignatureMap(1, centre.tolist(), spread.tolist(), scaled.tolist(), regressions)
+    fitted = SignatureMap(1, centre.tolist(), spread.tolist(), scaled.tolist(), regressions)
+    mattering = np.flatnonzero(slack == slack.min())
+    tried = mattering[:: math.ceil(len(mattering) / _GUESSED_RUNS)]
+    life = partial(log_life, fitted)
+    moves = [size_unknowns(life, runs[n].part, runs[n].mounting, GUESS_ERRORS) for n in tried]
+    for key in sorted(set().union(*moves)):
+        values = np.array([each.get(key, np.nan) for each in moves])
+        fitted.guesses[key] = _plane(scaled[tried][~np.isnan(values)], values[~np.isnan(values)])
+    return fitted
+
+
+def _plane(runs: Floats, values: Floats) -> Plane:
+    """By ridge regression. Its error is that at a run which is left out."""
+    terms = np.column_stack([np.ones(len(runs)), runs])
+    solver = np.linalg.solve(terms.T @ terms + np.diag([1e-3] + [_RIDGE] * runs.shape[1]), terms.T)
+    mean, *slopes = fit = solver @ values
+    misses = (values - terms @ fit) / (1 - np.einsum("rk,kr->r", terms, solver))
+    error = math.sqrt(np.mean(misses**2))
+    return Plane(round(float(mean), 4), np.round(slopes, 4).tolist(), round(error, 3))
 
 
 def regression(runs: Floats, values: Floats, slack: Floats) -> Regression:

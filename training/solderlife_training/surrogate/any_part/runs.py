@@ -74,6 +74,9 @@ def simulate(family: str, number: int, old: PartRun | None = None) -> tuple[Part
     joints = np.unique([(model.gauges @ state.work_mpa).argmax() for state in (day, states[-1])])
     system = Projection(model, states, joints, _MODES).system(_POINTS)
     found = signature(Solver(system, model.alloy), log_elastic_mpa)
+    if part.family == "power":
+        tab, *leads = model.gauges @ states[-1].work_mpa + 1e-12
+        found = np.append(found, math.log(tab / max(leads)))
     return PartRun(number, part, mounting, found.round(3).tolist()), system
 
 

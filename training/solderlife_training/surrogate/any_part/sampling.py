@@ -10,6 +10,9 @@ from solderlife.life.parts.quantities import BOARD_RANGES, quantities
 from solderlife_training.packages.draws import Keys, log_uniform, pick, rounded, some
 from solderlife_training.packages.families import FAMILY_FILES
 
+#: Ordinary FR-4 expands by at least this. That share of laminates is drawn from the whole range.
+_LEAST_USUAL_PPM, _LOW_EXPANSION_SHARE = 11, 0.5
+
 
 def sample(family: str, seed: int, number: int) -> tuple[Part, Mounting]:
     """The same arguments always give the same part."""
@@ -28,6 +31,8 @@ def sample(family: str, seed: int, number: int) -> tuple[Part, Mounting]:
 def _mounting(random: Generator, metal: float) -> Keys:
     core = pick(random, {"fr4": 1 - metal, "aluminium": 0.75 * metal, "copper": 0.25 * metal})
     expansions, moduli = BOARD_RANGES[core]
+    if core == "fr4" and random.random() > _LOW_EXPANSION_SHARE:
+        expansions = _LEAST_USUAL_PPM, expansions[1]
     stated = some(
         random, cte_ppm_per_k=random.uniform(*expansions), modulus_gpa=log_uniform(random, *moduli)
     )

@@ -13,6 +13,7 @@ from solderlife.life.parts.materials import Material, Materials
 from solderlife.life.parts.sizes import DIE_ATTACH_MM
 
 MATERIALS = Materials().by_name()
+MOULD_PPM = MATERIALS["mould"].cte_ppm_per_k
 #: What gives way under a joint acts as a bar this long, beside the root of the joint's area.
 _LOCAL = 0.15
 
@@ -29,7 +30,7 @@ class Joints(NamedTuple):
     reach_mm: tuple[float, float, float]
     lead_ppm: float = 0.0
     turned: bool = False
-    #: For a patch of a large pad, whose own fatigue does not count: the width of that pad.
+    #: For a patch of a large pad, whose own stress is left out: the width of that pad.
     pad_mm: float = 0.0
 
 
@@ -50,6 +51,25 @@ def bare_joints(
 ) -> Joints:
     lead = give(MATERIALS[under], section_mm, height_mm, 1)
     return Joints(places_mm, section_mm, height_mm, lead, (0, 0, height_mm), **keys)
+
+
+def gull_wing_joints(
+    metal: str,
+    foot_mm: tuple[float, float],
+    standoff_mm: float,
+    length_mm: float,
+    thickness_mm: float,
+    top_mm: float,
+) -> Joints:
+    """Leads that reach `length_mm` from the body, which they leave `top_mm` above the board."""
+    material, thick, (long, wide) = MATERIALS[metal], thickness_mm, foot_mm
+    beyond_mm, moduli = length_mm - long / 2, material.moduli_mpa[::2]
+    # The leg is free from the top of the foot, and the shoulder some way into the mould.
+    leg, foot = (thick - long) / 2, standoff_mm + thick
+    lead = compliance((leg, 0, foot), 2, top_mm - foot, (thick, wide), moduli)
+    lead += compliance((leg, 0, top_mm), 0, -beyond_mm - leg - thick, (wide, thick), moduli)
+    reach_mm = -beyond_mm, 0, top_mm
+    return Joints(np.empty(0), foot_mm, standoff_mm, lead, reach_mm, material.cte_ppm_per_k)
 
 
 def box(name: str, plan_mm: Sequence[float], low: float, high: float, within: str = "") -> Box:

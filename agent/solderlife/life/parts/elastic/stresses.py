@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import msgspec
@@ -21,6 +22,7 @@ _SWAP = np.eye(6)[[1, 0, 2, 4, 3, 5]] * [1, 1, 1, -1, -1, -1]
 
 
 class _Part(Protocol):
+    def __hash__(self) -> int: ...
     def layout(self) -> Layout: ...
 
 
@@ -28,9 +30,10 @@ class _Ties(NamedTuple):
     """Like joints as springs."""
 
     joints: Joints
-    #: (joints, 6, unknowns): how far each is strained, in its own frame, and how far a kelvin
-    #: would strain it freely.
+    #: (joints, 6, unknowns): how far each is strained, in its own frame.
     motion: Floats
+    #: (6, 2): how far a kelvin would strain it freely on a board that does not expand, and what
+    #: each ppm/K of the board adds to that.
     free: Floats
     #: The compliance of all that is in series with the solder.
     others: Floats
@@ -41,11 +44,20 @@ def joint_stresses(part: _Part, plate: BoardPlate, shear_moduli_mpa: Sequence[fl
 
     Each is the shear stress that would store as much energy in the solder.
     """
+    unit_plate = msgspec.structs.replace(plate, cte_ppm_per_k=1)
+    squares = (_stresses(part, unit_plate, tuple(shear_moduli_mpa)) @ (1, plate.cte_ppm_per_k)) ** 2
+    kinds = [squares[..., forces].sum(axis=-1) for forces in ([0, 1, 5], [2], [3, 4])]
+    return np.asarray(np.sqrt(np.stack(kinds, axis=-1)))
+
+
+@lru_cache(maxsize=2)
+def _stresses(part: _Part, plate: BoardPlate, shear_moduli_mpa: tuple[float, ...]) -> Floats:
+    """(moduli, joints, 6 forces, 2). They are linear in the board's expansion, as `free` is."""
     body, rows = part.layout()
     ends_mm = tuple(edge - rows[0].reach_mm[0] for edge in body.edges_mm)
-    board = _board(msgspec.structs.replace(plate, cte_ppm_per_k=1), ends_mm)
+    board = _board(plate, ends_mm)
     count = len(board.stiffness)
-    load = np.append(np.zeros(count), np.array([1, -plate.cte_ppm_per_k]) @ body.loads)
+    load = np.vstack([np.zeros((count, 2)), body.loads.T * (1, -1)])
     solids = np.zeros((len(load), len(load)))
     # A spring under the middle, as nothing else says how high the whole assembly floats.
     middle = board.motions(np.zeros((1, 2)))[0, 2]
@@ -62,18 +74,18 @@ def _solved(solids: Floats, load: Floats, ties: list[_Ties], shear_mpa: float) -
         shares = np.where(joints.places_mm > 1e-6, 1, 0.5).prod(axis=1)
         pulls = (shares[:, None, None] * spring @ motion).reshape(-1, len(load))
         solids = solids + motion.reshape(pulls.shape).T @ pulls
-        load = load + np.tile(free, len(shares)) @ pulls
+        load = load + pulls.T @ np.tile(free, (len(shares), 1))
     moved = np.linalg.solve(solids, load)
     found = []
     for (joints, motion, free, _), spring in zip(ties, springs, strict=True):
         if not joints.pad_mm:
             # About the solder's middle, the six forces store their energies apart.
             middle = carried((0, 0, joints.height_mm / 2))
-            forces = 1e-6 * (motion @ moved - free) @ spring @ np.linalg.inv(middle)
-            energies = forces**2 * (middle @ _solder(joints, shear_mpa) @ middle.T).diagonal()
-            kinds = np.transpose([energies[:, n].sum(axis=1) for n in ([0, 1, 5], [2], [3, 4])])
-            found.append(kinds * shear_mpa / (math.prod(joints.section_mm) * joints.height_mm))
-    return np.asarray(np.sqrt(np.vstack(found)))
+            forces = 1e-6 * np.linalg.solve(middle.T, spring) @ (motion @ moved - free)
+            energies = (middle @ _solder(joints, shear_mpa) @ middle.T).diagonal()
+            volume_mm3 = math.prod(joints.section_mm) * joints.height_mm
+            found.append(forces * np.sqrt(energies * shear_mpa / volume_mm3)[:, None])
+    return np.vstack(found)
 
 
 def _board(plate: BoardPlate, ends_mm: tuple[float, ...]) -> Solid:
@@ -98,9 +110,10 @@ def _ties(joints: Joints, plate: BoardPlate, board: Solid, body: Solid) -> _Ties
     reach, gap = np.array(joints.reach_mm), np.array([0, 0, joints.height_mm])
     lower = frame @ board.motions(joints.places_mm[:, order])
     upper = carried(-reach) @ frame @ body.motions((joints.places_mm + reach[:2])[:, order])
-    grown = joints.lead_ppm * (reach - gap) + SOLDER_PPM * gap - plate.cte_ppm_per_k * reach
+    grown = joints.lead_ppm * (reach - gap) + SOLDER_PPM * gap
+    free = np.vstack([np.column_stack([grown, -reach]), np.zeros((3, 2))])
     others = joints.lead + give(plate, joints.section_mm, 0, -1)
-    return _Ties(joints, np.concatenate([-lower, upper], axis=2), np.pad(grown, (0, 3)), others)
+    return _Ties(joints, np.concatenate([-lower, upper], axis=2), free, others)
 
 
 def _solder(joints: Joints, shear_mpa: float) -> Floats:

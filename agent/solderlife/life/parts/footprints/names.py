@@ -3,7 +3,9 @@
 import re
 from typing import NamedTuple
 
-from solderlife.life.parts.footprints.pads import Grid, PadRows, Pair, Size
+from solderlife.life.parts.footprints.components import Component
+from solderlife.life.parts.footprints.grids import Grid
+from solderlife.life.parts.footprints.pads import Pad, PadRows, Pair, Size
 
 _N = r"(\d{1,3}(?:\.\d+)?)"
 WORD_START = r"(?<![A-Z])"
@@ -29,6 +31,8 @@ class Named(NamedTuple):
     ball: float | None = None
     pad: float | None = None
     wide: bool = False
+    #: Between the rows of a grid, if that differs.
+    row_pitch: float | None = None
 
 
 class Clues(NamedTuple):
@@ -37,9 +41,14 @@ class Clues(NamedTuple):
     name: str
     ref: str
     value: str
-    #: None if the name has no word for a package.
+    #: The value and the description, in upper case.
+    said: str
+    component: Component | None
+    #: None if neither name nor description has a word for a package.
     named: Named | None
     #: None if the file has names only.
+    joints: tuple[Pad, ...] | None
+    #: The pattern that they make, if any.
     pads: Pair | Grid | PadRows | None
     drawn_body: Size | None
 
@@ -96,6 +105,7 @@ def with_sizes(named: Named, name: str, has_grid: bool = False) -> Named:
         span=(span, span) if span else None,
         exposed_pad=(exposed[0], exposed[-1]) if exposed else None,
         grid=(int(grid[0]), int(grid[1])) if grid else None,
+        row_pitch=one(r"_P\d\.\d+X(\d\.\d+)MM"),
         ball=one(rf"BALL{_N}"),
         pad=one(rf"_PAD{_N}MM"),
     )

@@ -1,6 +1,6 @@
 """The pattern that a footprint's pads make, and the body that its drawing shows."""
 
-import re
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solderlife.life.parts.footprints import NotRecognisedError
+from solderlife.life.parts.footprints.grids import Grid, grid_of, is_lettered
 
 #: The largest sockets of processors have about 7,500.
 MOST_PADS = 10_000
@@ -37,16 +38,6 @@ class Pair(NamedTuple):
     span_mm: float
     width_mm: float
     along_y: bool
-
-
-class Grid(NamedTuple):
-    pins: int
-    pitch_mm: float
-    shape: tuple[int, int]
-    #: Each pad's column and row.
-    places: frozenset[tuple[int, int]]
-    #: Of round pads that are all alike.
-    diameter_mm: float | None
 
 
 class PadRows(NamedTuple):
@@ -79,18 +70,22 @@ class PadRows(NamedTuple):
         return min((self.span_mm[n] - (self.rows[n] - 1) * self.pitch_mm) / 2 for n in (0, 1))
 
 
-def measure(all_pads: tuple[Pad, ...]) -> Pair | Grid | PadRows:
-    if len(all_pads) > MOST_PADS:
-        raise NotRecognisedError(f"it has more than the limit of {MOST_PADS:,} pads")
-    pads = _soldered(all_pads)
-    pattern = _pair(*pads) if len(pads) == 2 else len(pads) > 2 and (_grid(pads) or _rows(pads))
-    if not pattern:
-        raise NotRecognisedError("its pads are no like pair, even rows or even grid")
-    return pattern
+def measure(joints: tuple[Pad, ...]) -> Pair | Grid | PadRows | None:
+    """None if they are no like pair, even rows or grid."""
+    if len(joints) == 2:
+        return _pair(*joints)
+    return (_grid(joints) or _rows(list(joints))) if len(joints) > 2 else None
 
 
-def _soldered(pads: tuple[Pad, ...]) -> list[Pad]:
+def envelope(pads: Sequence[Pad]) -> Size:
+    """The sides of the rectangle around them."""
+    return around(pads)[3:5]
+
+
+def joints_of(pads: tuple[Pad, ...]) -> tuple[Pad, ...]:
     """One pad for each joint: without thermal vias, and with pads that overlap as one."""
+    if len(pads) > MOST_PADS:
+        raise NotRecognisedError(f"it has more than the limit of {MOST_PADS:,} pads")
     flat = [pad for pad in pads if not pad.drilled]
     numbers = {pad.number for pad in flat}
     holes = [pad for pad in pads if pad.drilled and pad.number not in numbers]
@@ -103,11 +98,11 @@ def _soldered(pads: tuple[Pad, ...]) -> list[Pad]:
         if at is None:
             same.append(pad)
         else:
-            same[at] = _around([pad, same[at]])
+            same[at] = around([pad, same[at]])
     kept = [pad for same in joints.values() for pad in same if min(pad.width, pad.height) > 0]
     # A pad without a number is an unused pin if it looks like one, and else a heat spreader.
     sizes = {(pad.width, pad.height) for pad in kept if pad.number}
-    return [pad for pad in kept if (pad.width, pad.height) in sizes or not sizes]
+    return tuple(pad for pad in kept if (pad.width, pad.height) in sizes or not sizes)
 
 
 def _touch(a: Pad, b: Pad) -> bool:
@@ -117,7 +112,7 @@ def _touch(a: Pad, b: Pad) -> bool:
     )
 
 
-def _around(pads: list[Pad]) -> Pad:
+def around(pads: Sequence[Pad]) -> Pad:
     xs = [pad.x + side * pad.width / 2 for pad in pads for side in (-1, 1)]
     ys = [pad.y + side * pad.height / 2 for pad in pads for side in (-1, 1)]
     middle = (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
@@ -150,39 +145,23 @@ def _pitch(lines: list[list[float]]) -> float | None:
     return round(pitch, 3) if even else None
 
 
-def _grid(pads: list[Pad]) -> Grid | None:
-    """Ball pads are round, or numbered like A1. Some are trimmed to let a track pass."""
+def _grid(pads: tuple[Pad, ...]) -> Grid | None:
+    """Ball pads are round, or numbered like A1. Some are trimmed, and those at corners long."""
     round_ = [pad for pad in pads if pad.round]
-    letters = {re.sub(r"\d+$", "", pad.number) for pad in pads}
-    lettered = len(letters) > 1 and all(re.fullmatch(r"[A-Z]{1,2}\d+", p.number) for p in pads)
+    lettered = is_lettered([pad.number for pad in pads])
     usual = median(max(pad.width, pad.height) for pad in pads)
     squat = median(min(pad.width, pad.height) for pad in pads) > 0.8 * usual
     if len(pads) < 4 or not (2 * len(round_) > len(pads) or (lettered and squat)):
         return None
-    if any(max(pad.width, pad.height) > 2.5 * usual for pad in pads):
+    if any(min(pad.width, pad.height) > 2.5 * usual for pad in pads):
         return None
-    centres = np.array([(pad.x, pad.y) for pad in pads])
-    lines = [_levels(centres[:, axis], usual / 2) for axis in (0, 1)]
-    pitches = [_pitch([line]) for line in lines]
-    if not (pitches[0] and pitches[1]) or abs(pitches[0] / pitches[1] - 1) > 0.03:
-        raise NotRecognisedError("its balls are staggered, or have two pitches")
-    places = np.rint((centres - [line[0] for line in lines]) / pitches[0]).astype(int)
-    if len(pads) > 4 and len(set(places.sum(axis=1) % 2)) == 1:
-        raise NotRecognisedError("its balls are staggered, or have two pitches")
-    columns, rows = map(int, places.max(axis=0) + 1)
     even = len(round_) == len(pads) and all(abs(pad.width - usual) < 0.01 for pad in pads)
-    taken = frozenset((column, row) for column, row in places.tolist())
-    return Grid(len(taken), pitches[0], (columns, rows), taken, round(usual, 3) if even else None)
-
-
-def _levels(values: np.ndarray, apart: float) -> list[float]:
-    ordered = np.sort(values)
-    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > apart) + 1)
-    return [float(np.median(group)) for group in groups]
+    centres = np.array([(pad.x, pad.y) for pad in pads])
+    return grid_of(centres, usual, round(usual, 3) if even else None)
 
 
 def _rows(pads: list[Pad]) -> PadRows | None:
-    whole = _around(pads)
+    whole = around(pads)
     short = median(min(pad.width, pad.height) for pad in pads)
     long = median(max(pad.width, pad.height) for pad in pads)
     central = {p for p in pads if max(abs(p.x - whole.x), abs(p.y - whole.y)) < short / 2}
@@ -201,7 +180,7 @@ def _rows(pads: list[Pad]) -> PadRows | None:
         return None
     places = [round((max(line) - min(line)) / pitch) + 1 if line else 0 for line in lines]
     rows = max(places[:2]), max(places[2:])
-    exposed = _exposed(list(set(pads) - set(pins)), _around(pins), span)
+    exposed = _exposed(list(set(pads) - set(pins)), around(pins), span)
     top, bottom, left, right = map(len, lines)
     counts = (top, left) if (top, left) == (bottom, right) else None
     if exposed is None or not 0.75 * 2 * sum(rows) <= len(pins) <= 2 * sum(rows):
@@ -216,7 +195,7 @@ def _without_shared(
     """Give each pad in a corner to one row: a pad's long side points out of its row."""
     left_right, top_bottom = ({pad for row in rows for pad in row} for rows in (beside, above))
     if len(left_right) == pins == len(top_bottom):
-        pad, whole = beside[0][0], _around(list(left_right))
+        pad, whole = beside[0][0], around(list(left_right))
         oblong = max(pad.width, pad.height) > 1.25 * min(pad.width, pad.height)
         wide = (
             pad.width - pad.height
@@ -236,7 +215,7 @@ def _exposed(rest: list[Pad], pins: Pad, span: Size) -> Size | None:
     """The pads that are no pins must make one in the middle; else they are a tab."""
     if not rest:
         return 0.0, 0.0
-    pad = _around(rest)
+    pad = around(rest)
     centred = abs(pad.x - pins.x) <= 0.15 * span[0] and abs(pad.y - pins.y) <= 0.15 * span[1]
     filled = sum(each.width * each.height for each in rest) >= 0.5 * pad.width * pad.height
     inside = pad.width < span[0] or pad.height < span[1]

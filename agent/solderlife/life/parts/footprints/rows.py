@@ -1,9 +1,11 @@
 """Recognition of parts with rows of pins, on leads beside the body or on lands under it."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints.bodies import near
 from solderlife.life.parts.footprints.names import Clues, Named
 from solderlife.life.parts.footprints.pads import PadRows, Size
 
@@ -11,6 +13,10 @@ from solderlife.life.parts.footprints.pads import PadRows, Size
 _END_MM = 0.15
 #: Modules and connectors have rows too, mostly at other pitches. SOT-23's are 1.3 and 1.9.
 _PITCHES_MM = (0.35, 0.4, 0.45, 0.5, 0.635, 0.65, 0.8, 0.95, 1.0, 1.27, 1.3, 1.9)
+#: Of most parts, and of those with two rows of leads.
+_COMMONEST_PITCH_MM = 0.5, 0.65
+#: What the pads of a moulded part with lands keep within.
+_LONGEST_LAND_PAD_MM, _WIDEST_LAND_PITCH_MM, _LARGEST_LANDED_MM = 1.2, 1.3, 12.5
 
 
 class Usual(NamedTuple):
@@ -70,10 +76,10 @@ def _from_name(kind: PinKind, named: Named, pins: int, usual: Usual | None) -> P
     pitch = named.pitch or _pitch_within(kind, named, pins) or (usual and usual.pitch)
     if pins == 3 and usual:
         pitch = usual.pitch  # a name gives half the distance between the two leads of a row
-    if not (pins and pitch and body):
-        raise NotRecognisedError("its name lacks the pins, pitch or size, and the file has no pads")
-    if pins < 3 or (pins % 2 and (not kind.leads or pins > 7)):
-        raise NotRecognisedError("its pins are not in equal rows")
+    if pins < 3:
+        raise NotRecognisedError("its name lacks the number of pins, and the file has no pads")
+    pitch = pitch or _COMMONEST_PITCH_MM[kind.leads and 4 not in sides]
+    body = body or _commonest_body(pins, pitch, 4 in sides and pins > 8, kind.leads)
     half = (pins + 1) // 2
     rows, sure, row_mm = (0, half), True, (half - 1) * pitch + 2 * _END_MM
     if 4 in sides and (row_mm > max(body) if 2 in sides else pins > 8):
@@ -90,13 +96,9 @@ def _usual(kind: PinKind, named: Named, pins: int, pitch: float | None) -> Usual
     """The first standard package that agrees with the body and the lead span in the name."""
     for usual in kind.standards(named, pins, pitch):
         span_agrees = not named.span or abs(usual.body[0] + 2 * usual.lead - named.span[0]) < 0.45
-        if span_agrees and (not named.body or _near(named.body, usual.body)):
+        if span_agrees and (not named.body or near(named.body, usual.body)):
             return usual
     return None
-
-
-def _near(body: Size, other: Size) -> bool:
-    return all(0.8 < a / b < 1.25 for a, b in zip(sorted(body), sorted(other), strict=True))
 
 
 def _body_within(named: Named, pins: int, four_rows: bool) -> Size | None:
@@ -107,6 +109,15 @@ def _body_within(named: Named, pins: int, four_rows: bool) -> Size | None:
     if four_rows:
         return round(named.span[0] - leads, 1), round(named.span[1] - leads, 1)
     return round(named.span[0] - leads, 1), _usual_length((pins + 1) // 2, named.pitch)
+
+
+def _commonest_body(pins: int, pitch: float, four_rows: bool, leads: bool) -> Size:
+    """Where nothing but the pins is known. Longer parts are wider."""
+    if four_rows:
+        side = round((math.ceil(pins / 4) - 1) * pitch + 1.5, 1)
+        return side, side
+    length = _usual_length((pins + 1) // 2, pitch)
+    return round(min(max(0.7 * length, 3.0 if leads else 2.0), 10.2), 1), max(length, 2.0)
 
 
 def _usual_length(row: int, pitch: float) -> float:
@@ -135,12 +146,12 @@ def _from_pads(
         stated.sort(key=lambda body: abs(body[0] - drawn[0]) + abs(body[1] - drawn[1]))
     common = usual and (usual.body if pads.rows[1] else usual.body[::-1])
     # A drawing often shows the greatest size, and the usual outline is the nominal one.
-    unstated = (common, drawn) if common and drawn and _near(drawn, common) else (drawn, common)
+    unstated = (common, drawn) if common and drawn and near(drawn, common) else (drawn, common)
     suited = (each for each in (*stated, *unstated) if each and _suits(each, pads, kind))
     body = next(suited, None) or (_side_over(pads, kind, 0), _side_over(pads, kind, 1))
     found = PartKeys({"family": kind.family}).adding(body_mm=body, sure=body in stated)
     found = found.adding(pins=pads.pins, pitch_mm=pads.pitch_mm, rows=pads.rows)
-    return found, usual if common and _suits(common, pads, kind) and _near(body, common) else None
+    return found, usual if common and _suits(common, pads, kind) and near(body, common) else None
 
 
 def _suits(body: Size, pads: PadRows, kind: PinKind) -> bool:
@@ -172,6 +183,16 @@ def choose_family(
     if not (family and usual) or by_drawing not in (None, family):
         raise NotRecognisedError("nothing tells whether its rows of pads are for leads or lands")
     return family, family == by_pads == by_drawing
+
+
+def nearest_family(kinds: Sequence[PinKind], pads: PadRows, drawn: Size | None) -> str | None:
+    """For pads that tell no family. None if they are too far apart for lands, as a module's are."""
+    if drawn:
+        leads = all(pads.span_mm[axis] > drawn[axis] - 0.1 for axis in pads.across)
+    else:
+        leads = pads.length_mm > _LONGEST_LAND_PAD_MM
+    is_module = pads.pitch_mm > _WIDEST_LAND_PITCH_MM or max(pads.span_mm) > _LARGEST_LANDED_MM
+    return None if is_module and not leads else next(k.family for k in kinds if k.leads == leads)
 
 
 def _side_over(pads: PadRows, kind: PinKind, axis: int) -> float:

@@ -34,6 +34,13 @@ BASES = {
 
 Positive = Annotated[float, msgspec.Meta(gt=0, le=1e12)]
 
+#: Keys of `Card.unknowns` that are neither a material nor a size.
+STAND_IN, OUT_OF_RANGE, MIRRORED = (
+    "its true construction",
+    "a size outside the model's range",
+    "the part on the other side",
+)
+
 
 class LifeLaw(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Characteristic life `N = coefficient * creep ** -exponent`; 63 % have failed by then.
@@ -188,7 +195,8 @@ class Card(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
             return None
         name, error = max(self.unknowns.items(), key=lambda item: item[1])
         change = math.expm1(min(error, 9))
-        what = name if name.endswith("_mm") else f"the {name.removeprefix('bga_')}'s expansion"
+        is_material = not name.endswith("_mm") and " " not in name
+        what = f"the {name.removeprefix('bga_')}'s expansion" if is_material else name
         return f"{what}, which may move life by {change:.0%}"
 
     def damage(
