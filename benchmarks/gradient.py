@@ -18,6 +18,7 @@ from msgspec.structs import replace
 
 from solderlife.life.parts import Chip, Power
 from solderlife.life.parts.fatigue import life_law
+from solderlife.life.parts.models import part_model
 from solderlife.life.parts.mounting import Mounting
 from solderlife_training.fe.full import FullModel
 from solderlife_training.fe.mesh import NODES, build_mesh, gradients
@@ -90,22 +91,23 @@ def damage(joint, board=None):
 
 
 def main():
-    print(
-        f"| part | cycles at one temperature | {' | '.join(BOARDS)} | at one temperature, on 10 ppm/K |"
-    )
+    print(f"| part | cycles at one temperature | {' | '.join(BOARDS)} | as the bounds have it |")
     print("|---" * (3 + len(BOARDS)) + "|")
     logs = []
     for name, part in PARTS.items():
         joint = joint_of("heated", part, Mounting())
         uniform = damage(joint)
         ratios = [damage(joint, board) / uniform for board in BOARDS.values()]
-        logs += map(math.log, ratios)
-        ratios.append(damage(joint_of("held", part, Mounting(cte_ppm_per_k=10))) / uniform)
+        assumed = 1 / part_model(part, Mounting()).card.own_heat_factor
+        logs += (math.log(ratio / assumed) for ratio in ratios)
+        ratios.append(assumed)
         print(
             f"| {name} | {1 / uniform:.2g} | " + " | ".join(f"{x:.2g}" for x in ratios) + " |",
             flush=True,
         )
-    print(f"\nRoot mean square of ln: {math.sqrt(np.mean(np.square(logs))):.2f}")
+    print(
+        f"\nRoot mean square of ln(cell / last column): {math.sqrt(np.mean(np.square(logs))):.2f}"
+    )
 
 
 if __name__ == "__main__":

@@ -72,7 +72,7 @@ def test_one_key_of_a_material_changes_only_that(tmp_path):
     ("old", "new", "message"),
     [
         ('family = "bga"', 'family = "BGA"', "family in .part. must be one of 'chip', 'bga'"),
-        ("pitch_mm = 0.8", "pitch_mm = 800", "pitch_mm in .part. .*0.2 to 6"),
+        ("pitch_mm = 0.8", "pitch_mm = 800", "pitch_mm in .part. .*0.2 to 20"),
         ("pins = 144", "balls = 144", "unknown key 'balls' in .part."),
         ("die_mm = [6, 6,", "die_mm = [6, 11,", r"in \[part\], `die_mm` is 6 × 11"),
         ("materials.laminate", "materials.laminat", "did you mean 'laminate'"),

@@ -74,7 +74,8 @@ class BoardReport:
             member = member._replace(
                 settling=settling.get(joint), missing=use.missing, cold=use.cold
             )
-            members.append(with_heat_errors(member, use.self_heating, use.missing_share))
+            whole = kind.model.card.own_heat_factor
+            members.append(with_heat_errors(member, use.self_heating, use.missing_share, whole))
         self.forecast = FirstFailure(members, counter.last_time)
 
     def summary(self, stream: Summary, gate_k: float, horizon_days: float) -> TemperatureSummary:

@@ -14,13 +14,15 @@ from statistics import NormalDist
 import numpy as np
 
 from solderlife.core.series import Floats
-from solderlife.life.forecast.evidence import MOST_LOG, Member
+from solderlife.life.forecast.evidence import MOST_LOG, Member, OtherKind
 from solderlife.life.forecast.scatter import scatter
 
-#: The twin has one temperature throughout, and a part that heats itself has a gradient. This is the
-#: standard deviation of ln life for a part whose whole swing is its own heat. Any other part gets
-#: its share of that.
-SELF_HEATING_ERROR = 0.3
+#: The twin has one temperature throughout, and a part that heats itself has a gradient. For a part
+#: whose whole swing is its own heat, `benchmarks/gradient.py` finds this error in ln life beside
+#: the card's `own_heat_factor`. Any other part gets its share of that.
+SELF_HEATING_ERROR = 1.0
+#: Assumed: the chance that this factor holds. A milder one than the second is within the error.
+_OWN_HEAT_CHANCE, _MILD_FACTOR = 0.75, 0.5
 #: Assumed: the same for a load that was never seen, and for one that is known from other times.
 UNSEEN_LOAD_ERROR, MISSING_LOAD_ERROR = 1.5, 1.0
 #: The names of those sources of error, which a chamber does not have.
@@ -33,11 +35,20 @@ _SCENARIO_WIDTH, _MOST_SCENARIOS = 0.6, 96
 _BLOCK = 512
 
 
-def with_heat_errors(member: Member, self_heating: float, missing: float) -> Member:
+def own_heat_factor(whole: float, self_heating: float) -> float | None:
+    """For that share of a swing, if it matters. Damage goes about as the cube of a mismatch."""
+    factor = 1 / (1 + (1 / whole - 1) * (round(20 * self_heating) / 20) ** 3)
+    return factor if factor < _MILD_FACTOR else None
+
+
+def with_heat_errors(member: Member, self_heating: float, missing: float, whole: float) -> Member:
     """For the shares of its swing that is its own heat, and of the time without a load.
 
-    The errors move in steps, so that the forecast's tables last from one summary to the next.
+    `whole` is the card's `own_heat_factor`. The errors move in steps, so that the forecast's tables
+    last from one summary to the next.
     """
+    if factor := own_heat_factor(whole, self_heating):
+        member = member._replace(alternative=OtherKind(_OWN_HEAT_CHANCE, factor))
     known_days = (1 - missing) * member.usage.observed_days
     load_error = max(UNSEEN_LOAD_ERROR / (1 + known_days), MISSING_LOAD_ERROR)
     member = member.with_error(SELF_HEATING, SELF_HEATING_ERROR * round(20 * self_heating) / 20)

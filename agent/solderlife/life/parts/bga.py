@@ -192,6 +192,7 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
             f"{self.pins} `pins` on a `grid` of {columns} × {rows} at a `pitch_mm` of "
             f"{self.pitch_mm:g} do not fit under a `body_mm` of {sizes.size_words(plan_mm)}",
         )
+        require(len(self.balls_mm()) > 0, f"{self.pins} `pins` are too few for a symmetric grid")
 
     def _complete_moulding(self) -> None:
         length, width = self.body_mm[:2]

@@ -116,15 +116,10 @@ class Board(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     @cached_property
     def _facing(self) -> frozenset[str]:
         seats = (
-            Seat(
-                each.ref,
-                each.part,
-                each.x_mm + each.shift_mm[0],
-                each.y_mm + each.shift_mm[1],
-                each.side,
-            )
+            Seat(each.ref, each.part, each.x_mm + shift[0], each.y_mm + shift[1], each.side)
             for each in self.parts
             if not (isinstance(each.part, Path) or each.x_mm is None or each.y_mm is None)
+            for shift in [each.shift_mm or (0, 0)]
         )
         return mirrored_refs(seats, self.mounting)
 

@@ -19,6 +19,9 @@ from solderlife.life.temperature.model_folder import shipped_folder
 
 #: A kind that lives this many times as long as the other never matters, and nor does more.
 _MOST_FACTOR = 1000.0
+#: A hot spot in a cool board acts as a board that expands by this share. It was chosen on the runs
+#: of `benchmarks/gradient.py`. A hot disc in a thin plate grows by (1 + Poisson's ratio) / 2: 0.58.
+_HOT_SPOT_SHARE = 0.42
 
 
 class Estimate(msgspec.Struct, frozen=True):
@@ -29,6 +32,7 @@ class Estimate(msgspec.Struct, frozen=True):
     unknowns: dict[str, float]
     #: The map's own error in ln life.
     error: float
+    own_heat_factor: float
 
 
 def estimate(part: Part, mounting: Mounting, assumed: Collection[str]) -> Estimate:
@@ -45,7 +49,16 @@ def estimate(part: Part, mounting: Mounting, assumed: Collection[str]) -> Estima
     }
     # About half of the damage is steady creep, and half is primary creep.
     error = (known.regressions[HARD_DAY].error + known.regressions[ELASTIC].error) / 2
-    return Estimate(part, alternative, known(at).tolist(), unknowns, error)
+    own_heat = _own_heat_factor(life, part, mounting)
+    return Estimate(part, alternative, known(at).tolist(), unknowns, error, own_heat)
+
+
+def _own_heat_factor(life: LogLife, part: Part, mounting: Mounting) -> float:
+    """Only a shorter life counts. A metal core spreads the heat, and so has no hot spot."""
+    if mounting.core != "fr4":
+        return 1.0
+    held = msgspec.structs.replace(mounting, cte_ppm_per_k=_HOT_SPOT_SHARE * mounting.expansion_ppm)
+    return float(f"{math.exp(min(life(part, held) - life(part, mounting), 0)):.3g}")
 
 
 def _either(

@@ -65,6 +65,7 @@ class Fatigue(msgspec.Struct, frozen=True):
     transfer_rate: float = 0.0
     weibull_shape: float = 4.0
     life_factor: float = 1.0
+    own_heat_factor: float = 1.0
 
 
 def life_law(part: Part, alloy: str, elastic_mpa_per_k2: float) -> LifeLaw:

@@ -50,7 +50,7 @@ def _part_model(part: Part, mounting: Mounting, assumed: frozenset[str], mirrore
         network_in(folder)[0].error,
         core=mounting.core,
     )
-    life = msgspec.structs.replace(life, life_factor=factor)
+    life = msgspec.structs.replace(life, life_factor=factor, own_heat_factor=found.own_heat_factor)
     signature = np.array(found.signature)
     return conditioned_model(folder, found.part, mounting, signature, life, found.alternative)
 

@@ -11,7 +11,7 @@ from solderlife.core.series import Floats
 from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic import layouts
 from solderlife.life.parts.elastic.layouts import Layout, box
-from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
+from solderlife.life.parts.footprints import PartKeys
 from solderlife.life.parts.footprints.bodies import stated_sizes
 from solderlife.life.parts.footprints.components import words
 from solderlife.life.parts.footprints.names import Clues
@@ -105,7 +105,7 @@ _SHOULDER_SHARE = 0.45
 _DIE_SHARE = 0.6
 _MOST_NAMED_PINS, _SMALLEST_MM = 12, 2.0
 #: Gull-wing leads leave a wider gap to the tab's pad than this share of the footprint's length.
-_WIDEST_FLAT_GAP = 0.22
+_WIDEST_FLAT_GAP = 0.15
 #: How far the pads of such a part reach beyond its body and leads, both ends together.
 _TOES_MM = 1.8
 #: The share of its length by which a footprint without a name may differ from a standard one.
@@ -337,11 +337,9 @@ def _sized(clues: Clues, usual: Standard | None, pads: Tabbed | None) -> PartKey
             if each.leads == "gull-wing"
         }
         nearest = min(misses, key=misses.__getitem__)
-        if misses[nearest] > _MOST_MISS * length:
-            raise NotRecognisedError("its pads are those of no standard power package")
-        return found.adding(
-            body_mm=nearest.body[:2], leads="gull-wing", tab=nearest.tab, sure=False
-        )
+        if misses[nearest] <= _MOST_MISS * length:
+            keys = {"body_mm": nearest.body[:2], "leads": nearest.leads, "tab": nearest.tab}
+            return found.adding(sure=False, **keys)
     for body in *stated, *(each[::-1] for each in stated), *([usual.body[:2]] if usual else []):
         if 0.62 * length <= body[0] <= 1.05 * length and 0.75 * width <= body[1] <= 1.4 * width:
             return found.adding(body_mm=body, leads="flat")

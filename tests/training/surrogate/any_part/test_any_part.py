@@ -66,7 +66,8 @@ def test_the_shipped_map_goes_through_the_kept_runs_in_todays_coordinates(family
 
 
 def test_a_kept_run_is_what_todays_twin_gives():
-    run, kept = simulate("qfn", 0)[0], read_runs(RUNS, "qfn")[0]
+    kept = read_runs(RUNS, "power")[0]
+    run = simulate("power", 0, kept)[0]
     assert (run.part, run.signature) == (kept.part, pytest.approx(kept.signature, abs=0.08))
 
 

@@ -23,8 +23,8 @@ def words(pattern: str) -> re.Pattern[str]:
 
 
 _NO_PART = words(
-    r"MOUNT(ING)?[-_ ]?(HOLE|PAD)|^MH_|^HOLE$|^MTG$|STAND-?OFF$|FIDUCIAL|FID$|LOGO|OSHW|NET[-_ ]?TIE"
-    r"|SOLDER[-_ ]?(JUMPER|BRIDGE|CONNECTION|WIRE)|^SJ$|^SHORT$"
+    r"MOUNT(ING)?[-_ ]?(HOLE|PAD)|^MH_|^HOLE$|^MTG$|STAND-?OFF$|FIDUCIAL|FID$|LOGO|OSHW"
+    r"|NET[-_ ]?TIE|SOLDER[-_ ]?(JUMPER|BRIDGE|CONNECTION|WIRE)|^SJ$|^SHORT$"
     r"|TEST[-_ ]?(POINT[-_ ])?PAD|MOUSE[-_ ]?BITE"
 )
 #: What a footprint with one pad is, unless a loop or a pin is soldered to it.
@@ -154,7 +154,7 @@ def is_no_part(name: str, ref: str, pads: tuple[Pad, ...] | None) -> bool:
     return not _SOLDERED.search(name) and bool(
         _NO_PART.search(name)
         or (lone and (_LONE_PAD.search(name) or ref_letters(ref) in ("TP", "H", "MH")))
-        or ref_letters(ref) in ("FID", "LOGO", "MTG")
+        or ref_letters(ref) in ("FID", "LOGO", "MTG", "HOLE")
     )
 
 

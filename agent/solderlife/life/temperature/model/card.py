@@ -165,6 +165,9 @@ class Card(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     #: A further error, for each unit of ln(damage of a chamber cycle / damage of one in service).
     transfer_rate: Annotated[float, msgspec.Meta(ge=0, le=1)] = 0.0
     alternative: Alternative | None = None
+    #: What may multiply the life of a part whose swings are all its own heat. The board around it
+    #: then stays cool, which the twin does not know.
+    own_heat_factor: Annotated[float, msgspec.Meta(gt=0, le=1)] = 1.0
     #: Whether the twin and its law were checked against measured lives of parts of this kind.
     checked: bool = False
     #: Whether the law was fitted to lives of this very joint.
