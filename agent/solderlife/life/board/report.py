@@ -13,7 +13,7 @@ from solderlife.life.board.heat import PIVOT_C, Heat
 from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.board.ranking import ranks
 from solderlife.life.board.track import Track
-from solderlife.life.forecast.errors import with_heat_errors
+from solderlife.life.forecast.errors import own_heat_factor, with_heat_errors
 from solderlife.life.forecast.evidence import CrackEvidence
 from solderlife.life.forecast.first_failure import FirstFailure
 from solderlife.life.forecast.remaining import Fan
@@ -67,7 +67,7 @@ class BoardReport:
             uses |= _uses(state.tracks[source], spectrum, pauses)
         #: For each group: ln(damage of a chamber cycle / damage of a typical cycle of its use).
         self.distances = [uses[group.joint].distance for group in self.groups]
-        members = []
+        members, self._has_hot_spot = [], False
         for label, kind, joint in self.groups:
             use, parts, seen = uses[joint], len(label.refs) or 1, evidence.get(label.ref)
             member = joint.member(counter, kind.error_source, parts, use.distance, seen)
@@ -75,6 +75,7 @@ class BoardReport:
                 settling=settling.get(joint), missing=use.missing, cold=use.cold
             )
             whole = kind.model.card.own_heat_factor
+            self._has_hot_spot |= own_heat_factor(whole, use.self_heating) is not None
             members.append(with_heat_errors(member, use.self_heating, use.missing_share, whole))
         self.forecast = FirstFailure(members, counter.last_time)
 
@@ -90,6 +91,8 @@ class BoardReport:
         path, sums, damage = state.path, worst.with_open(self._cutter), parts[0].damage
         if any(_is_too_cold(group.kind.heat, path.min_c, path.max_c) for group in groups):
             outlook.forecast_caveats.append("gain_too_cold")
+        if self._has_hot_spot:
+            outlook.forecast_caveats.append("hot_spot")
         restated = self.forecast.members[0].damage
         decisive = [
             (part, group.kind.model.card)

@@ -16,6 +16,8 @@ CAVEATS = {
     "used lacks those swings, and the bounds are wider for them. Log through a night to know.",
     "gain_too_cold": "A `gain` puts a joint over 10 K below its sensor. It scales the swings about "
     "25 °C, and is no model of self-heating. For a part that a load heats, use [[heat]].",
+    "hot_spot": "A heated part expands more than the cool board around it. Its life used leaves "
+    "that out, and is too low. Its time left allows for it, but only roughly.",
 }
 
 

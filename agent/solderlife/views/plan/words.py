@@ -30,7 +30,7 @@ _OTHER_UNITS = (3, 5, 10, 22, 32, 77)
 _MOST_PARTS = 10
 #: These are about a forecast from the last sample. A plan says in its own words what it assumes.
 _OF_THE_FORECAST = [
-    text for key, text in CAVEATS.items() if key not in ("unseen_cold", "gain_too_cold")
+    text for key, text in CAVEATS.items() if key not in ("unseen_cold", "gain_too_cold", "hot_spot")
 ]
 
 

@@ -143,3 +143,13 @@ def test_a_gain_that_puts_a_joint_far_below_its_sensor_is_warned_of(board):
 def test_a_bad_table_is_refused(board, table, words):
     with pytest.raises(InputError, match=words):
         board([table], R1={"model": MODEL, "gain": 2})
+
+
+def test_a_metal_shunt_that_heats_itself_is_not_trusted_to_match_its_board(board):
+    shunt = {"family": "chip", "body_mm": [6.3, 3.2], "kind": "shunt"}
+    heated = feed(board(HEAT[:1], Q1=shunt), TIMES, SENSOR, current=CURRENT)
+    oven = feed(board([], Q1=shunt), TIMES, SENSOR + exact_rise(TIMES, CURRENT))
+    own, uniform = parts(heated)["Q1"], parts(oven)["Q1"]
+    assert own["damage"] == pytest.approx(uniform["damage"], rel=0.01)
+    assert own["first_failure_share"] > 0.05 > 50 * uniform["first_failure_share"]
+    assert ["hot_spot" in x.summary().forecast_caveats for x in (heated, oven)] == [True, False]
