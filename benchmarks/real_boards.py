@@ -1,12 +1,17 @@
-"""Which parts lead on the real boards, in the chamber and on 15/55 °C days.
+"""How much of each real board is assessed, and which parts lead in a chamber and on 15/55 °C days.
 
     python benchmarks/real_boards.py [DATA]
 
 Experience says that chips of 0603 and below seldom fail first beside a BGA, a large QFN or a 2512.
 """
 
+import json
+import os
+import subprocess
 import sys
+from itertools import starmap
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -19,16 +24,16 @@ from solderlife.life.board.chamber_lives import chamber_lives
 from solderlife.life.board.channel import TemperatureChannel
 from support import third_party
 
-FILES = "*.kicad_pcb", "*.brd", "*.xml", "*.pos", "*.csv"
+FILES = "*.kicad_pcb", "*.brd", "*.xml", "*.pos", "*.csv", "*.PcbDoc", "*.tgz"
 DAYS = 60
 
 
-def boards(data):
+def files(data):
     for folder in "boards", "more-boards":
-        for path in sorted(path for files in FILES for path in (data / folder).glob(files)):
+        for path in sorted(path for kind in FILES for path in (data / folder).glob(kind)):
             if "-bom" not in path.name and "footprint_names" not in path.name:
                 bom = path.with_name(path.name.replace("-cpl", "-bom"))
-                yield read_board(path, bom if bom != path else None)
+                yield path, bom if bom != path else None
 
 
 def is_small_chip(part):
@@ -49,10 +54,31 @@ def on_mild_days(board):
     return channel.summary()
 
 
+def coverage(data):
+    """The time is that of the whole command, with nothing in its cache."""
+    print("| board | in scope | assessed | as the nearest family | kinds | CPU seconds |")
+    print("|---" * 6 + "|")
+    for path, bom in files(data):
+        with TemporaryDirectory() as cache:
+            command = [Path(sys.executable).with_name("solderlife"), "board", path, "--json"]
+            start, environment = sum(os.times()[2:4]), os.environ | {"CACHE_DIRECTORY": cache}
+            output = subprocess.check_output(
+                command + (["--bom", bom] if bom else []), env=environment
+            )
+        found, seconds = json.loads(output), sum(os.times()[2:4]) - start
+        keys = [part["modelled_as"] for part in found["parts"]]
+        missed = sum(not part["out_of_scope"] for part in found["not_assessed"])
+        counts = len(keys) + missed, len(keys), sum(bool(each["stands_for"]) for each in keys)
+        kinds = len({part["cycles"] for part in found["parts"]})
+        print(f"| {path.name} | {' | '.join(map(str, counts))} | {kinds} | {seconds:.1f} |")
+
+
 def main(data=third_party.DATA):
+    coverage(Path(data))
+    print()
     print("| board | large parts | in rank 1 | chamber: first | days: first | small chips |")
     print("|---" * 6 + "|")
-    for board in boards(Path(data)):
+    for board in starmap(read_board, files(Path(data))):
         if not (large := large_parts(board)):
             continue
         kinds, days = chamber_lives(board).kinds, on_mild_days(board).parts

@@ -128,7 +128,9 @@ class Leadless(PinRows, frozen=True, kw_only=True, tag="leadless"):
     def _complete_edge(self) -> None:
         underside = self.material in _UNDERSIDE_ONLY and not self.fillet_height_mm
         self.default_if_none(inset_mm=_INSET_MM if underside else 0.0)
-        climbs = not (self.inset_mm or underside)
+        # A laminate swells through its thickness. That strains a fillet, but only locally, and the
+        # life law leaves local mismatch out.
+        climbs = not (self.inset_mm or underside or self.material in ("laminate", "fr4"))
         self.default_if_none(fillet_height_mm=min(0.5 * self.body_mm[2], 0.4) if climbs else 0.0)
         require(
             not (self.inset_mm and self.fillet_height_mm),

@@ -9,6 +9,7 @@ import pytest
 from solderlife.inputs.boards import read_board
 from solderlife.inputs.boards.board_text import write_board_file
 from solderlife.inputs.boards.formats import read_design
+from solderlife.life.board.chamber_lives import chamber_lives
 
 #: By a word in the label; any other part must not be assessed.
 FAMILIES = {
@@ -38,6 +39,13 @@ def test_every_part_is_accounted_for(boards):
         assert set(board.left_out.get("not fitted", ())) == set(right["dnp"])
         assert board.mounting.thickness_mm == (right["board_thickness_mm"] or 1.6)
         assert ("thickness_mm" in board.assumed) == (right["board_thickness_mm"] is None)
+
+
+def test_every_surface_mounted_part_with_pads_is_assessed(boards):
+    for _, board, design in boards.values():
+        if any(each.footprint.pads for each in design.components):
+            missed = chamber_lives(board).not_assessed
+            assert [each.ref for each in missed if not each.out_of_scope] == []
 
 
 def test_notable_parts(boards):
