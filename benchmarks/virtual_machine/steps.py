@@ -221,7 +221,7 @@ def _doctor(guest: Guest, sent: list[int]) -> list[str]:
 
 
 def _against_replay(guest: Guest, sent: list[int]) -> dict:
-    """The service on arm64 against `replay` on this machine."""
+    """The service in the guest against `replay` on this machine."""
     (live,) = json.loads(guest.run(f"{AS_AGENT} status --config {CONFIG} --json"))["channels"]
     log, board = guest.folder / "sent.csv", guest.folder / "board.toml"
     log.write_text("time,temperature\n" + "".join(f"{t},{celsius(t)}\n" for t in sent))
