@@ -1,28 +1,33 @@
-"""Installs the service on a virtual Debian machine, cuts its power, and upgrades it.
+"""Installs the service on an emulated arm64 Debian, cuts its power, and upgrades it.
 
-    sudo python benchmarks/machine.py FOLDER [--arch arm64|amd64] [--cuts 20] [--again STEP]
+    sudo python benchmarks/machine.py FOLDER [--cuts 20] [--only STEP] [--again STEP]
 
-It tests the committed HEAD, and writes benchmarks/results/machine-ARCH.json. The folder needs 8 GB.
-It keeps each finished step, so a second call goes on where the first one stopped. It needs the network
-for Debian's packages and Python's wheels, which the guest then takes from its disks, and:
+It tests the committed HEAD, and writes benchmarks/results/machine.json. The folder needs 8 GB and
+keeps each finished step, so a second call goes on where the first one stopped. Debian's packages
+and Python's wheels are downloaded here, and the guest takes them from its disks. It needs Python
+3.11, and:
 
-    apt-get install qemu-system-arm qemu-system-x86 nbdkit debootstrap apt-utils cpio kmod e2fsprogs
+    apt-get install qemu-system-arm nbdkit debootstrap apt-utils cpio kmod e2fsprogs
 """
 
 import argparse
+import compileall
 import json
 import re
 import shutil
 import sys
+import tempfile
 import tomllib
+import zipfile
 from pathlib import Path
+from py_compile import PycInvalidationMode
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 
 from arm import PIP, for_aarch64  # noqa: E402
 from virtual_machine import image, steps  # noqa: E402
-from virtual_machine.guest import MACHINES, Guest, first_boot  # noqa: E402
+from virtual_machine.guest import Guest, first_boot  # noqa: E402
 from virtual_machine.image import run  # noqa: E402
 
 LAST_RELEASE = "bdc0d4d"
@@ -37,7 +42,7 @@ STARTS_FROM = {
 }
 
 
-def prepare_files(folder: Path, arch: str) -> str:
+def prepare_files(folder: Path) -> str:
     """The second disk: both checkouts, and the wheels of all that they need. Returns the commit."""
     files, wanted = folder / "files", {}
     for name, commit in (("new", "HEAD"), ("old", LAST_RELEASE)):
@@ -49,12 +54,25 @@ def prepare_files(folder: Path, arch: str) -> str:
         asked = re.findall(r"\.\[(.*?)\]", steps.first_commands(files / name / "README.md"))
         wanted[name] = settings["build-system"]["requires"] + project["dependencies"]
         wanted[name] += [need for e in re.findall(r"\w+", str(asked)) for need in extras[e]]
-    processor = "aarch64" if arch == "arm64" else "x86_64"
-    platform = [option.replace("aarch64", processor) for option in for_aarch64("3.11")]
+        run(*PIP, "wheel", "--no-deps", "--wheel-dir", files / name / "dist", files / name)
     for needs in wanted.values():
-        run(*PIP, "download", *platform, "--dest", files / "wheels", *needs)
+        run(*PIP, "download", *for_aarch64("3.11"), "--dest", files / "wheels", *needs)
+    for wheel in files.rglob("*.whl"):
+        add_bytecode(wheel)
     image.disk_of(files, folder / "files.img", "1G")
     return run("git", "rev-parse", "--short", "HEAD", cwd=ROOT).decode().strip()
+
+
+def add_bytecode(wheel: Path) -> None:
+    with zipfile.ZipFile(wheel, "a") as archive, tempfile.TemporaryDirectory() as folder:
+        names = archive.namelist()
+        if any(name.endswith(".pyc") for name in names):
+            return
+        archive.extractall(folder, [n for n in names if n.endswith(".py") and "/tests/" not in n])
+        mode = PycInvalidationMode.UNCHECKED_HASH
+        compileall.compile_dir(folder, quiet=2, stripdir=folder, invalidation_mode=mode)
+        for file in Path(folder).rglob("*.pyc"):
+            archive.write(file, file.relative_to(folder))
 
 
 def holds(cuts: list[dict]) -> bool:
@@ -66,11 +84,11 @@ def holds(cuts: list[dict]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--arch", choices=MACHINES, default="arm64")
     parser.add_argument("--cuts", type=int, default=20)
+    parser.add_argument("--only", choices=STARTS_FROM, action="append")
     parser.add_argument("--again", choices=STARTS_FROM, action="append", default=[])
     options = parser.parse_args()
-    folder, arch = options.folder.absolute() / options.arch, options.arch
+    folder = options.folder.absolute()
     folder.mkdir(parents=True, exist_ok=True)
     progress = folder / "progress.json"
     found = json.loads(progress.read_text()) if progress.exists() else {}
@@ -78,22 +96,24 @@ def main() -> int:
     def save() -> None:
         progress.write_text(json.dumps(found))
         text = re.sub(r"\n {4,}(?![{ ])|\n {3}(?=})", " ", json.dumps(found, indent=1))
-        (ROOT / f"benchmarks/results/machine-{arch}.json").write_text(text + "\n")
+        (ROOT / "benchmarks/results/machine.json").write_text(text + "\n")
 
     if not (folder / "image.img").exists():
-        image.build(folder, arch)
-        first_boot(folder, arch)
+        image.build(folder)
+        first_boot(folder)
         (folder / "disk.img").rename(folder / "image.img")
-    commit, redone = prepare_files(folder, arch), set(options.again)
+    commit, redone = prepare_files(folder), set(options.again)
     for step, before in STARTS_FROM.items():
         if step in redone or before in redone:
             redone.add(step)
             found.pop(step, None)
     for step, before in STARTS_FROM.items():
+        if step not in (options.only or STARTS_FROM):
+            continue
         disk = folder / f"{step}.img"
         if step not in found:
             run("cp", "--sparse=always", folder / f"{before}.img", disk)
-        with Guest(folder, arch, disk) as guest:
+        with Guest(folder, disk) as guest:
             if step == "power_cuts":
                 cuts = found.setdefault(step, {"commit": commit, "cuts": []})["cuts"]
                 if len(cuts) < options.cuts:
@@ -102,7 +122,7 @@ def main() -> int:
                 found[step] = {"commit": commit} | getattr(steps, step)(guest)
                 print(step, found[step], flush=True)
         save()
-    return int(not holds(found["power_cuts"]["cuts"]))
+    return int(not holds(found.get("power_cuts", {}).get("cuts", [])))
 
 
 if __name__ == "__main__":

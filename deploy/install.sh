@@ -89,13 +89,20 @@ install_program() {
     ln -sfn "$opt/current/bin/solderlife" "$root/usr/local/bin/solderlife"
 }
 
+# After a power cut the file is whole or as it was. An empty unit would disable the service.
+put() {
+    install -D -m 644 "$1" "$2.new"
+    sync "$2.new"
+    mv -T "$2.new" "$2"
+}
+
 install_files() {
     install -d -m 750 "$etc" "$root/var/lib/solderlife"
-    [ -e "$etc/solderlife.toml" ] || install -m 644 "$here/solderlife.toml" "$etc/solderlife.toml"
-    install -D -m 644 "$here/solderlife.service" "$root/etc/systemd/system/solderlife.service"
+    [ -e "$etc/solderlife.toml" ] || put "$here/solderlife.toml" "$etc/solderlife.toml"
+    put "$here/solderlife.service" "$root/etc/systemd/system/solderlife.service"
     settings=$root/etc/mosquitto/conf.d/solderlife.conf
     if [ $broker = yes ] && [ ! -e "$settings" ]; then
-        install -D -m 644 "$here/mosquitto.conf" "$settings"
+        put "$here/mosquitto.conf" "$settings"
         broker_changed=yes
     elif [ $broker = yes ] && ! grep -rqs persistent_client_expiration "$root/etc/mosquitto"; then
         # The file of an earlier version may hold the site's own listeners, so it is only added to.
@@ -123,6 +130,8 @@ check_machine
 install_program
 install_files
 [ -n "$root" ] || start_services
+# Someone who has read "Installed" may pull the plug.
+sync --file-system "$opt" "$etc" "$root/var/lib/solderlife"
 cat <<END
 Installed solderlife $("$opt/current/bin/solderlife" --version). Name your sensors in $etc/solderlife.toml, then:
   sudo -u solderlife solderlife doctor --config $etc/solderlife.toml

@@ -1,1 +1,1 @@
-"""The virtual machine of `benchmarks/machine.py`: its disk image, and a way to drive it."""
+"""The emulated machine of `benchmarks/machine.py`: its disk image, and a way to drive it."""

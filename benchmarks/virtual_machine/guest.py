@@ -1,4 +1,4 @@
-"""A virtual computer, with a root shell and a power switch.
+"""An emulated Cortex-A72 computer, with a root shell and a power switch.
 
 Its disk is served by nbdkit with a write-back cache, as a card has one. A power cut kills both
 programs. That loses the guest's page cache, and every write that the disk was not told to flush.
@@ -17,29 +17,21 @@ PATIENCE_S = 3600
 _END = b"\n--exit status "
 
 
-#: The start of qemu's command, and the guest's console. A Raspberry Pi 4 has a Cortex-A72.
-MACHINES = {
-    "arm64": ("qemu-system-aarch64 -machine virt -cpu cortex-a72", "ttyAMA0"),
-    "amd64": ("qemu-system-x86_64 -machine q35,accel=kvm:tcg -cpu max", "ttyS0"),
-}
-
-
-def qemu(folder: Path, arch: str, *more: str) -> list[str]:
-    machine, console = MACHINES[arch]
+def qemu(folder: Path, *more: str) -> list[str]:
     return [
-        *machine.split(), "-m", "1024",
+        "qemu-system-aarch64", "-machine", "virt", "-cpu", "cortex-a72", "-m", "1024",
         "-nodefaults", "-display", "none", "-no-reboot",
         "-kernel", f"{folder}/kernel", "-initrd", f"{folder}/initrd",
-        "-append", f"console={console} panic=-1 quiet mitigations=off",
+        "-append", "console=ttyAMA0 panic=-1 quiet mitigations=off",
         "-serial", f"file:{folder}/console.log", *more,
     ]  # fmt: skip
 
 
-def first_boot(folder: Path, arch: str) -> None:
+def first_boot(folder: Path) -> None:
     """Lets debootstrap finish in `disk.img`."""
     disk = f"file={folder}/disk.img,format=raw,if=virtio,cache=unsafe"
     network = ["-netdev", "user,id=n,restrict=on", "-device", "virtio-net-pci,netdev=n,romfile="]
-    subprocess.run(qemu(folder, arch, "-drive", disk, *network), check=True, timeout=2 * PATIENCE_S)
+    subprocess.run(qemu(folder, "-drive", disk, *network), check=True, timeout=2 * PATIENCE_S)
     if "second stage done" not in (folder / "console.log").read_text():
         raise SystemExit(f"debootstrap failed in the guest; see {folder}/console.log")
 
@@ -47,8 +39,8 @@ def first_boot(folder: Path, arch: str) -> None:
 class Guest:
     """A context manager. `files.img` of the folder is at /mnt."""
 
-    def __init__(self, folder: Path, arch: str, disk: Path) -> None:
-        self.folder, self.arch, self.disk, self.port = folder, arch, disk, free_port()
+    def __init__(self, folder: Path, disk: Path) -> None:
+        self.folder, self.disk, self.port = folder, disk, free_port()
         self._processes: list[subprocess.Popen[bytes]] = []
 
     def __enter__(self) -> "Guest":
@@ -73,7 +65,7 @@ class Guest:
             "-device", "virtio-serial-pci,addr=9", "-device", "virtconsole,chardev=shell",
             "-chardev", f"socket,id=shell,path={shell},server=on,wait=off",
         ]  # fmt: skip
-        self._start(qemu(self.folder, self.arch, *options), shell)
+        self._start(qemu(self.folder, *options), shell)
         self._shell = socket.socket(socket.AF_UNIX)
         self._shell.settimeout(PATIENCE_S)
         wait_for(lambda: self._shell.connect_ex(str(shell)) == 0)

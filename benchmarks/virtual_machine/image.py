@@ -1,6 +1,6 @@
-"""Builds the disk, kernel and initial RAM disk of a bare Debian 12.
+"""Builds the disk, kernel and initial RAM disk of a bare Debian 12 for arm64.
 
-Nothing of the guest's runs on this machine itself. debootstrap only unpacks here, and its second stage
+Nothing of arm64 runs on this machine itself. debootstrap only unpacks here, and its second stage
 runs in the guest. The packages that `deploy/install.sh` asks for wait in a local apt repository.
 """
 
@@ -62,19 +62,19 @@ def run(*command: object, cwd: Path | None = None, stdin: bytes | None = None) -
     return subprocess.run(words, check=True, cwd=cwd, input=stdin, stdout=subprocess.PIPE).stdout
 
 
-def build(folder: Path, arch: str) -> None:
+def build(folder: Path) -> None:
     """Leaves `disk.img`, `kernel` and `initrd` there. The disk still needs its first boot."""
     root, work = folder / "root", folder / "apt"
     for stale in (root, work):
         shutil.rmtree(stale, ignore_errors=True)
     targets = run("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian")
     mirror = targets.decode().split()[0]
-    options = ["--foreign", f"--arch={arch}", "--variant=minbase", f"--include={BASE}"]
+    options = ["--foreign", "--arch=arm64", "--variant=minbase", f"--include={BASE}"]
     run("debootstrap", *options, SUITE, root, mirror)
     _shorten_package_list(root)
-    apt = _apt(work, mirror, arch)
+    apt = _apt(work, mirror)
     _offer_packages(apt, work, root / "srv" / "packages")
-    _kernel_and_initrd(apt, work, folder, arch)
+    _kernel_and_initrd(apt, work, folder)
     _script(root / "second-stage", SECOND_STAGE)
     (root / "etc/systemd/system/remote-shell.service").write_text(REMOTE_SHELL)
     disk_of(root, folder / "disk.img", "4G")
@@ -95,15 +95,15 @@ def _shorten_package_list(root: Path) -> None:
     listed.write_text("".join(f"{each}\n\n" for each in entries if each.split()[1] in fetched))
 
 
-def _apt(work: Path, mirror: str, arch: str) -> list[str]:
+def _apt(work: Path, mirror: str) -> list[str]:
     """apt with a state of its own, so this machine's list of architectures stays as it is."""
     for name in ("lists/partial", "cache/archives/partial", "no-sources"):
         (work / name).mkdir(parents=True)
     (work / "status").touch()
     (work / "sources.list").write_text(f"deb {mirror} {SUITE} main\n")
     settings = {
-        "APT::Architecture": arch,
-        "APT::Architectures": arch,
+        "APT::Architecture": "arm64",
+        "APT::Architectures": "arm64",
         "APT::Sandbox::User": "root",
         "Dir::Etc::SourceList": work / "sources.list",
         "Dir::Etc::SourceParts": work / "no-sources",
@@ -129,9 +129,9 @@ def _offer_packages(apt: list[str], work: Path, repository: Path) -> None:
     (repository / "Packages").write_bytes(run("apt-ftparchive", "packages", ".", cwd=repository))
 
 
-def _kernel_and_initrd(apt: list[str], work: Path, folder: Path, arch: str) -> None:
+def _kernel_and_initrd(apt: list[str], work: Path, folder: Path) -> None:
     files, initrd = work / "kernel", work / "initrd"
-    for package in _fetched(apt, work, [f"linux-image-cloud-{arch}", "busybox-static"]):
+    for package in _fetched(apt, work, ["linux-image-cloud-arm64", "busybox-static"]):
         if package.name.startswith(("linux-image-", "busybox-static")):
             run("dpkg-deb", "--extract", package, files)
     (kernel,) = files.glob("boot/vmlinuz-*")

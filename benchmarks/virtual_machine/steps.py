@@ -21,6 +21,8 @@ SLACK_S = 3
 #: The moments of the cuts, in turn. The one at `starting` follows the one before without a pause.
 MOMENTS = ("running", "running", "starting", "running", "restarting")
 
+#: The wheels bring their bytecode, which would take the guest many minutes to make.
+NO_COMPILING = "printf '[install]\\ncompile = no\\n' >/etc/pip.conf"
 #: As the comments in deploy/mosquitto.conf say.
 OPEN_THE_BROKER = f"""
 touch /etc/mosquitto/passwd
@@ -44,6 +46,7 @@ def readme(guest: Guest) -> dict:
         "apt-get -qq update; DEBIAN_FRONTEND=noninteractive apt-get -qqy install python3-venv"
     )
     output = guest.run(f"""
+        {NO_COMPILING}
         cp -r /mnt/new /root/checkout; cd /root/checkout
         python3 -m venv /root/venv; . /root/venv/bin/activate
         export PIP_NO_INDEX=1 PIP_FIND_LINKS=/mnt/wheels PIP_QUIET=1
@@ -56,7 +59,7 @@ def readme(guest: Guest) -> dict:
 def install(guest: Guest) -> dict:
     """The script, with a power cut as soon as it is done. Then the rest of the manual's steps."""
     guest.power_on()
-    guest.run("sudo /mnt/new/deploy/install.sh --wheels /mnt/wheels")
+    guest.run(_installing("new"))
     _cut_and_check_files(guest)
     sent = _commission(guest)
     found = {"sent": len(sent), "doctor": _doctor(guest, sent)} | _against_replay(guest, sent)
@@ -67,7 +70,7 @@ def install(guest: Guest) -> dict:
 def release(guest: Guest) -> dict:
     """The last release, installed by its own script, with some days counted."""
     guest.power_on()
-    guest.run("sudo /mnt/old/deploy/install.sh --wheels /mnt/wheels")
+    guest.run(_installing("old"))
     sent = _commission(guest)
     guest.shut_down()
     return {"sent": len(sent)}
@@ -81,7 +84,7 @@ def upgrade(guest: Guest) -> dict:
         versions, already = [guest.run("solderlife --version")], len(sent)
         sensor.sending = True
         guest.run(f"{AS_AGENT} backup /var/lib/solderlife/before.db --config {CONFIG}")
-        guest.run("sudo /mnt/new/deploy/install.sh --wheels /mnt/wheels")
+        guest.run(_installing("new"))
         after = sensor.settle()
     _cut_and_check_files(guest)
     versions.append(guest.run("solderlife --version"))
@@ -125,6 +128,11 @@ def final_check(guest: Guest) -> dict:
     return {"doctor": _doctor(guest, [])}
 
 
+def _installing(release: str) -> str:
+    source = f"--source /mnt/{release}/dist/*.whl --wheels /mnt/wheels"
+    return f"{NO_COMPILING}\nsudo /mnt/{release}/deploy/install.sh {source}"
+
+
 def _one_cut(guest: Guest, sensor: Sensor, number: int) -> dict:
     moment, chance = MOMENTS[number % len(MOMENTS)], random.Random(number)
     mark = "| dd of=/root/mark bs=4096 iflag=fullblock status=none conv=sync,notrunc"
@@ -132,7 +140,7 @@ def _one_cut(guest: Guest, sensor: Sensor, number: int) -> dict:
         sensor.sending = True
         guest.run(f"echo old {mark},fsync")
         sensor.await_broker()
-        time.sleep(chance.uniform(0, 15) if moment == "starting" else chance.uniform(5, 65))
+        time.sleep(chance.uniform(0, 15) if moment == "starting" else chance.uniform(2, 40))
         if moment == "restarting":
             guest.run("systemctl restart --no-block solderlife")
             time.sleep(chance.uniform(0, 2))
@@ -221,7 +229,7 @@ def _doctor(guest: Guest, sent: list[int]) -> list[str]:
 
 
 def _against_replay(guest: Guest, sent: list[int]) -> dict:
-    """The service in the guest against `replay` on this machine."""
+    """The service on arm64 against `replay` on this machine."""
     (live,) = json.loads(guest.run(f"{AS_AGENT} status --config {CONFIG} --json"))["channels"]
     log, board = guest.folder / "sent.csv", guest.folder / "board.toml"
     log.write_text("time,temperature\n" + "".join(f"{t},{celsius(t)}\n" for t in sent))
