@@ -3,15 +3,14 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from distributed import Client, LocalCluster, as_completed
 
-from solderlife.core.errors import InputError
+from solderlife.core.cluster import connected, shielded_from_ctrl_c
 
-CONNECT_TIMEOUT_S = 15
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
@@ -42,24 +41,19 @@ def cluster(scheduler: str | None, workers: int) -> Iterator[Client]:
     0 workers means one for each core. A local worker that dies is started again.
     """
     if scheduler:
-        try:
-            client = Client(scheduler, timeout=CONNECT_TIMEOUT_S)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-        with client:
+        with connected(scheduler) as client:
             yield client
         return
-    with (
-        TemporaryDirectory(prefix="solderlife-dask-") as scratch,
-        LocalCluster(
-            n_workers=workers or os.cpu_count(),
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=scratch,
-            silence_logs=logging.CRITICAL,
-        ) as local,
-        Client(local) as client,
-    ):
-        yield client
+    with TemporaryDirectory(prefix="solderlife-dask-") as scratch, ExitStack() as stack:
+        with shielded_from_ctrl_c():
+            local = LocalCluster(
+                n_workers=workers or os.cpu_count(),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                local_directory=scratch,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(local)
+        yield stack.enter_context(Client(local))

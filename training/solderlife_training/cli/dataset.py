@@ -28,13 +28,13 @@ def command(
 
     model = load_model(worst_of) if worst_of else None
     plan(folder, load_joint(joint), seed, profiles)
-    with shared.progress_of("Simulating shards") as progress:
+    with shared.resumable(folder), shared.progress_of("Simulating shards") as progress:
         build(folder, scheduler, workers, progress)
     if model:
         from solderlife_training.surrogate.network.weak_spots import redraw_worst
 
         redraw_worst(folder, model)
-        with shared.progress_of("Simulating weak spots") as progress:
+        with shared.resumable(folder), shared.progress_of("Simulating weak spots") as progress:
             build(folder, scheduler, workers, progress)
     manifest = read_manifest(folder)
     print(f"{folder} holds {manifest.profiles + len(manifest.redrawn):,} profiles.")

@@ -1,5 +1,6 @@
 """The options, progress bar and closing lines that several training commands share."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -10,7 +11,7 @@ import typer
 
 from solderlife.core.errors import InputError
 from solderlife.life.temperature import DEFAULT_MODEL
-from solderlife.views.words import visible
+from solderlife.views.words import duration, visible
 
 DEFAULT_JOINT = DEFAULT_MODEL
 #: What the shipped default model was made with.
@@ -72,28 +73,63 @@ def steps_of(label: str, total: int) -> Iterator[Callable[[], None]]:
         yield lambda: progress(min(next(done), total), total)
 
 
+class TimeLeft:
+    """From the mean speed of this run. Work that an earlier run had done is left out."""
+
+    #: Before this, a start's delays would distort it.
+    LEAST_S = 10.0
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._first: tuple[float, int] | None = None
+
+    def words(self, done: int, total: int) -> str:
+        """Empty until it can be told."""
+        began, done_then = self._first = self._first or (self._clock(), done)
+        spent_s = self._clock() - began
+        if spent_s < self.LEAST_S or not done_then < done < total:
+            return ""
+        return f"about {duration(spent_s * (total - done) / (done - done_then))} left"
+
+
+@contextmanager
+def resumable(folder: Path) -> Iterator[None]:
+    """For work that keeps its progress in that folder."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        message = f"Interrupted. The same command goes on from {visible(str(folder))}."
+        typer.echo(message, err=True)
+        raise typer.Exit(130) from None
+
+
 @contextmanager
 def progress_of(label: str) -> Iterator[Callable[[int, int], None]]:
     """A bar on stderr, told (done, total). Into a file it writes a line for each tenth."""
     from rich import progress
     from rich.console import Console
 
-    console = Console(stderr=True)
+    console, left = Console(stderr=True), TimeLeft()
     if not console.is_terminal:
-        tenths = -1
+        tenths, estimated = -1, False
 
         def note(done: int, total: int) -> None:
-            nonlocal tenths
-            if 10 * done // total > tenths:
-                tenths = 10 * done // total
-                console.print(f"{label}: {done:,} of {total:,}", highlight=False)
+            nonlocal tenths, estimated
+            words = left.words(done, total)
+            if 10 * done // total > tenths or (words and not estimated):
+                tenths, estimated = 10 * done // total, bool(words)
+                line = f"{label}: {done:,} of {total:,}"
+                console.print(f"{line}, {words}" if words else line, highlight=False)
 
         yield note
         return
-    columns = (*progress.Progress.get_default_columns(), progress.TimeElapsedColumn())
-    with progress.Progress(*columns, console=console) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    columns = (label, progress.BarColumn(), progress.TaskProgressColumn())
+    times = (progress.TimeElapsedColumn(), "{task.description}")
+    with progress.Progress(*columns, *times, console=console) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(
+            task, completed=done, total=total, description=left.words(done, total)
+        )
 
 
 Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]

@@ -39,7 +39,8 @@ def command(
     geometry, _ = chosen_joint(joint, BoardOptions(board=board).read_board(), part)
     job = RebuildOptions(geometry, profiles, steps, seed, base, scheduler, workers)
     work = work or Path(f"{out.resolve()}.work")
-    figures = rebuild(job, out, work, shared.progress_of).figures()
+    with shared.resumable(work):
+        figures = rebuild(job, out, work, shared.progress_of).figures()
     cautions = warnings(load_model(out).card)
     if as_json:
         print_json({"folder": str(out), **figures, "warnings": cautions})
