@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from solderlife.core.errors import InputError
 from solderlife.inputs.logs import Progress, open_log
@@ -10,13 +11,31 @@ from solderlife.life import charge_time
 from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import Channel
 from solderlife.monitoring.kinds import channel_factory
-from solderlife.monitoring.player import Player
+from solderlife.monitoring.player import ChannelMaker, Player
 from solderlife.views.half_cycle_file import half_cycle_file
 from solderlife.views.outputs import check_outputs
 
+if TYPE_CHECKING:
+    from solderlife.life.parts.board import Board
+
+
+class Setup(NamedTuple):
+    """What takes long to make from the options, and serves any number of logs."""
+
+    board: "Board | None"
+    build: ChannelMaker
+
+
+def set_up(options: ReplayOptions) -> Setup:
+    config, board = options.config(), options.read_board()
+    return Setup(board, channel_factory(config, board))
+
 
 def replay_log(
-    file: str | os.PathLike[str], options: ReplayOptions, progress: Progress | None = None
+    file: str | os.PathLike[str],
+    options: ReplayOptions,
+    progress: Progress | None = None,
+    setup: Setup | None = None,
 ) -> Player:
     """Play the log and write the outputs. The player holds the channels and the reader's notes."""
     name = os.fspath(file)
@@ -25,8 +44,7 @@ def replay_log(
     outputs = {"--half-cycles": options.half_cycles, "--report": options.report}
     check_outputs(name, outputs | {"--save-baseline": options.save_baseline}, board=options.board)
     config = options.config()
-    board = options.read_board()
-    build = channel_factory(config, board)
+    board, build = setup or set_up(options)
     options = options.with_signals(board.signals if board else {})
 
     def make(name: str, kind: str) -> Channel:

@@ -64,7 +64,8 @@ def test_a_temperature_column_beside_a_temperature_is_a_second_channel(tmp_path)
 
 def test_every_flag_is_a_keyword_with_the_same_default():
     flags = {name: each.default for name, each in inspect.signature(command).parameters.items()}
-    del flags["file"], flags["as_json"]
+    for name in ("files", "as_json", "table", "swap", "workers", "scheduler"):
+        del flags[name]
     assert flags | {"extra_columns": ()} == {name: each.default for name, each in FIELDS.items()}
 
 

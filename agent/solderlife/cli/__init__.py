@@ -4,7 +4,7 @@ from solderlife.cli.shell import dispatch
 
 COMMANDS = (
     "demo", "board", "replay", "plan", "run", "status", "report", "import", "publish",
-    "init", "doctor", "backup", "reset", "models",
+    "init", "doctor", "backup", "reset", "models", "fleet",
 )  # fmt: skip
 
 

@@ -20,7 +20,7 @@ LogFile = Annotated[
 
 
 @contextmanager
-def progress_bar(label: str = "Reading") -> Iterator[Progress]:
+def progress_bar(label: str = "Reading", in_bytes: bool = True) -> Iterator[Progress]:
     """A callback for `open_log` that draws on stderr, if it is a terminal and the file is long."""
     began = time.monotonic()
     draw: Progress | None = None
@@ -29,7 +29,7 @@ def progress_bar(label: str = "Reading") -> Iterator[Progress]:
         def advance(done: int, total: int | None) -> None:
             nonlocal draw
             if not draw and time.monotonic() - began >= _QUIET_S and sys.stderr.isatty():
-                draw = stack.enter_context(_bar(label))
+                draw = stack.enter_context(_bar(label, in_bytes))
             if draw:
                 draw(done, total)
 
@@ -37,14 +37,14 @@ def progress_bar(label: str = "Reading") -> Iterator[Progress]:
 
 
 @contextmanager
-def _bar(label: str) -> Iterator[Progress]:
+def _bar(label: str, in_bytes: bool) -> Iterator[Progress]:
     from rich import progress
     from rich.console import Console
 
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
-        progress.DownloadColumn(),
+        progress.DownloadColumn() if in_bytes else progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
         console=Console(stderr=True),
         transient=True,

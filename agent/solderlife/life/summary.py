@@ -15,7 +15,7 @@ from solderlife.life.temperature.heat_source import HeatSource
 from solderlife.life.temperature.model.card import Alternative
 
 #: Raise it when a key or its meaning changes. Stored summaries are then worked out again.
-SUMMARY_VERSION = 5
+SUMMARY_VERSION = 6
 
 Stage = Literal["learning", "strain_accumulation", "crack_propagation", "failure"]
 AlarmLevel = Literal["ok", "warning", "critical"]
@@ -192,6 +192,11 @@ class TemperatureSummary(Summary, frozen=True, tag="temperature"):
     damage_per_day: float | None
     observed_days: float
     forecast_caveats: list[str]
+    #: The share of such units, used like this one, that have failed by now.
+    failed_so_far: float | None = None
+    #: Of the first failure: its scatter between like units, and the error that they share.
+    weibull_shape: float | None = None
+    model_error: float | None = None
     watched: list[WatchedPart] = []
     #: After an edit: the most damage that the forecast starts from, in place of `damage`.
     restated_damage: float | None = None

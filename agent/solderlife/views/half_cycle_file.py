@@ -12,14 +12,12 @@ from solderlife.core.whole_file import whole_text_file
 from solderlife.life.board.channel import Recorder
 from solderlife.life.temperature.cycles.half_cycles import HalfCycles
 from solderlife.life.temperature.model.creep import Creep
-from solderlife.views.words import visible
+from solderlife.views.words import text_cell
 
 HEADER = (
     "start_time", "end_time", "from_c", "to_c", "creep_strain",
     "net_creep_strain", "damage", "turn_time", "channel",
 )  # fmt: skip
-#: A spreadsheet would run a cell that begins with one of these.
-FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 @contextmanager
@@ -34,8 +32,7 @@ def half_cycle_file(path: Path | None) -> Iterator[Callable[[str], Recorder | No
 
         def recorder_for(name: str) -> Recorder:
             def record(cycles: HalfCycles, creep: Creep, damage: Floats, heated: str) -> None:
-                cell = visible(f"{name}/{heated}" if heated else name)
-                cell = "'" + cell if cell.lstrip(" ").startswith(FORMULA_MARKS) else cell
+                cell = text_cell(f"{name}/{heated}" if heated else name)
                 times = (cycles.start_time, cycles.end_time, cycles.turn_time)
                 start, end, turn = (map(iso_time, column.tolist()) for column in times)
                 numbers = (

@@ -11,6 +11,8 @@ from solderlife.life.summary import Summary, TemperatureSummary
 NBSP = "\u00a0"
 #: Five times the longest life that was measured. A figure beyond it would claim too much.
 MOST_CYCLES = 50_000
+#: A spreadsheet would run a cell that begins with one of these.
+FORMULA_MARKS = ("=", "+", "-", "@")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -21,6 +23,12 @@ def visible(text: str) -> str:
     return "".join(
         c if c.isprintable() or c == NBSP else c.encode("unicode_escape").decode() for c in text
     )
+
+
+def text_cell(text: str) -> str:
+    """A user's text for a CSV file."""
+    cell = visible(text)
+    return "'" + cell if cell.lstrip(" ").startswith(FORMULA_MARKS) else cell
 
 
 def number(value: float, digits: int = 2) -> str:

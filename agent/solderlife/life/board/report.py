@@ -13,6 +13,7 @@ from solderlife.life.board.heat import PIVOT_C, Heat
 from solderlife.life.board.part_kinds import Assembly
 from solderlife.life.board.ranking import ranks
 from solderlife.life.board.track import Track
+from solderlife.life.forecast.common_error import common_error
 from solderlife.life.forecast.errors import own_heat_factor, with_heat_errors
 from solderlife.life.forecast.evidence import CrackEvidence
 from solderlife.life.forecast.first_failure import FirstFailure
@@ -81,7 +82,9 @@ class BoardReport:
 
     def summary(self, stream: Summary, gate_k: float, horizon_days: float) -> TemperatureSummary:
         """The worst part's figures. A doubt about any other that may fail first counts too."""
-        each = zip(self._parts(), self.groups, strict=True)
+        unranked = self._parts()
+        shares = [part.first_failure_share for part in unranked]
+        each = zip(unranked, self.groups, strict=True)
         # The forecast has the worst restated damage first, and the summary the worst counted.
         ranked = sorted(each, key=lambda pair: -pair[0].damage)
         places = ranks([part.damage for part, _ in ranked])
@@ -125,6 +128,7 @@ class BoardReport:
             ],
             **asdict(outlook),
             restated_damage=restated if any(p.restated_damage for p in parts) else None,
+            **common_error(self.forecast.members, shares)._asdict(),
             watched=[
                 WatchedPart(
                     group.label.ref,

@@ -56,6 +56,7 @@ class Outlook(msgspec.Struct, frozen=True, kw_only=True):
     rul_days: Percentiles | None = None
     horizon_days: float
     failure_probability: float | None = None
+    failed_so_far: float | None = None
     b10_date: str | None = None
     damage_per_day: float | None = None
     observed_days: float
@@ -163,6 +164,7 @@ def outlook(
         rul_days=survival.rul_days(),
         horizon_days=horizon_days,
         failure_probability=round(float(survival.failed(np.array([horizon_days]))[0]), 6),
+        failed_so_far=float(f"{-np.expm1(-survival.so_far):.4g}") + 0.0,
         b10_date=_b10_date(survival, now),
         damage_per_day=float(f"{round(rate, 15):.4g}"),
         observed_days=round(usage.observed_days, 3),
