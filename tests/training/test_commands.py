@@ -1,12 +1,13 @@
 import re
+from itertools import chain
 
 from solderlife_training.cli import COMMANDS
 from solderlife_training.cli.options import TimeLeft
 
 
 def test_the_help_loads_and_lists_every_command(solderlife_train):
-    listed = solderlife_train("--help").stdout.partition("Commands:")[2]
-    assert re.findall(r"^  (\S+)", listed, re.MULTILINE) == list(COMMANDS)
+    listed = solderlife_train("--help").stdout.partition("For your own parts:")[2]
+    assert re.findall(r"^  (\S+)", listed, re.MULTILINE) == list(chain(*COMMANDS.values()))
     assert "..." not in listed
 
 

@@ -9,4 +9,9 @@ COMMANDS = (
 
 
 def main() -> None:
-    dispatch("solderlife", __name__, COMMANDS, "How much solder-joint life is left.")
+    dispatch(
+        "solderlife",
+        __name__,
+        {"Commands": COMMANDS},
+        "Predict which solder joints of a board will crack first, and when.",
+    )

@@ -13,7 +13,8 @@ def command(
     config: ConfigFile = DEFAULT_CONFIG,
     force: Annotated[bool, typer.Option("--force", help="Replace BACKUP if it exists.")] = False,
     restore: Annotated[
-        bool, typer.Option("--restore", help="Make BACKUP the database; stop the agent first.")
+        bool,
+        typer.Option("--restore", help="Replace the database with BACKUP. Stop the agent first."),
     ] = False,
 ) -> None:
     """Copy the database to one checked file. This is safe while the agent runs."""
@@ -29,4 +30,6 @@ def command(
         aside = backup.back_up(database, file, overwrite=force)
         print(f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB).")
         if aside:
-            print(f"The backup that was there holds what this one lacks, and is now {aside.name}.")
+            print(
+                f"The earlier backup holds data that the new one lacks. It is kept as {aside.name}."
+            )

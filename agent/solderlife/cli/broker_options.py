@@ -12,13 +12,17 @@ from solderlife.monitoring.config.schema import MQTT_TLS_PORT, Mqtt, Tls
 
 @dataclass(frozen=True, kw_only=True)
 class BrokerOptions:
-    host: str | None = flag(None, "NAME", "The broker; 127.0.0.1 if not given.")
-    port: int | None = flag(None, "NUMBER", "1883, or 8883 with TLS.", min=1, max=65535)
+    host: str | None = flag(None, "NAME", "The broker's host name or address. Default: 127.0.0.1.")
+    port: int | None = flag(
+        None, "NUMBER", "The broker's port. Default: 1883, or 8883 with TLS.", min=1, max=65535
+    )
     username: str | None = flag(None, "NAME", "The login.")
     password_file: Path | None = flag(None, "FILE", "A file that holds the password.")
     password_env: str | None = flag(None, "NAME", "An environment variable with the password.")
-    tls: bool = flag(False, None, "Use TLS; the next three imply it.")
-    ca_file: Path | None = flag(None, "FILE", "The authority behind the broker's certificate.")
+    tls: bool = flag(False, None, "Use TLS. Giving a certificate or a key also turns it on.")
+    ca_file: Path | None = flag(
+        None, "FILE", "The certificate of the authority that signed the broker's certificate."
+    )
     cert_file: Path | None = flag(None, "FILE", "A client certificate.")
     key_file: Path | None = flag(None, "FILE", "The client certificate's key.")
 

@@ -17,7 +17,9 @@ def command(
     ] = 5,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check config, models, disk, clock, broker and feeds. The status is 1 if any check fails."""
+    """Check the config, models, disk, clock, broker and feeds. The exit status is 1 if any check
+    fails.
+    """
     from rich.console import Console
     from rich.text import Text
 

@@ -25,7 +25,9 @@ _MOST_DISAGREEMENT_K = 2.0
 def command(
     file: LogFile,
     options: LogOptions,
-    channel: Annotated[str, typer.Option(metavar="NAME", help="The channel that the log is of.")],
+    channel: Annotated[
+        str, typer.Option(metavar="NAME", help="The channel that the log belongs to.")
+    ],
     config: ConfigFile = DEFAULT_CONFIG,
     since: Annotated[
         str | None,
@@ -38,7 +40,7 @@ def command(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Give a channel its past from a log. The agent may be running."""
+    """Add a channel's past from a log file. The agent may keep running."""
     from solderlife.inputs.logs import open_log
     from solderlife.inputs.logs.times.clock import start_seconds, zone_named
     from solderlife.monitoring.config import load_config
@@ -75,8 +77,8 @@ def _lines(outcome: "ImportResult", dry_run: bool) -> Iterator[str]:
         yield f"Nothing was imported into {name}."
     if outcome.join_error:
         yield (
-            f"The join is approximate: within about {percent(outcome.join_error)} of the figure "
-            "that one replay of all samples would give."
+            "This figure is approximate. One replay of all samples could differ from "
+            f"it by about {percent(outcome.join_error)}."
         )
     left_out = {
         "from times that the channel has counted": outcome.overlapping,
@@ -87,8 +89,8 @@ def _lines(outcome: "ImportResult", dry_run: bool) -> Iterator[str]:
         yield f"Left out: {'; '.join(f'{n:,} {why}' for why, n in left_out.items() if n)}."
     if outcome.unplaced_gaps:
         yield (
-            f"Not filled: {counted(outcome.unplaced_gaps, 'shorter gap')}, whose place the channel "
-            "has not kept. Samples within those are among the ones left out."
+            f"Not filled: {counted(outcome.unplaced_gaps, 'shorter gap')}. The "
+            "channel no longer knows when they were, so their samples were left out."
         )
     if (outcome.disagreement_k or 0.0) > _MOST_DISAGREEMENT_K:
         yield (

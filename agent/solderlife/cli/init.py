@@ -16,15 +16,19 @@ from solderlife.inputs.options import BOARD_HELP, BoardOptions
 def command(
     broker: BrokerOptions,
     config: Annotated[
-        Path, typer.Option(metavar="FILE", help="The file to write; - is standard output.")
+        Path, typer.Option(metavar="FILE", help="The config file to write. Give - to print it.")
     ] = Path("solderlife.toml"),
     seconds: Annotated[float, typer.Option(min=0, max=86_400, help="How long to listen.")] = 15,
     topic: Annotated[str, typer.Option(metavar="FILTER", help="Where to listen.")] = "#",
     prefix: Annotated[
-        str, typer.Option(metavar="TOPIC", help="Where the agent is to publish.")
+        str,
+        typer.Option(metavar="TOPIC", help="The start of the topics on which the agent publishes."),
     ] = "solderlife",
     database: Annotated[
-        str, typer.Option(metavar="FILE", help="The agent's database, from the config's folder.")
+        str,
+        typer.Option(
+            metavar="FILE", help="The path of the agent's database, from the folder of the config."
+        ),
     ] = "state.db",
     board: Annotated[Path | None, typer.Option(metavar="FILE", help=BOARD_HELP)] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,

@@ -9,7 +9,7 @@ from solderlife.cli.shell import JsonFlag, print_json
 
 def command(
     name: Annotated[
-        str | None, typer.Argument(metavar="NAME_OR_FOLDER", help="Check and show this one only.")
+        str | None, typer.Argument(metavar="NAME_OR_FOLDER", help="Check and show only this model.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:

@@ -23,21 +23,31 @@ def command(
     options: LogOptions,
     broker: BrokerOptions,
     topic: Annotated[
-        str | None, typer.Option(help="The topic; {series} stands for each series of a long file.")
+        str | None,
+        typer.Option(
+            help=(
+                "The topic to send to. If the log holds several series, {series} stands for "
+                "the name of each."
+            )
+        ),
     ] = None,
     config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Take broker and topic from this config.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the broker and the topic from this config."),
     ] = None,
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="The config's channel to send to.")
     ] = None,
     kind: Annotated[
         KindName | None,
-        typer.Option(help="What the log holds; the channel's kind, or temperature."),
+        typer.Option(help="What the log holds. Default: the channel's kind, or else temperature."),
     ] = None,
     batch: Annotated[int, typer.Option(min=1, max=10_000, help="Samples in a message.")] = 1000,
     speed: Annotated[
-        float | None, typer.Option(help="Pace the log: 1 is real time, 60 a minute a second.")
+        float | None,
+        typer.Option(
+            help=("How fast to send. 1 is real time, and 60 sends a minute of the log each second.")
+        ),
     ] = None,
     shift: Annotated[
         bool,
@@ -45,9 +55,9 @@ def command(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Send a log to a broker, as native payloads at QoS 1.
+    """Send a log to a broker, at QoS 1.
 
-    To give a channel its past, use `import`: a channel that has begun rejects older samples.
+    A channel that has begun rejects older samples. To add its past, use `import`.
     """
     from solderlife.cli.commissioning.publisher import PublishOptions, choose_channel, publish_log
     from solderlife.monitoring.config import load_config

@@ -14,7 +14,8 @@ def command(
         Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write.")
     ] = Path("report.html"),
     channel: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this channel; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Show only this channel. May be repeated."),
     ] = None,
 ) -> None:
     """Write a self-contained HTML report of the agent's channels, even while it runs."""

@@ -10,18 +10,24 @@ from solderlife.core.errors import InputError
 
 def command(
     channels: Annotated[
-        list[str], typer.Argument(metavar="CHANNEL", help="As `solderlife status` names it.")
+        list[str],
+        typer.Argument(
+            metavar="CHANNEL", help="The channel's name, as `solderlife status` shows it."
+        ),
     ],
     config: ConfigFile = DEFAULT_CONFIG,
     damage: Annotated[
         float | None,
-        typer.Option(metavar="SHARE", help="Life that the new board has already used, 0 to 1."),
+        typer.Option(
+            metavar="SHARE",
+            help="The share of its life that the new board has already used, from 0 to 1.",
+        ),
     ] = None,
     relearn: Annotated[
         bool, typer.Option("--relearn", help="Only learn a new charge-time baseline.")
     ] = False,
     retire: Annotated[
-        bool, typer.Option("--retire", help="Put the channel away, with no new one in its place.")
+        bool, typer.Option("--retire", help="Keep the channel's record, and start no new one.")
     ] = False,
     failed: Annotated[
         bool,
@@ -30,7 +36,7 @@ def command(
         ),
     ] = False,
 ) -> None:
-    """Start a channel anew after its board was replaced. The old record is kept."""
+    """Start a channel again after its board was replaced. The old record is kept."""
     from solderlife.monitoring.config import load_config
     from solderlife.service import reset
     from solderlife.views.records import outcome_words

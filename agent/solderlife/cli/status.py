@@ -11,10 +11,14 @@ from solderlife.cli.shell import JsonFlag, print_json
 def command(
     config: ConfigFile = DEFAULT_CONFIG,
     retired: Annotated[
-        bool, typer.Option("--retired", help="Show the records that `reset` has kept instead.")
+        bool,
+        typer.Option(
+            "--retired", help="Show the old records that `reset` has kept, and not the channels."
+        ),
     ] = False,
     full: Annotated[
-        bool, typer.Option("--full", help="Give every channel's figures in place of the table.")
+        bool,
+        typer.Option("--full", help="Print all figures of every channel, in place of the table."),
     ] = False,
     json: JsonFlag = False,
 ) -> None:

@@ -66,5 +66,11 @@ class ArrivalClock:
         elif self._ahead_since is None:
             self._ahead_since = steady
         elif steady - self._ahead_since >= PROOF_S:
-            log.info("following the host's clock %.0f s ahead; that shows as a gap", ahead_s)
+            log.info(
+                (
+                    "the host's clock jumped %.0f s ahead; the agent follows it, and that "
+                    "shows as a gap"
+                ),
+                ahead_s,
+            )
             self._offset += ahead_s

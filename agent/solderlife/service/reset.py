@@ -109,7 +109,7 @@ def _worn(db: sqlite3.Connection, row: ChannelRow) -> ServiceRecord:
         if not after_failure or last - first >= timedelta(hours=1):
             return records[0]
     cause = "the failure of its last board is already recorded" if after_failure else "it is new"
-    raise InputError(f"{row.name!r} has counted next to no wear: {cause}. Nothing was changed")
+    raise InputError(f"{row.name!r} has counted almost no wear: {cause}. Nothing was changed")
 
 
 def _companion(db: sqlite3.Connection, word: str, parts: list[str]) -> ChannelRow:

@@ -113,10 +113,15 @@ def _change_settings(consumer: JournalConsumer, row: ChannelRow, settings: Setti
             refs_words(left, most=50),
         )
     if old and new and new.fleet_factor != old.fleet_factor:
-        log.info("channel %r has a new level from its fleet, its damage rescaled", row.name)
+        log.info(
+            "channel %r has a new calibration from its fleet. Its damage was rescaled", row.name
+        )
     elif "board" in settings.files:
-        log.info("channel %r has new settings or a new board, its damage kept", row.name)
+        log.info("channel %r has new settings or a new board. Its damage is kept", row.name)
     elif old and new and new != old:
         log.info(
-            "channel %r goes from model %r to %r, its damage kept", row.name, old.name, new.name
+            "channel %r changes from model %r to %r. Its damage is kept",
+            row.name,
+            old.name,
+            new.name,
         )

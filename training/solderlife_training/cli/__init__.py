@@ -4,15 +4,18 @@ import sys
 
 from solderlife.cli.shell import dispatch
 
-COMMANDS = (
-    "joint", "simulate", "dataset", "fit", "evaluate", "rebuild", "parts",
-    "weibull", "calibrate", "stages", "voids", "inspect", "design",
-)  # fmt: skip
+SUMMARY = "Build and calibrate solderlife models."
+COMMANDS = {
+    "For your own parts": ("joint", "simulate", "rebuild", "dataset", "fit", "evaluate"),
+    "For your own life tests and fleet": ("weibull", "calibrate"),
+    "To reproduce the published methods": ("stages", "voids", "inspect", "design"),
+    "To rebuild what solderlife ships": ("parts",),
+}
 
 
 def main() -> None:
     try:
-        dispatch("solderlife-train", __name__, COMMANDS, "Build and calibrate solderlife models.")
+        dispatch("solderlife-train", __name__, COMMANDS, SUMMARY)
     except ModuleNotFoundError as error:
         if (error.name or "").startswith("solderlife"):
             raise

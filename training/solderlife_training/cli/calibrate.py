@@ -25,43 +25,84 @@ def command(
         list[Path] | None,
         typer.Argument(
             metavar="TESTS|STATUS.json",
-            help="A table of tests, one row each; or `solderlife status --json` of each agent.",
+            help=(
+                "A table with one row for each life test. For a fleet, the output of "
+                "`solderlife status --json` from each agent."
+            ),
         ),
     ] = None,
-    out: Annotated[Path, option("FOLDER", "The model to write; with --board, the board.toml.")],
+    out: Annotated[
+        Path, option("FOLDER", "The model folder to write. With --board, the board.toml to write.")
+    ],
     model: Annotated[str, option("NAME_OR_FOLDER", "The tested joint's model.")] = DEFAULT_MODEL,
-    board: Annotated[Path | None, option("FILE", "For a fleet: its board, not a model.")] = None,
-    leave_out: Annotated[list[str] | None, option("ID", "For a fleet: skip this record.")] = None,
+    board: Annotated[
+        Path | None, option("FILE", "For a fleet: calibrate this board.toml, in place of a model.")
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None, option("ID", "For a fleet: leave out the record with this id.")
+    ] = None,
     new_only: Annotated[
-        bool, typer.Option("--new-only", help="For a fleet: only boards that began at a reset.")
+        bool,
+        typer.Option("--new-only", help="For a fleet: use only boards that were new at a reset."),
     ] = False,
-    confidence: Annotated[float, option("SHARE", "Of a lower bound, where none failed.")] = 0.95,
+    confidence: Annotated[
+        float, option("SHARE", "The confidence of the lower bound that is given if no unit failed.")
+    ] = 0.95,
     cycle: Annotated[
-        str | None, option("LOW,HIGH,RAMP,DWELL", "One test's cycle, in °C and minutes.")
+        str | None,
+        option("LOW,HIGH,RAMP,DWELL", "For a single test: its cycle, in °C and minutes."),
     ] = None,
-    log: Annotated[Path | None, option("FILE", "Or a log of its temperature.")] = None,
+    log: Annotated[
+        Path | None,
+        option("FILE", "For a single test: a log of its temperature, in place of --cycle."),
+    ] = None,
     log_cycles: Annotated[
-        float | None, option("N", "The test cycles in the log. Default: count its swings.")
+        float | None,
+        option("N", "How many test cycles the log holds. By default, its swings are counted."),
     ] = None,
-    lives: Annotated[Path | None, option("FILE", "Its units' cycles to failure.")] = None,
+    lives: Annotated[
+        Path | None, option("FILE", "For a single test: a table of each unit's cycles to failure.")
+    ] = None,
     n63: Annotated[float | None, option("CYCLES", "Or its characteristic life.")] = None,
-    shape: Annotated[float | None, option("BETA", "Its Weibull shape, if known.")] = None,
+    shape: Annotated[
+        float | None, option("BETA", "The Weibull shape of the lives, if you know it.")
+    ] = None,
     failures: Annotated[int | None, option("N", "The failures behind --n63.")] = None,
-    cycles_column: Annotated[str, option("NAME", "The cycles in a table of lives.")] = "cycles",
+    cycles_column: Annotated[
+        str, option("NAME", "The column of cycles in a table of lives.")
+    ] = "cycles",
     failed_column: FailedColumn = None,
     last_good_column: LastGoodColumn = None,
     count_column: CountColumn = None,
     where: Where = None,
-    n63_column: Annotated[str | None, option("NAME", "In TESTS, if not n63.")] = None,
-    shape_column: Annotated[str | None, option("NAME", "In TESTS, if not shape.")] = None,
+    n63_column: Annotated[
+        str | None, option("NAME", "The column of lives in TESTS, if it is not called n63.")
+    ] = None,
+    shape_column: Annotated[
+        str | None,
+        option("NAME", "The column of Weibull shapes in TESTS, if it is not called shape."),
+    ] = None,
     law: Annotated[
-        str | None, option("NAME", "schubert-half-cycle, schubert-cycle, syed or syed-work.")
+        str | None,
+        option(
+            "NAME",
+            ("Use another life law: schubert-half-cycle, schubert-cycle, syed or syed-work."),
+        ),
     ] = None,
     coefficient: Annotated[float | None, option("C", "Your own C in N = C × creep^−M.")] = None,
     exponent: Annotated[float | None, option("M", "Your own M.")] = None,
-    per: Annotated[str | None, option("half-cycle|cycle", "What N and creep count.")] = None,
+    per: Annotated[
+        str | None,
+        option(
+            "half-cycle|cycle", "Whether N and the creep are counted in cycles or in half-cycles."
+        ),
+    ] = None,
     fit_exponent: Annotated[
-        bool, typer.Option("--fit-exponent", help="Fit M too, from two or more profiles.")
+        bool,
+        typer.Option(
+            "--fit-exponent",
+            help="Also fit the exponent M. This needs tests with two or more different cycles.",
+        ),
     ] = False,
     gate: Annotated[float, option("K", "The gate that the channel will use.")] = 1.0,
     plots: Annotated[Path | None, option("FOLDER", "Draw measured against predicted.")] = None,
@@ -83,7 +124,10 @@ def command(
 
         of_tests = (cycle, log, log_cycles, lives, n63, failures, where, n63_column, shape_column)
         if fit_exponent or any((*of_tests, law, coefficient, exponent, per, plots)):
-            raise InputError("a fleet takes no life test, law or plot; calibrate to those first")
+            raise InputError(
+                "a fleet cannot be calibrated together with a life test, a law or plots; "
+                "calibrate to the life test or the law first"
+            )
         if board and model != DEFAULT_MODEL:
             raise InputError("give --model or --board, not both")
         choices = Choices(shape, confidence)

@@ -15,7 +15,10 @@ def command(
     seed: shared.Seed = 0,
     worst_of: Annotated[
         str | None,
-        typer.Option(metavar="MODEL", help="Add a tenth more profiles, like those it fits worst."),
+        typer.Option(
+            metavar="MODEL",
+            help="Add a tenth more profiles. They are like those that this model fits worst.",
+        ),
     ] = None,
     scheduler: shared.Scheduler = None,
     workers: shared.Workers = 0,

@@ -31,18 +31,25 @@ _SHIPPED_LIMIT = (
 
 def command(
     table: Annotated[
-        Path | None, typer.Argument(metavar="TABLE", help="Designs and their lives, to train on.")
+        Path | None,
+        typer.Argument(
+            metavar="TABLE", help="A table of designs and their lives, to train a model on."
+        ),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep the best model.")] = None,
     life_column: Annotated[str, typer.Option(metavar="NAME", help="Life in hours.")] = "life_h",
     ignore: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A column to leave out; repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A column to leave out. May be repeated."),
     ] = None,
     kind: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="Train only linear, boosting, plain, cdnn, surface or ensemble; repeatable.",
+            help=(
+                "Train only this kind of model: linear, boosting, plain, cdnn, surface "
+                "or ensemble. May be repeated."
+            ),
         ),
     ] = None,
     folds: Annotated[int, typer.Option(min=2, max=20, help="Of the cross-validation.")] = 5,
@@ -54,14 +61,17 @@ def command(
     ] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="A value of the design; repeatable."),
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Set one value of the design. May be repeated."
+        ),
     ] = None,
     alloy: Annotated[str | None, typer.Option(metavar="NAME", help="The design's solder.")] = None,
     predict: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of designs to predict.")
     ] = None,
     plots: Annotated[
-        Path | None, option("FOLDER", "Draw sweeps around the design, and any cross-validation.")
+        Path | None,
+        option("FOLDER", "Write plots here: the life around the design, and the cross-validation."),
     ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,

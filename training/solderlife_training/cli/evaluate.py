@@ -16,17 +16,23 @@ def command(
     model: Annotated[str, typer.Argument(metavar="NAME_OR_FOLDER", help="The model to judge.")],
     options: LogOptions,
     dataset: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Add this dataset's test profiles.")
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Also compare on the test profiles of this dataset."),
     ] = None,
     log: Annotated[
-        list[str] | None, typer.Option(metavar="FILE", help="Add a temperature log; repeatable.")
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Also compare on this temperature log. May be repeated."),
     ] = None,
     gate: Annotated[
         list[float] | None,
-        typer.Option(metavar="K", min=0.01, max=50, help="The gate; repeatable. Default: 1."),
+        typer.Option(
+            metavar="K", min=0.01, max=50, help="The gate in kelvin. May be repeated. Default: 1."
+        ),
     ] = None,
     plots: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Draw pictures.")] = None,
-    save: Annotated[bool, typer.Option("--save", help="Put the figures in the card.")] = False,
+    save: Annotated[
+        bool, typer.Option("--save", help="Save the figures in the model's card.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare a model with its twin: on the -40/125 C cycle, test profiles and your logs."""

@@ -18,7 +18,10 @@ from solderlife_training.cli.evaluate import overview_words
 def command(
     data: Annotated[
         list[Path],
-        typer.Argument(metavar="DATASET|FILE", help="A dataset, or your own FE histories."),
+        typer.Argument(
+            metavar="DATASET|FILE",
+            help="A dataset folder, or files with your own finite-element results.",
+        ),
     ],
     options: LogOptions,
     out: shared.Out,
@@ -26,19 +29,30 @@ def command(
     seed: shared.Seed = 0,
     from_model: shared.Start = None,
     stateless: Annotated[
-        bool, typer.Option("--stateless", help="The paper's network, which carries no state.")
+        bool,
+        typer.Option(
+            "--stateless",
+            help="Train the published network, which has no memory of earlier half-cycles.",
+        ),
     ] = False,
     creep_column: Annotated[
-        str, typer.Option(metavar="NAME", help="In your histories: accumulated creep strain.")
+        str,
+        typer.Option(metavar="NAME", help="The column of accumulated creep strain in your files."),
     ] = "creep",
     shear_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In your histories: shear stress.")
+        str | None, typer.Option(metavar="NAME", help="The column of shear stress in your files.")
     ] = None,
     mpa_per_unit: Annotated[
-        float, typer.Option(min=1e-9, max=1e6, help="For that stress: 1e-6 if it is in Pa.")
+        float,
+        typer.Option(
+            min=1e-9, max=1e6, help="What multiplies that stress to give MPa. For Pa, give 1e-6."
+        ),
     ] = 1.0,
     element_set: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In a CalculiX .dat file: the solder.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The element set of the solder, in a CalculiX .dat file."
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:

@@ -25,16 +25,34 @@ def command(
     ] = None,
     pattern: Annotated[
         str | None,
-        typer.Option(help='Which files, and where their cycle count is: "chip2_{cycle}_*".'),
+        typer.Option(
+            help=(
+                "Which files to read, and where the number of cycles is in their names. For "
+                'example "chip2_{cycle}_*".'
+            )
+        ),
     ] = None,
     cycles: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="A table with columns file and cycles.")
     ] = None,
     diameter: Annotated[
-        float | None, typer.Option(metavar="PIXELS", help="A joint's size; found if not given.")
+        float | None,
+        typer.Option(
+            metavar="PIXELS", help="The size of a joint. By default, it is found in the scans."
+        ),
     ] = None,
-    level_a: Annotated[float, typer.Option(help="Share of the rise at point A, a defect.")] = 0.1,
-    level_b: Annotated[float, typer.Option(help="Share of the rise at point B, failure.")] = 0.9,
+    level_a: Annotated[
+        float,
+        typer.Option(
+            help="The share of the rise in brightness at which a joint is defective (point A)."
+        ),
+    ] = 0.1,
+    level_b: Annotated[
+        float,
+        typer.Option(
+            help="The share of the rise in brightness at which a joint has failed (point B)."
+        ),
+    ] = 0.9,
     decimal: Decimal = None,
     json: JsonFlag = False,
 ) -> None:

@@ -11,21 +11,28 @@ from solderlife_training.cli.options import DEFAULT_JOINT
 
 def command(
     joint: Annotated[
-        str, typer.Argument(metavar="NAME_OR_TOML", help="A shipped joint, or your own.")
+        str,
+        typer.Argument(
+            metavar="NAME_OR_TOML", help="The name of a shipped joint, or your own joint file."
+        ),
     ] = DEFAULT_JOINT,
     plots: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Draw mesh, creep and hysteresis in -40/125 C cycles."),
+        typer.Option(
+            metavar="FOLDER",
+            help=("Write plots here: the mesh, and the creep and hysteresis in -40/125 C cycles."),
+        ),
     ] = None,
     life: Annotated[
-        bool, typer.Option("--life", help="Give its life in those cycles, and how sure that is.")
+        bool,
+        typer.Option("--life", help="Print the joint's life in -40/125 C cycles, and its error."),
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Print a shipped joint's commented TOML to edit, check your own, or plot either.
+    """Print a joint file to edit, check your own, or plot one.
 
-    There is one for each family: r1206-sac305, bga144-sac305, qfn32-sac305 and lqfp48-sac305.
-    --json gives the joint with every default filled in.
+    Good ones to start from are r1206-sac305, bga144-sac305, qfn32-sac305 and lqfp48-sac305.
+    --json prints the joint with every default filled in.
     """
     from solderlife.life.temperature.fatigue.chamber import chamber_cycles, reference
     from solderlife.life.temperature.model.card import BASES

@@ -18,24 +18,56 @@ DEFAULT_JOINT = DEFAULT_MODEL
 PROFILES = 10_000
 
 JointName = Annotated[
-    str, typer.Option(metavar="NAME_OR_TOML", help="A shipped joint or your own; see `joint`.")
+    str,
+    typer.Option(
+        metavar="NAME_OR_TOML",
+        help="The name of a shipped joint, or your own joint file. See the `joint` command.",
+    ),
 ]
 PartRef = Annotated[
-    str | None, typer.Option(metavar="REF", help="With --board: the part, in place of --joint.")
+    str | None,
+    typer.Option(
+        metavar="REF", help="The reference of a part of --board. Use it in place of --joint."
+    ),
 ]
-Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed, the same result.")]
+Seed = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        max=2**31 - 1,
+        help="The seed of the random numbers. The same seed gives the same result.",
+    ),
+]
 Profiles = Annotated[
     int,
-    typer.Option(min=3, max=1_000_000, help="Generated profiles, of 80 half-cycles on average."),
+    typer.Option(
+        min=3,
+        max=1_000_000,
+        help="How many temperature histories to generate. One has 80 half-cycles on average.",
+    ),
 ]
 Scheduler = Annotated[
     str | None,
-    typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: a cluster on this machine."),
+    typer.Option(
+        metavar="ADDRESS",
+        help="The address of your Dask scheduler. By default, the work runs on this machine.",
+    ),
 ]
-Workers = Annotated[int, typer.Option(min=0, max=1024, help="Local workers; 0 is one a core.")]
+Workers = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        max=1024,
+        help="How many processes to run on this machine. 0 means one for each core.",
+    ),
+]
 Out = Annotated[Path, typer.Option(metavar="FOLDER", help="The model folder to write.")]
 Steps = Annotated[
-    int | None, typer.Option(min=1, help="Training steps. Default: by the amount of data.")
+    int | None,
+    typer.Option(
+        min=1,
+        help="How many training steps to take. By default, this depends on the amount of data.",
+    ),
 ]
 Start = Annotated[
     str | None,

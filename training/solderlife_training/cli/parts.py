@@ -10,7 +10,10 @@ from solderlife.core.whole_file import write_together, write_whole
 from solderlife.life.parts import FAMILIES
 from solderlife_training.cli import options as shared
 
-Count = Annotated[int, typer.Option(min=0, max=5000, help="3D runs of this family, in all.")]
+Count = Annotated[
+    int,
+    typer.Option(min=0, max=5000, help="How many 3D runs of this family the folder should hold."),
+]
 _PARAMETERS = {family: family.replace("-", "_") for family in FAMILIES}
 
 
@@ -22,10 +25,14 @@ def command(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Such as models/any-part.")],
     profiles: shared.Profiles = 10_000,
     steps: Annotated[
-        int, typer.Option(min=0, help="Training steps; 0 keeps the network.")
+        int,
+        typer.Option(
+            min=0, help="How many training steps to take. With 0, only the maps are fitted."
+        ),
     ] = 15_000,
     work: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="For the dataset. Default: OUT.work.")
+        Path | None,
+        typer.Option(metavar="FOLDER", help="The folder for the dataset. Default: OUT.work."),
     ] = None,
     scheduler: shared.Scheduler = None,
     workers: shared.Workers = 0,

@@ -29,7 +29,7 @@ def command(
     workers: shared.Workers = 0,
     as_json: JsonFlag = False,
 ) -> None:
-    """Make a model for a joint: dataset, fit and evaluate in one. Run it again to resume."""
+    """Build a model for a joint. This runs dataset, fit and evaluate. Run it again to resume."""
     from solderlife.life.temperature.model_folder import load_model
     from solderlife_training.cli.board_part import chosen_joint
     from solderlife_training.surrogate.network.fitting import warnings

@@ -27,7 +27,9 @@ def command(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run a temperature log through the finite-element twin: `replay` without the network."""
+    """Run a temperature log through the finite-element twin. This is like `replay`, but uses no
+    network.
+    """
     from solderlife.inputs.logs import open_log
     from solderlife.life.board.channel import TemperatureChannel
     from solderlife.life.board.heat import AS_SENSED

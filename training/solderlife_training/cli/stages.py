@@ -22,16 +22,24 @@ def command(
     table: Annotated[
         Path | None,
         typer.Argument(
-            metavar="TABLE", help="Tested joints: mode, strain, strain_amplitude, t_m, t_n."
+            metavar="TABLE",
+            help=(
+                "A table of tested joints, with the columns mode, strain, "
+                "strain_amplitude, t_m and t_n."
+            ),
         ),
     ] = None,
     mode: Annotated[
-        str | None, typer.Option(metavar="FM1|FM2|FM3", help="Crack in solder, in both, or in pin.")
+        str | None,
+        typer.Option(
+            metavar="FM1|FM2|FM3",
+            help=("Where the crack runs: in the solder (FM1), in the pin (FM3), or in both (FM2)."),
+        ),
     ] = None,
     strain: Annotated[float | None, typer.Option(help="Equivalent strain at the crack.")] = None,
     strain_amplitude: Annotated[float | None, typer.Option(help="Its amplitude.")] = None,
     pin_strain: Annotated[
-        float | None, typer.Option(help="FM2: strain at the pin's crack.")
+        float | None, typer.Option(help="For FM2: the strain at the crack in the pin.")
     ] = None,
     pin_strain_amplitude: Annotated[float | None, typer.Option(help="Its amplitude.")] = None,
     calibration: Annotated[

@@ -29,16 +29,26 @@ def command(
         ),
     ] = None,
     out: Annotated[Path | None, option("FOLDER", "Write overlays, plots and tables here.")] = None,
-    pixel_size: Annotated[float | None, option("UM", "The images' µm per pixel.")] = None,
+    pixel_size: Annotated[float | None, option("UM", "The size of one pixel, in µm.")] = None,
     solder: Annotated[
-        str | None, option("dark|light", "The joints' shade; found if not given.")
+        str | None,
+        option(
+            "dark|light",
+            "Whether solder is dark or light in the images. By default, this is found.",
+        ),
     ] = None,
     joint_size: Annotated[
-        str | None, option("MM", "A table's joints: 0.425x0.5, or a ball's diameter.")
+        str | None,
+        option(
+            "MM",
+            ("The size of the joints in a table, in mm: such as 0.425x0.5, or a ball's diameter."),
+        ),
     ] = None,
-    limit: Annotated[float, option("PERCENT", "Count joints with more voiding than this.")] = 25,
+    limit: Annotated[
+        float, option("PERCENT", "Count the joints whose void rate is above this percentage.")
+    ] = 25,
     simulate: Annotated[
-        bool, typer.Option("--simulate", help="Run the LED joint with and without such voids.")
+        bool, typer.Option("--simulate", help="Simulate the LED joint with and without such voids.")
     ] = False,
     void_rate: Annotated[
         float | None, option("PERCENT", "Simulate this rate, not the measured one.")
@@ -47,9 +57,12 @@ def command(
     seed: Seed = 0,
     scheduler: Scheduler = None,
     workers: Workers = 0,
-    shear: Annotated[Path | None, option("TABLE", "Shear strengths by cycle count.")] = None,
+    shear: Annotated[
+        Path | None,
+        option("TABLE", "A table of shear strengths, with the number of cycles before each test."),
+    ] = None,
     failure_level: Annotated[
-        float, option("SHARE", "Failure is a fall to this share of the strength.")
+        float, option("SHARE", "A joint has failed when its strength has fallen to this share.")
     ] = 0.15,
     model: Annotated[
         str | None, option("NAME_OR_FOLDER", f"The model to derate. Default: {DEFAULT_MODEL}.")

@@ -17,21 +17,26 @@ if TYPE_CHECKING:
 FailedColumn = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME", help="1 for a failure, 0 for a survivor. Default: failed, if it is there."
+        metavar="NAME",
+        help="The column that has 1 for a failure and 0 for a survivor. Default: failed.",
     ),
 ]
 LastGoodColumn = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME", help="The inspection before the failure. Default: last_good, if there."
+        metavar="NAME",
+        help="The column of the last inspection before the failure. Default: last_good.",
     ),
 ]
 CountColumn = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="How many units a row stands for. Default: count, if there."),
+    typer.Option(
+        metavar="NAME", help="The column that says how many units a row stands for. Default: count."
+    ),
 ]
 Where = Annotated[
-    list[str] | None, option("COLUMN=VALUE", "Use only these rows of the table; repeatable.")
+    list[str] | None,
+    option("COLUMN=VALUE", "Use only the rows that have this value. May be repeated."),
 ]
 _LABELS = {
     "shape": "shape",
@@ -44,24 +49,37 @@ _LABELS = {
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table with one row a unit.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table with one row for each tested unit.")
+    ],
     time_column: Annotated[
-        str, typer.Option(metavar="NAME", help="When it was found failed, or last seen working.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="The column that says when a unit was found failed, or was last seen working.",
+        ),
     ] = "cycles",
     failed_column: FailedColumn = None,
     last_good_column: LastGoodColumn = None,
     count_column: CountColumn = None,
     where: Where = None,
     confidence: Annotated[
-        float, option("SHARE", "Of the bounds; one-sided if none failed.")
+        float,
+        option(
+            "SHARE",
+            ("The confidence of the bounds. If no unit failed, there is only a lower bound."),
+        ),
     ] = 0.95,
-    shape: Annotated[float | None, option("BETA", "A known shape: fit only the scale.")] = None,
+    shape: Annotated[
+        float | None,
+        option("BETA", "The Weibull shape, if you know it. Then only the scale is fitted."),
+    ] = None,
     plots: Annotated[Path | None, option("FOLDER", "Draw the probability plot.")] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
     json: JsonFlag = False,
 ) -> None:
-    """Fit a Weibull distribution to lives, some of them censored."""
+    """Fit a Weibull distribution to the lives of a test. Some units may have survived."""
     from solderlife_training.evidence.life_tests.analysis import analyse
     from solderlife_training.evidence.life_tests.table import LifeColumns, read_lives
     from solderlife_training.evidence.life_tests.unfailed import proven

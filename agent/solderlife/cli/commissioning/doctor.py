@@ -125,7 +125,7 @@ class _BrokerChecks:
                 "max_packet_size"
             )
             found.append(Finding("limits", "failure" if fails else "warning", words))
-        yield from found or [Finding("limits", "ok", "the broker states none that is in the way")]
+        yield from found or [Finding("limits", "ok", "the broker states no limit that is too low")]
 
     def _check_publishing(self, probe: ProbeConnection) -> Finding:
         """With an empty message that is not retained, so that nothing is left behind."""

@@ -7,7 +7,7 @@ import typer
 
 def command(
     seconds: Annotated[
-        float, typer.Option(min=0, max=3600, help="How long the mission takes to play.")
+        float, typer.Option(min=0, max=3600, help="How long the demo takes, in seconds.")
     ] = 18,
 ) -> None:
     """Play five generated years of a tram to the agent, live over a broker on this machine."""

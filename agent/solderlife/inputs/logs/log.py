@@ -209,7 +209,10 @@ class Log:
             else:
                 yield "Zone: none is stated; read as UTC (--timezone changes it)."
         if wraps := max(clock.wraps for clock in clocks):
-            yield f"Clock: it starts again {counted(wraps, 'time')}; read as running on."
+            yield (
+                f"Clock: it starts again {counted(wraps, 'time')}; the times are read as "
+                "if it had kept running."
+            )
         if any(clock.spliced_years for clock in clocks):
             yield "Years: the months come from different years; read as one year in row order."
         if back := sum(clock.steps_back for clock in clocks):

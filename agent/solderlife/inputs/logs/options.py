@@ -9,7 +9,7 @@ from solderlife.core.errors import InputError
 from solderlife.core.flags import flag
 
 Progress = Callable[[int, int | None], None]
-"""Called with the bytes done and the bytes in all (None for a pipe)."""
+"Called with the bytes done and the bytes in all (None for a pipe)."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,22 +24,33 @@ class LogOptions:
 
     kind: str = "temperature"
     column: str | None = flag(
-        None, "NAME", "The column (name or number), or a series of a long file."
+        None,
+        "NAME",
+        (
+            "The column to read, by name or number. In a file with several series, the "
+            "series to read."
+        ),
     )
     time_column: str | None = flag(None, "NAME", "The column of times; DATE+TIME names two.")
     series_column: str | None = flag(
-        None, "NAME", "The column that names each row's series; A+B, or none."
+        None,
+        "NAME",
+        ("The column that says which series a row belongs to. Give A+B for two columns, or none."),
     )
     unit: str | None = flag(None, "C|F|K|mC", "The unit of temperature.")
     date_order: str | None = flag(None, "dmy|mdy|ymd", "How to read a date such as 04/08/21.")
     time_unit: str | None = flag(
-        None, "UNIT", "For times as numbers: ns, us, ms, s, min, h, d, excel."
+        None, "UNIT", "The unit of times that are numbers: ns, us, ms, s, min, h, d or excel."
     )
     timezone: str | None = flag(
-        None, "ZONE", "For times without a zone: Europe/Oslo, +02:00. UTC if not given."
+        None,
+        "ZONE",
+        ("The zone of times that state none, such as Europe/Oslo or +02:00. Default: UTC."),
     )
     interval: float | None = flag(
-        None, "SECONDS", "The time between rows of a log without times: 30, 10min, 1h."
+        None,
+        "SECONDS",
+        ("The time between the rows of a log that has no times, such as 30, 10min or 1h."),
     )
     start: str | None = flag(None, "TIME", "When a log without dates began, in ISO 8601.")
     decimal: str | None = flag(None, "point|comma", "The decimal mark.")

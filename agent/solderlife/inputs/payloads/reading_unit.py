@@ -45,7 +45,7 @@ def unit_of(
             "key with `unit_field`"
         )
     elif not (configured or named) and _LETTERED.search(reading.key[-64:]):
-        report(f"the last letter of {quoted(reading.key)} is taken for no unit; set `unit`")
+        report(f"the last letter of {quoted(reading.key)} is not read as a unit; set `unit`")
     return configured or named or "C"
 
 

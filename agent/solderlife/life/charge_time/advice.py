@@ -67,8 +67,9 @@ def warnings(
         )
     if crack and crack.evidence == "fall":  # only in a state that the first release saved
         found.append(
-            "The charging time fell, whereas a crack lengthens it. That is drift of the sensor, "
-            "which an earlier release took for a crack: relearn, and it will be followed."
+            "The charging time fell, but a crack makes it longer. So this is drift "
+            "of the sensor. An earlier release took it for a crack. Relearn, and the "
+            "agent will correct for the drift."
         )
     if crack and loaded and progress.periods - crack.periods <= _FROM_THE_START:
         found.append(
@@ -93,7 +94,7 @@ def _about_drift(drift: Drift) -> list[str]:
             f"{moved}, too far for ageing, so the stage cannot be trusted. Check the capacitor, "
             "and that the baseline is from this circuit and in this unit; then relearn."
         ]
-    return [f"{moved}. That is no crack, and it is allowed for."]
+    return [f"{moved}. That is not a crack, and the agent corrects for it."]
 
 
 def _about_reference(detector: StageDetector, referenced: bool) -> list[str]:
@@ -149,9 +150,11 @@ def _about_temperature(detector: StageDetector, paired: bool) -> list[str]:
     fit, celsius = baseline.compensation, progress.temperature_c
     if fit is None:
         return [
-            "The baseline was learnt without temperature, so a change of temperature can pass for "
-            "a crack. Relearn once the temperature channel works, and send logs of the two "
-            "together, not one after the other."
+            (
+                "The baseline was learnt without temperature, so a change of temperature "
+                "can look like a crack. Relearn when the temperature channel works. If "
+                "you send logs, send both together, not one after the other."
+            )
         ]
     if celsius is None:
         return ["The latest readings have no temperature, so a small crack could be missed."]

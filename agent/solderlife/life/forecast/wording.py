@@ -7,11 +7,13 @@ CAVEATS = {
     "too_short": "The history is too short for a forecast, which needs 3 observed days.",
     "past_b10": "The B10 life has passed: over 10 % of such joints are expected to have failed. "
     "The forecast holds only if this one still works.",
-    "short_history": "The history is short: under four weeks set the pace of the forecast.",
-    "few_half_cycles": "Under 10 half-cycles were seen, so the pace of damage is barely known.",
+    "short_history": "The forecast is based on less than four weeks of data.",
+    "few_half_cycles": "Fewer than 10 half-cycles were seen, so the rate of damage is unsure.",
     "under_a_year": "The history covers less than a year. The other seasons are assumed to be like "
     "those that were seen, within a factor of about 1.6. They can differ by much more.",
-    "usage_changed": "The pace of damage has changed; the bounds cover both the old and the new.",
+    "usage_changed": (
+        "The rate of damage has changed. The bounds cover both the old rate and the new one."
+    ),
     "unseen_cold": "The readings pause for hours, in which the equipment may have cooled. The life "
     "used lacks those swings, and the bounds are wider for them. Log through a night to know.",
     "gain_too_cold": "A `gain` puts a joint over 10 K below its sensor. It scales the swings about "

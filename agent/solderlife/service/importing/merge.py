@@ -94,8 +94,8 @@ class Merger:
         coverage = channel.coverage
         if coverage.first_time is None or not len(plot.times):
             raise InputError(
-                f"channel {channel.name!r} has lost its plot to damage, and without that no "
-                "earlier samples can be joined to it"
+                f"the plot history of channel {channel.name!r} was corrupt, and is "
+                "lost. Earlier samples cannot be added without it"
             )
         gaps = _empty_of(plot.times, self.gaps | set(coverage.longest))
         parts = [_within(log.times, *span) for span in [(-math.inf, coverage.first_time), *gaps]]

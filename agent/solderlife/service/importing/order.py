@@ -72,8 +72,8 @@ def import_log(
         outcome = _Import(db, row, None if running else settings).run(whole, since, stack)
         if outcome.after and not running and catalog.get(db, "client id", str, ""):
             outcome.notes.append(
-                "Queue: the agent is stopped. Of what the broker holds for it, only the samples "
-                "after this log's last will count."
+                "Queue: the agent is stopped, and the broker may hold samples for "
+                "it. Only those after the end of this log will count."
             )
     if is_new:
         outcome.notes.insert(0, f"Channel: the database had no {name!r}, so it is new.")

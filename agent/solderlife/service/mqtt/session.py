@@ -183,7 +183,10 @@ class BrokerSession:
             self._throttle.warn(words, "%s", words)
         if request.will is None:
             self._throttle.warn(
-                "will", "the broker refuses a will, so %r stays online if the agent dies",
+                "will", (
+"the broker refuses a last-will message, so %r will still say online "
+"if the agent dies"
+),
                 self._status_topic,
             )  # fmt: skip
         old_sessions.end_previous(

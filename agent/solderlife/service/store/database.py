@@ -204,7 +204,10 @@ def _explained(path: Path) -> Iterator[None]:
         ) from None
     except sqlite3.Error as error:
         if is_damage(error):
-            advice = f"start the agent, which rebuilds it if no figure is harmed, or {WAY_BACK}"
+            advice = (
+                "start the agent, which repairs it if only the plot history is corrupt, "
+                f"or {WAY_BACK}"
+            )
             raise InputError(f"{path} is damaged ({error}); {advice}") from None
         raise SolderlifeError(f"{path}: {error}") from None
 

@@ -53,7 +53,7 @@ def test_six_temperatures_need_a_choice(real_data):
 
 def test_hobo_states_why_the_month_is_first(real_data):
     notes = read_log(real_data / "temperature/hobo_fahrenheit.csv").notes
-    assert "month first (mdy), since only so do the readings run on through midnight" in notes
+    assert "month first (mdy), because in any other order the readings have a gap" in notes
 
 
 def test_the_typical_year_is_one_unbroken_year(real_data):

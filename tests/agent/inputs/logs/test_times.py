@@ -73,7 +73,7 @@ def test_a_date_order_that_only_the_last_row_shows(read, small_chunks, form):
     times = [*moments("2024-03-04 08:00", 10, 2000), *moments("2024-03-25 08:00", 10, 1)]
     reading = read(log(f"{t:{form} %H:%M:%S}" for t in times))
     assert reading.times == [t.timestamp() for t in times]
-    assert "since only so is every date possible" in reading.notes
+    assert "because only this order makes every date possible" in reading.notes
 
 
 @pytest.mark.parametrize(

@@ -199,7 +199,7 @@ def test_a_sensor_that_fails_late_is_named_with_its_line(read, small_chunks):
     noise = random.Random(1)
     rows = [*[25] * 500, *(round(noise.uniform(0, 1100), 1) for _ in range(300))]
     text = "time,temp\n" + "".join(f"{T0 + n},{value}\n" for n, value in enumerate(rows))
-    assert "from about line 503 the readings of 'temp' leap about" in read(text).notes
+    assert "from about line 503 the readings of 'temp' jump by hundreds" in read(text).notes
 
 
 def test_thermal_shock_in_fahrenheit_is_no_faulty_sensor(read):

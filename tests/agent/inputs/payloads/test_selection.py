@@ -106,7 +106,7 @@ def test_less_usual_keys_are_times_only_if_they_hold_a_date(key, stamp, time):
         ("m,unit=F temp=50", {"unit": "C", "unit_field": False}, 50, ""),
         ({"temp_f": 50}, {"unit": "C"}, 50, "the name 'temp_f' says °F"),
         ({"temp": 50, "temperature_unit": "F"}, {}, 50, "the setting of a display"),
-        ({"temp_probe_f": 50}, {}, 50, "is taken for no unit"),
+        ({"temp_probe_f": 50}, {}, 50, "is not read as a unit"),
         ({"temp": 50, "tempScale": "fahrenheit"}, {}, 50, "the setting of a display"),
         ({"temp": 50, "temperature_unit": "F"}, {"unit": "C"}, 50, ""),
         ({"temp": 50, "temperature_unit": "F"}, {"unit_field": "temperature_unit"}, 10, ""),

@@ -236,7 +236,7 @@ def test_a_will_that_is_not_allowed_and_a_short_session(site, code):
 
     site = site(front=lambda broker: Proxy(broker, intercept, SessionExpiryInterval=7200))
     site.service.start()
-    assert "refuses a will" in site.service.log and "only 7,200 s" in site.service.log
+    assert "refuses a last-will" in site.service.log and "only 7,200 s" in site.service.log
 
 
 def test_a_broker_without_wildcards(site):

@@ -9,7 +9,7 @@ from solderlife.core.series import Floats
 from solderlife.inputs.names import quoted
 from solderlife.life.screen.values import HIGHEST_C
 
-NOISE_WORDS = "leap about by hundreds of degrees, as those of a faulty or open sensor do"
+NOISE_WORDS = "jump by hundreds of degrees, as those of a faulty or open sensor do"
 
 _TOO_HOT_C = 200  # solder melts at about 220 °C, so no board idles above this
 _TOO_COLD_K = 150
@@ -56,8 +56,8 @@ def check_readings(
     hot = real[(real > _TOO_HOT_C) & (real < _FAULT_BAND[0])]
     if 10 * (hot > HIGHEST_C).sum() > len(real) and len(set(hot.tolist())) > 2:
         raise InputError(
-            f"{subject} often pass {HIGHEST_C:g}, where solder has melted if they are °C, so they "
-            f"are no board's. Give --unit F or K if that is their unit{scaled}"
+            f"{subject} often pass {HIGHEST_C:g}. In °C, the solder would have "
+            f"melted. Give --unit F or K if that is their unit{scaled}"
         )
     return None
 

@@ -139,7 +139,9 @@ class Body:
         order = [(places.get(name) or [None]).pop() for name in self._header]
         self._order = None if order == list(range(self._width)) else order
         if self._order and len(self._notes) < 100:
-            self._notes.append(f"Columns: they change at line {line}; followed by name.")
+            self._notes.append(
+                f"Columns: they change at line {line}, and are matched by their names."
+            )
 
     def _is_new_header(self, names: Row) -> bool:
         shared = len(self._names.intersection(names))

@@ -52,7 +52,10 @@ def read_header(rows: list[Row], lines: Sequence[int], layout: RowLayout, separa
         said.append(f"column {gap + 1} has no name")
     if not any(is_split_at_decimal_commas(row, len(names), separator) for row in data):
         if any("".join(row[len(names) :]).strip() for row in full):
-            said.append("the rows have more cells than it, so its names go to the first ones")
+            said.append(
+                "the rows have more cells than the header, so its names are given to the "
+                "first columns"
+            )
         blanks = [""] * (layout.width - len(names))
         names, units = names + blanks, units + blanks
     note = f"Header: {'; '.join([f'line {lines[top]}', *said])}." if said else ""

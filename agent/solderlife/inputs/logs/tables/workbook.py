@@ -46,7 +46,9 @@ def workbook_grid(
         visible = [each for each in names if book.visibility[each]] or names
         name = max(visible[:_MAX_SHEETS], key=book.fullness)
         others = listed(each for each in names if each != name)
-        notes.append(f"Sheet: {quoted(name)}, the fullest; --sheet picks one of {others}.")
+        notes.append(
+            f"Sheet: {quoted(name)}, which has the most data; --sheet picks one of {others}."
+        )
     return CellGrid(book.pieces(name))
 
 

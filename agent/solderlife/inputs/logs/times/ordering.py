@@ -159,12 +159,12 @@ class TimeOrder:
         dashed = bool(pattern and pattern.mark in "-_")
         hint = "(--date-order changes it)"
         for merits, reason in (
-            (self._seamless, "since only so do the readings run on through midnight without a gap"),
-            (-self._impossible, "since only so is every date possible"),
-            (-against, "since only so do the rows stay in order"),
+            (self._seamless, "because in any other order the readings have a gap at midnight"),
+            (-self._impossible, "because only this order makes every date possible"),
+            (-against, "because in any other order the rows would go back in time"),
             (
                 self._next_day * (self._next_day > 1),
-                f"since only so is day after day logged {hint}",
+                f"because only this order gives one day after another {hint}",
             ),
             (np.array([1, 1, dashed]), f"since a short year is seldom written first {hint}"),
             (np.array([dotted, 0, 0]), f"as is the custom with dots and a full year {hint}"),

@@ -190,7 +190,7 @@ class Births:
                 gone = set(map(id, due))
                 device.held = [each for each in device.held if id(each) not in gone]
                 readings, self.changed[key] = due + readings, node
-        fault = "it gives metrics by alias, and the birth that names them was not heard"
+        fault = "it gives metrics by alias, and the birth message that names them has not arrived"
         return _records(readings, Rejected("unknown_alias", fault) if unknown else None)
 
 
