@@ -11,12 +11,14 @@ START, DAY_S = 1_735_689_600.0, 86_400.0
 MOSFET = {"load": "current", "rise_k": 40, "at_load": 30, "exponent": 2, "time_constant_s": 20}
 
 
+def heat_tables(tables):
+    lines = ("".join(f"{k} = {json.dumps(v)}\n" for k, v in table.items()) for table in tables)
+    return "".join(f"[[heat]]\n{each}" for each in lines)
+
+
 def write_heated(path, heat, **parts):
     """`heat` is a list of [[heat]] tables, and each keyword is a part as for `write_board`."""
-    text = write_board(path, **parts).read_text()
-    for table in heat:
-        text += "[[heat]]\n" + "".join(f"{k} = {json.dumps(v)}\n" for k, v in table.items())
-    path.write_text(text)
+    path.write_text(write_board(path, **parts).read_text() + heat_tables(heat))
     return path
 
 

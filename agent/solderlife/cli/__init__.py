@@ -3,7 +3,7 @@
 from solderlife.cli.shell import dispatch
 
 COMMANDS = (
-    "demo", "board", "replay", "plan", "run", "status", "report", "import", "publish",
+    "demo", "board", "replay", "plan", "heat", "run", "status", "report", "import", "publish",
     "init", "doctor", "backup", "reset", "models", "fleet",
 )  # fmt: skip
 

@@ -45,10 +45,12 @@ def command(
     from solderlife.inputs.logs.times.clock import start_seconds, zone_named
     from solderlife.monitoring.config import load_config
     from solderlife.service.importing import import_log, require_importable
+    from solderlife.service.tracking.settings import settings_for, signals_needed
 
     settings = load_config(config)
-    ignored = require_importable(settings, channel).ignore_values
-    options = replace(options, ignore_values=list(ignored))
+    entry = require_importable(settings, channel)
+    signals = signals_needed(*settings_for(entry)) if entry.signals else {}
+    options = replace(options, ignore_values=list(entry.ignore_values)).with_signals(signals)
     zone = zone_named(options.timezone) if options.timezone else UTC
     since_s = None if since is None else start_seconds(since, zone, "--since")
     with progress_bar() as progress, open_log(file, options, progress=progress) as log:

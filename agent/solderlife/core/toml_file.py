@@ -113,6 +113,8 @@ class _Key(NamedTuple):
     #: The schemas that its value may have as a table, and as an array of tables.
     tables: list[Schema]
     entries: list[Schema]
+    #: And as the tables within a table, under names of the user's choice.
+    named: list[Schema]
 
 
 @cache
@@ -121,7 +123,9 @@ def _keys(schema: Schema) -> dict[str, _Key]:
     for field in msgspec.structs.fields(schema):
         kind = inspect.type_info(field.type)
         entries = _schemas(kind.item_type) if isinstance(kind, inspect.CollectionType) else []
-        keys[field.encode_name] = _Key(field.type, field.required, kind, _schemas(kind), entries)
+        named = _schemas(kind.value_type) if isinstance(kind, inspect.DictType) else []
+        tables = _schemas(kind), entries, named
+        keys[field.encode_name] = _Key(field.type, field.required, kind, *tables)
     return keys
 
 
@@ -154,6 +158,12 @@ def _check_table(
             for number, one in enumerate(value, 1):
                 entry = entry_place(inner.name, number, one.get("name", one.get("ref")))
                 _check_table(one, key.entries, _Place(entry=entry), advise)
+        elif key.named and isinstance(value, dict):
+            for own, one in value.items():
+                named = inner._replace(name=f"{inner.name}.{own[:60]}")
+                if not isinstance(one, dict):
+                    raise InputError(f"{named.table} must be a table in braces, not {one!r:.60}")
+                _check_table(one, key.named, named, advise)
         elif key.tables and isinstance(value, dict):
             _check_table(value, key.tables, inner, advise)
         elif len(key.tables) == len(_choices(key.kind)):

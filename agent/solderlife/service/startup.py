@@ -51,7 +51,7 @@ def start(config: Config, router: Router) -> Opened:
 def _prepare(db: sqlite3.Connection, config: Config, router: Router) -> Opened:
     router.adopt(catalog.channels(db))
     clock = ArrivalClock(journal.last_moment(db).clock)
-    filters = [each for channel in config.channels for each in with_whole_nodes(channel.topic)]
+    filters = [each for topic in config.topics for each in with_whole_nodes(topic)]
     if config.home_assistant:
         filters.append(discovery.birth_topic(config.home_assistant))
     filters = reduced(filters)

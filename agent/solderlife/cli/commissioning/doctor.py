@@ -46,7 +46,7 @@ class _BrokerChecks:
         )
         self._watched = [self._status_topic, self._health_topic, self._echo_topic]
         self._watched += queue_checks.TOPICS
-        own = {channel.topic for channel in config.channels}
+        own = {*config.topics}
         births = {each for topic in own for each in topics.with_births(topic)} - own
         self._filters = reduced(own | births)
         #: The filters on which readings are due, and nothing has come so far.
@@ -55,6 +55,7 @@ class _BrokerChecks:
         self._latest: dict[str, bytes] = {}
         self._births = Births()
         self._feeds = [Feed(channel) for channel in config.channels]
+        self._feeds += [Feed(c.signal_feed(n), n) for c in config.channels for n in c.signals]
         self._wild = [feed for feed in self._feeds if topics.wildcard_count(feed.channel.topic)]
         self._exact: dict[str, list[Feed]] = defaultdict(list)
         for feed in self._feeds:

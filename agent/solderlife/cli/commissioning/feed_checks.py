@@ -14,10 +14,11 @@ MOST_TOPICS = 10_000
 
 
 class Feed:
-    """What was heard for one `[[channel]]`."""
+    """What was heard for one `[[channel]]`, or for one of its signals."""
 
-    def __init__(self, channel: ChannelConfig) -> None:
+    def __init__(self, channel: ChannelConfig, signal: str | None = None) -> None:
         self.channel = channel
+        self._name = f"{channel.name}, signal {signal}" if signal else channel.name
         self._decoder = Decoder(channel, self._doubt)
         self._messages = 0
         self._last: Sample | None = None
@@ -68,7 +69,7 @@ class Feed:
                 )
 
     def findings(self, seconds: float) -> Iterator[Finding]:
-        lead = f"{self.channel.name}: "
+        lead = f"{self._name}: "
         if rejected := self._rejected:
             words = f"{lead}rejected as {rejected.reason}: {rejected}"
             passing = self._last or rejected.reason in ("unavailable", "empty", "unknown_alias")

@@ -12,7 +12,7 @@ from solderlife.life.parts.board import PlacedPart, Placement, ref_order
 from solderlife.life.temperature.heat_source import HeatSource
 
 #: Each source costs about as much as the sensor's own path.
-MOST_SOURCES = 32
+MOST_SOURCES = 24
 
 _Name = Annotated[str, Meta(min_length=1, max_length=200)]
 _OF_A_LOAD = ("rise_k", "at_load", "exponent", "time_constant_s")

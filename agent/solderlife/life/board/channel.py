@@ -73,7 +73,7 @@ class TemperatureChannel(Channel):
         self.recorder: Recorder | None = None
         assembly = board if isinstance(board, Assembly) else Assembly.of_joint(board)
         self.state = DamageState(assembly, gate_k, initial_damage)
-        self._merger = self._new_merger()
+        self._merger = self.new_merger()
         self._observations: Sequence[Observation] = ()
 
     @property
@@ -122,7 +122,7 @@ class TemperatureChannel(Channel):
         other = copy.copy(self)
         Channel.__init__(other, self.name, self.gap_seconds)
         other.state = DamageState(assembly, self.gate_k, self.initial_damage)
-        other._merger = other._new_merger()
+        other._merger = other.new_merger()
         return other
 
     def blank(self) -> Self:
@@ -180,12 +180,13 @@ class TemperatureChannel(Channel):
         return super().suspend() | (self._merger.save_signals() if self._merger else {})
 
     def restore(self, parts: Mapping[str, bytes]) -> None:
-        self._merger = self._new_merger()
+        self._merger = self.new_merger()
         if self._merger:
             self._merger.restore_signals(parts)
         super().restore(parts)
 
-    def _new_merger(self) -> "Merger | None":
+    def new_merger(self) -> "Merger | None":
+        """For its board's sources of heat, if it has any."""
         if not (sources := self.state.assembly.sources):
             return None
         from solderlife.life.board.heating.merger import Merger

@@ -207,7 +207,7 @@ class DamageState:
             self.groups = new_groups(self.assembly, self._new_joint)
             self._deal_groups()
             return
-        pasts = {s: _past(track, saved_states[0], rough.get(s)) for s, track in self.tracks.items()}
+        pasts = {s: _past(track, saved_states, rough.get(s)) for s, track in self.tracks.items()}
         refs = {ref for kind in self.assembly.kinds for ref in kind.refs}
         known = with_returned(saved_states, self.absent, refs)
         self.groups, changed = restored_groups(self.assembly, known, self._new_joint, pasts)
@@ -269,8 +269,11 @@ class DamageState:
         return cut
 
 
-def _past(track: Track, first: SavedGroup, cycles: list[UsualCycle] | None) -> Past:
+def _past(track: Track, saved_states: list[SavedGroup], cycles: list[UsualCycle] | None) -> Past:
     """`cycles` take the place of the track's own."""
+    first = saved_states[0]
+    followers = (saved for saved in saved_states if saved.label.source == track.source)
+    worst = max(followers, key=lambda saved: saved.totals.damage, default=None)
     outline = track.causes.rainflow.stack if track.causes.rainflow else None
     residue = outline or first.state.sums.rainflow.stack
 
@@ -280,7 +283,8 @@ def _past(track: Track, first: SavedGroup, cycles: list[UsualCycle] | None) -> P
         usual = cycles or track.usual_cycles(first.usage.observed_days, residue)
         return float(rough_damages(((kind.model, kind.heat),), usual)[0])
 
-    return Past(track.counter_at, outline, PastUse(track.causes.spectrum, residue), rough_damage)
+    use = PastUse(track.causes.spectrum, residue)
+    return Past(track.counter_at, outline, use, rough_damage, worst)
 
 
 def _shown_damage(track: Track) -> float:

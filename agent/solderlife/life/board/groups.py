@@ -81,6 +81,8 @@ class Past(NamedTuple):
     use: PastUse
     #: The damage that this path has roughly done to a kind; 0 if nothing is known.
     rough_damage: Callable[[PartKind], float]
+    #: The most worn group that has followed this path, if any has.
+    follower: SavedGroup | None
 
 
 #: Makes a new joint of this kind, with this share of the initial damage.
@@ -155,7 +157,9 @@ def _continued(
     swapped = joint.outdated and not joint.only_corrected
     recounted = 0.0
     if (moved or swapped) and totals.damage > 0 and not new_law:
-        recounted = state.recount_factor * past.rough_damage(kind)
+        if kind.source != saved.label.source and past.follower and past.follower.totals.damage > 0:
+            _take_record(joint, totals.damage, past.follower)
+        recounted = joint.state.recount_factor * past.rough_damage(kind)
     if estimate:
         factor = recounted / totals.damage if recounted else chamber_factor
         totals = totals.times(factor)
@@ -174,6 +178,16 @@ def _continued(
     if recounted or converted:
         joint.restate(totals.damage, recounted or converted)
     return Group(label, kind, joint), swapped
+
+
+def _take_record(joint: SolderJoint, damage: float, other: SavedGroup) -> None:
+    """Spread this damage over the days as the other group's is."""
+    state, theirs = other.state, other.totals.damage
+    factor = damage / max(theirs + state.restated, 1e-300)
+    joint.usage, joint.state.restated = other.usage, 0.0
+    joint.usage.scale(factor)
+    joint.usage.shift(damage - factor * theirs)
+    joint.state.recount_factor = state.recount_factor
 
 
 def _refs_by_saved_state(

@@ -9,7 +9,7 @@ from solderlife.life.board.causes import BoardSpectrum
 from solderlife.life.board.groups import SavedGroup
 from solderlife.life.board.heating.record import HeatRecord
 from solderlife.life.board.part_kinds import Assembly
-from solderlife.life.board.recount import UsualCycle, shifted
+from solderlife.life.board.recount import UsualCycle
 from solderlife.life.board.track import Track
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.heat_source import HeatSource
@@ -63,8 +63,7 @@ def restored_tracks(
         if not alike:
             track.record.set_missing(1.0, days)
         elif source.load and origin.source:
-            shifts_k = track.record.shifts_k(origin.source, source, track.residue)
-            cycles = shifted(track.usual_cycles(days, track.residue), shifts_k)
+            cycles = track.usual_cycles(days, track.residue, origin.source)
         yield track, cycles
 
 

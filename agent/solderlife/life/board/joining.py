@@ -10,7 +10,7 @@ What thinning has lost cancels, and a new joint's settling counts once. Only whe
 act on the old ones does the outline stand in for those.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +21,13 @@ from solderlife.life.channel import Trace
 from solderlife.life.forecast.milestones import Milestones
 from solderlife.life.screen.coverage import GAPS_KEPT, WINDOW, Coverage
 from solderlife.life.screen.pauses import Pauses
+from solderlife.life.temperature.heat_source import HeatedPath, HeatSource
 
 #: A gap: the times of the samples before and after it.
 Span = tuple[float, float]
+
+#: By name: the rising times of a load or a second sensor, and its values.
+Signals = Mapping[str, tuple[Floats, Floats]]
 
 BLOCK = 65_536
 #: The error is estimated from an outline that keeps two points in this many.
@@ -35,6 +39,22 @@ class NewSamples(NamedTuple):
 
     times: Floats
     values: Floats
+
+
+class SignalCursor:
+    """Hands out each sample of some signals once, from the last one at or before `start`."""
+
+    def __init__(self, signals: Signals, start: float) -> None:
+        self._signals = signals
+        reached = {name: times.searchsorted(start, "right") for name, (times, _) in signals.items()}
+        self._next = {name: max(int(row) - 1, 0) for name, row in reached.items()}
+
+    def until(self, time: float) -> Iterator[tuple[str, Floats, Floats]]:
+        """With the first sample at or after this time."""
+        for name, (times, values) in self._signals.items():
+            rows = slice(self._next[name], max(int(times.searchsorted(time)) + 1, self._next[name]))
+            self._next[name] = rows.stop
+            yield name, np.array(times[rows]), np.array(values[rows])
 
 
 class Joined(NamedTuple):
@@ -57,6 +77,7 @@ def join(
     outline: Trace,
     gaps: Sequence[Span],
     pieces: Sequence[NewSamples],
+    signals: Signals,
     record: Callable[[Trace], None],
 ) -> Joined:
     """`gaps` are those whose place is known, in order like `pieces`. `channel` is left as it is.
@@ -80,15 +101,31 @@ def join(
             milestones = milestones.after(milestones.closed, at, trace.index - initial)
         record(trace)
 
-    joined, now_gaps = _merged(channel, alone, old, gaps, pieces, corrected)
+    joined, now_gaps = _merged(channel, alone, old, gaps, pieces, signals, corrected)
     joined.state.milestones = milestones
     error = 0.0
     if len(outline.times) < channel.coverage.samples:
         coarse = extremes(old.times, old.values, np.arange(0, len(old.times), _COARSER))
         old = _outlined(*coarse, channel.coverage, gaps)
-        rough = _merged(channel, _played(channel, old)[0], old, gaps, pieces, lambda _: None)[0]
+        rough = _merged(
+            channel, _played(channel, old)[0], old, gaps, pieces, signals, lambda _: None
+        )[0]
         error = abs(rough.summary().damage - joined.summary().damage)
-    return Joined(joined, now_gaps, error)
+    return Joined(joined, now_gaps, error + len(pieces) * _heated_error(joined))
+
+
+def _heated_error(joined: TemperatureChannel) -> float:
+    """The outline has no loads. So where two records meet, a heated part settles again.
+
+    That is taken to do as much damage as its two worst cycles.
+    """
+    errors = [0.0]
+    for track in joined.state.tracks.values():
+        spectrum = track.spectrum()
+        if track.source and (total := sum(damage for _, damage in spectrum.cells.values())) > 0:
+            worst = sum(leg.damage * halves for leg, halves in spectrum.events[:2])
+            errors.append(track.closed_damage * worst / total)
+    return max(errors)
 
 
 def _outlined(times: Floats, values: Floats, coverage: Coverage, gaps: Sequence[Span]) -> _Run:
@@ -124,6 +161,7 @@ def _merged(
     old: _Run,
     gaps: Sequence[Span],
     pieces: Sequence[NewSamples],
+    signals: Signals,
     record: Callable[[Trace], None],
 ) -> tuple[TemperatureChannel, list[Span]]:
     joined, known = channel.blank(), set(gaps)
@@ -147,8 +185,8 @@ def _merged(
             start, celsius = float(old.times[after - 1]), float(old.values[after - 1])
             own.last_time, own.pauses = start, Pauses(since=start, last_c=celsius, peak_c=celsius)
             known.remove((start, float(old.times[after])))
-        for times, values in _blocks(piece):
-            record(joined.retrace(times, values, cover(own, times, values, channel, known)))
+        for times, values, heated in _blocks(piece, signals, channel):
+            record(joined.retrace(times, values, cover(own, times, values, channel, known), heated))
         following = slice(after, after + 1)
         observed_s[following] = cover(
             own, old.times[following], old.values[following], channel, known
@@ -167,10 +205,15 @@ def _first_steps(times: Floats) -> list[float]:
     return list(steps[steps > 0].tolist()) if len(steps) > 3 else []
 
 
-def _blocks(piece: NewSamples) -> Iterator[tuple[Floats, Floats]]:
+def _blocks(
+    piece: NewSamples, signals: Signals, channel: TemperatureChannel
+) -> Iterator[tuple[Floats, Floats, dict[HeatSource, HeatedPath]]]:
+    """With the paths of the heated parts. The channel's own outline has none, and needs none."""
+    merger, cursor = channel.new_merger(), SignalCursor(signals, float(piece.times[0]))
     for start in range(0, len(piece.times), BLOCK):
         part = slice(start, start + BLOCK)
-        yield np.array(piece.times[part]), np.array(piece.values[part])
+        times, values = np.array(piece.times[part]), np.array(piece.values[part])
+        yield times, values, merger.paths(times, values, cursor.until(times[-1])) if merger else {}
 
 
 def cover(
@@ -222,3 +265,6 @@ def _add_lost_damage(
     for source, track in own.tracks.items():
         whole_track, thin_track = real.tracks[source], outlined.tracks[source]
         track.causes.spectrum.amend(whole_track.causes.spectrum, thin_track.causes.spectrum)
+        if track.record and whole_track.record and thin_track.record:
+            observed_days = real.joints[0].usage.observed_days
+            track.record.amend(whole_track.record, thin_track.record, stretches, observed_days)

@@ -9,12 +9,17 @@ from typing import NamedTuple
 
 from solderlife.core.series import DAY_S
 from solderlife.life.board.heat import Heat
-from solderlife.life.board.trials import LONGEST_S, SHORTEST_S, half_cycle_damages
+from solderlife.life.board.trials import LONGEST_S, SHORTEST_S, half_cycle_damages, like_a_sine
 from solderlife.life.temperature.fatigue.rainflow import Leg
 from solderlife.life.temperature.fatigue.spectrum import Spectrum, cell_of, cell_spans
 from solderlife.life.temperature.joint import JointState, SolderJoint
 from solderlife.life.temperature.model.card import EARLIER_LAW, Card
 from solderlife.life.temperature.model.network import Model
+
+#: Frequent cycles mostly come while the joint is relaxed. A daily one meets the stress that the
+#: last day's change of weather has left.
+_RELAXED_S = 30 * DAY_S
+_CYCLES = 6
 
 
 class TypicalCycle(NamedTuple):
@@ -61,7 +66,10 @@ class PastUse:
         whole, subjects = self._whole(), ((joint.model, heat),)
         known, total = sum(half_cycles for half_cycles, _ in whole.cells.values()), 0.0
         for cycle in _typical_cycles(whole, joint.usage.observed_days * DAY_S):
-            damage = cycle.half_cycles * float(half_cycle_damages(subjects, *cycle[2:])[0])
+            rest_s = _RELAXED_S if cycle.period_s < LONGEST_S else DAY_S
+            steps_s = like_a_sine(cycle.period_s)
+            each = half_cycle_damages(subjects, cycle.low_c, cycle.high_c, steps_s, rest_s, _CYCLES)
+            damage = cycle.half_cycles * float(each[0])
             self._damages[cycle.cell] = self._damages.get(cycle.cell, 0.0) + damage
             total += damage
         self._cycle_damage += joint.cycle_damage

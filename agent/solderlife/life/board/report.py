@@ -4,6 +4,7 @@ import math
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
+import numpy as np
 from msgspec.structs import asdict, replace
 
 from solderlife.core.series import Floats, iso_time
@@ -210,7 +211,7 @@ class _Use(NamedTuple):
 
 def _uses(track: Track, spectrum: Spectrum, pauses: Pauses) -> dict[SolderJoint, _Use]:
     """Unseen cooling is worked out for the worst part. The others' is in proportion to wear."""
-    worn = {joint: joint.with_open(track.counter).rainflow.damage for joint in track.joints}
+    worn = {x: x.restated_damage(track.counter) - x.initial_damage for x in track.joints}
     _, kind, worst = max(track.groups, key=lambda group: worn[group.joint])
     cold = unseen_cold(kind.model, pauses, track.counter.last_time, kind.heat.at)
     common = _Use(0.0, None)
@@ -232,6 +233,11 @@ def _distances(track: Track, spectrum: Spectrum, worn: dict[SolderJoint, float])
     if min(worn.values()) <= 0 or min(joint.cycle_damage for joint in worn) <= 0:
         return [mean] * len(worn)
     cycles = sum(worn.values()) / sum(joint.cycle_damage for joint in worn)
+    if any(joint.state.restated for joint in worn):  # the spectrum is still that of the old parts
+        counts, damages = np.sum([*spectrum.cells.values(), (0, 0.0)], axis=0)
+        known = min(counts / max(track.joints[0].state.sums.half_cycles, 1), 1.0)
+        if damages > 0:
+            cycles = damages / track.causes.cycle_damage(track.joints) / known
     return [mean + math.log(cycles * joint.cycle_damage / damage) for joint, damage in worn.items()]
 
 

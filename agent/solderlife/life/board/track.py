@@ -3,6 +3,7 @@
 A board has a track for its sensor, and one for each source of heat.
 """
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -27,6 +28,10 @@ from solderlife.life.temperature.model.network import Model, predict_together
 
 if TYPE_CHECKING:
     from solderlife.life.board.heating.record import HeatRecord
+
+#: The factors for a recount hardly move and take some milliseconds, so they are renewed only when
+#: the damage has grown by this share.
+_NOTABLE_WEAR = 0.02
 
 
 class Closed(NamedTuple):
@@ -122,18 +127,27 @@ class Track:
         cycle = self.counter.begun() if self._open else None
         return self.causes.whole(cycle, self.joints, self._open or [])
 
-    def usual_cycles(self, observed_days: float, residue: list[Leg]) -> list[UsualCycle]:
-        """Of the closed half-cycles."""
+    def usual_cycles(
+        self, observed_days: float, residue: list[Leg], recorded: HeatSource | None = None
+    ) -> list[UsualCycle]:
+        """Of the closed half-cycles. `recorded` is the source as it was, if it has been edited."""
         whole = self.causes.spectrum.plus([(leg, 1) for leg in residue])
-        return usual_cycles(whole, observed_days * DAY_S)
+        cycles = usual_cycles(whole, observed_days * DAY_S)
+        if self.source and self.record:
+            return self.record.reshaped(cycles, recorded or self.source, self.source, residue)
+        return cycles
 
     def note_recount_factors(self) -> None:
         """Give each joint the ratio by which another model can take over its past."""
-        if subjects := self._subjects():
-            cycles = self.usual_cycles(self.joints[0].usage.observed_days, self.residue)
-            for joint, rough in zip(self.joints, rough_damages(subjects, cycles), strict=True):
-                own = joint.with_open(self.counter).rainflow.damage + joint.state.restated
-                joint.state.recount_factor = float(own / rough) if min(own, rough) > 0 else 1.0
+        joints, subjects = self.joints, self._subjects()
+        worn = [joint.with_open(self.counter).rainflow.damage for joint in joints]
+        noted = sum(joint.state.recount_damage for joint in joints)
+        if subjects and not math.isclose(sum(worn), noted, rel_tol=_NOTABLE_WEAR):
+            cycles = self.usual_cycles(joints[0].usage.observed_days, self.residue)
+            each = zip(joints, worn, rough_damages(subjects, cycles).tolist(), strict=True)
+            for joint, counted, rough in each:
+                own, joint.state.recount_damage = counted + joint.state.restated, counted
+                joint.state.recount_factor = own / rough if min(own, rough) > 0 else 1.0
 
     def settling(self, gate_k: float) -> dict[SolderJoint, Settling]:
         if not (subjects := self._subjects()):

@@ -16,14 +16,15 @@ from solderlife.life.temperature.model.network import Model, predict_together
 
 #: A cycle is taken to last as long as the time between such cycles, within these limits.
 SHORTEST_S, LONGEST_S = 60.0, DAY_S
-#: The shares of that time for a ramp and a dwell, which make it about a sine.
-_RAMP, _DWELL = 0.4, 0.1
-#: Frequent cycles mostly come while the joint is relaxed. A daily one meets the stress that the
-#: last day's change of weather has left.
-_RELAXED_S = 30 * DAY_S
 
 #: Kinds of part: the model of each, and its temperature along the path.
 Subjects = tuple[tuple[Model, Heat], ...]
+#: The seconds of a cycle's rise, hot dwell, fall and cold dwell.
+Steps = tuple[float, float, float, float]
+
+
+def like_a_sine(period_s: float) -> Steps:
+    return 0.4 * period_s, 0.1 * period_s, 0.4 * period_s, 0.1 * period_s
 
 
 class Wearing(NamedTuple):
@@ -47,15 +48,17 @@ def damages_along(
     return [found[place] for place in range(len(subjects))]
 
 
-@lru_cache(maxsize=1024)
-def half_cycle_damages(subjects: Subjects, low_c: float, high_c: float, period_s: float) -> Floats:
-    """Of one among some such cycles, after a new joint has had time to settle at their mean."""
-    settling_s = _RELAXED_S if period_s < LONGEST_S else DAY_S
-    steps_s = [0, settling_s, *np.tile([_RAMP, _DWELL], 12) * period_s]
-    path_c = np.array([*[(low_c + high_c) / 2] * 2, *[high_c, high_c, low_c, low_c] * 6])
+@lru_cache(maxsize=4096)
+def half_cycle_damages(
+    subjects: Subjects, low_c: float, high_c: float, steps_s: Steps, rest_s: float, cycles: int
+) -> Floats:
+    """Of one in the second half of so many cycles, which follow a rest at their mean."""
+    times = np.cumsum([0, rest_s, *steps_s * cycles])
+    path_c = np.array([*[(low_c + high_c) / 2] * 2, *[high_c, high_c, low_c, low_c] * cycles])
     gate_k = min(max((high_c - low_c) / 3, 0.01), 1.0)
-    each = damages_along(subjects, np.cumsum(steps_s), path_c, gate_k)
-    return np.array([max(x[-1] - x[-7], 0.0) / 6 if len(x) > 8 else 0.0 for _, x in each])
+    each = (x for _, x in damages_along(subjects, times, path_c, gate_k))
+    last = [x[-1] - x[-1 - cycles] if len(x) > cycles + 2 else 0.0 for x in each]
+    return np.maximum(last, 0.0) / cycles
 
 
 def _at_one_temperature(

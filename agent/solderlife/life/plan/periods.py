@@ -144,11 +144,8 @@ def _heated_log(
     for name in merger.signals:
         if name not in log.batches[0].signals:
             raise InputError(f"{log.file} was read without the column {name!r:.60} for [[heat]]")
-        merger.feed_signal(name, times, np.concatenate([b.signals[name] for b in log.batches]))
-    merger.add(log.times, log.celsius, np.zeros(len(log.times)))
-    released = merger.release(final=True)
-    assert released
-    return released.heated
+    columns = {n: np.concatenate([b.signals[n] for b in log.batches]) for n in merger.signals}
+    return merger.paths(log.times, log.celsius, ((n, times, x) for n, x in columns.items()))
 
 
 def _of_log(line: LogLine, sources: Sequence[HeatSource], spikes: bool) -> Period:

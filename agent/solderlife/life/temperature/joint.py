@@ -58,8 +58,9 @@ class JointState(msgspec.Struct):
     conversion: Conversion | None = None
     #: What the past would have done to the part as it is described now, less what was counted.
     restated: float = 0.0
-    #: Its damage over the rough one of its spectrum; see `board.recount`.
+    #: Its damage over the rough one of its spectrum (see `board.recount`), and its damage then.
     recount_factor: float = 1.0
+    recount_damage: float = 0.0
 
 
 class SolderJoint:

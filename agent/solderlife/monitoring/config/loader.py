@@ -38,8 +38,10 @@ def parse_config(text: str, folder: Path) -> Config:
     document = parse_toml(text)
     try:
         for entry in _entries(document):
-            if isinstance(entry.get("select"), dict):
-                entry["select"] = _dotted(entry["select"])
+            signals = entry["signals"].values() if isinstance(entry.get("signals"), dict) else ()
+            for table in (entry, *signals):
+                if isinstance(table, dict) and isinstance(table.get("select"), dict):
+                    table["select"] = _dotted(table["select"])
     except RecursionError as error:
         raise InputError(f"not valid TOML: {error}") from None
     check_keys(document, Config, _ADVICE)

@@ -105,6 +105,8 @@ def _check_channel(channel: ChannelConfig, place: str) -> None:
             f"{place} would mix the readings of several topics, which reads as temperature "
             f'swings; write name = "{channel.name}-{{{min(unused)}}}" for one channel per topic'
         )
+    for name in channel.signals:
+        _check_signal(channel, name, f"signal {name[:60]!r} in {place}")
     if channel.reference and (key := next(iter(_partners(channel)), "")):
         raise InputError(f"{place} is a reference itself, so it takes no {key}")
     if (channel.part or channel.crack_share) and not channel.temperature_channel:
@@ -112,6 +114,20 @@ def _check_channel(channel: ChannelConfig, place: str) -> None:
         raise InputError(f"{key} in {place} needs a temperature_channel")
     if channel.failure_mode and not channel.stage_calibration:
         raise InputError(f"failure_mode in {place} needs a stage_calibration file")
+
+
+def _check_signal(channel: ChannelConfig, name: str, place: str) -> None:
+    feed = channel.signal_feed(name)
+    if channel.board is None:
+        raise InputError(f"{place} needs a `board`, whose [[heat]] says what it heats")
+    _refuse(topics.filter_fault(feed.topic), f"topic of {place}", feed.topic)
+    check_zone(feed.timezone, f"timezone of {place}")
+    if topics.wildcard_count(feed.topic) not in (0, topics.wildcard_count(channel.topic)):
+        raise InputError(
+            f"the topic of {place} must have as many wildcards as the channel's, or none"
+        )
+    if (feed.topic, feed.field, feed.select) == (channel.topic, channel.field, channel.select):
+        raise InputError(f"{place} reads the channel's own temperature; give it another `field`")
 
 
 def _placeholders(template: str) -> set[int]:

@@ -22,6 +22,10 @@ Selection = Annotated[
     Meta(description='a table such as { id = 77, sensor = "cpu" }'),
 ]
 
+Fields = Text | Annotated[tuple[Text, ...], Meta(min_length=1, max_length=16)]
+TimeUnit = Literal["s", "ms", "us", "ns"]
+Scale = Annotated[float, Meta(gt=0, le=1e12)]
+
 MQTT_PORT, MQTT_TLS_PORT = 1883, 8883
 
 KindName = Literal["temperature", "charge-time"]
@@ -29,7 +33,7 @@ KindName = Literal["temperature", "charge-time"]
 KEYS_OF_KIND: dict[KindName, tuple[str, ...]] = {
     "temperature": (
         "model", "board", "gate_k", "initial_damage", "horizon_days", "spikes", "unit",
-        "unit_field", "ignore_values",
+        "unit_field", "ignore_values", "signals",
     ),
     "charge-time": (
         "temperature_channel", "baseline_periods", "baseline_file", "timeout",
@@ -102,18 +106,34 @@ class HomeAssistant(ConfigSection, frozen=True):
     discovery_prefix: Text = "homeassistant"
 
 
+class SignalConfig(ConfigSection, frozen=True):
+    """Where a load or a second temperature comes from. The keys mean what a channel's do."""
+
+    topic: str | None = None
+    field: Fields | None = None
+    field_optional: bool = False
+    select: Selection | None = None
+    time_field: Text | bool | None = None
+    time_unit: TimeUnit | None = None
+    timezone: Text | None = None
+    unit: Literal["C", "F", "K"] | None = None
+    quality_field: Text | bool | None = None
+    signed: bool = False
+    scale: Scale = 1.0
+
+
 class ChannelConfig(ConfigSection, frozen=True):
     name: str
     topic: str
     kind: KindName = "temperature"
 
     # Where the reading is in a payload.
-    field: Text | Annotated[tuple[Text, ...], Meta(min_length=1, max_length=16)] | None = None
+    field: Fields | None = None
     field_optional: bool = False
     select: Selection = {}
     #: False ignores the payload's time, so that readings are stamped as they arrive.
     time_field: Text | bool = True
-    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    time_unit: TimeUnit | None = None
     timezone: Text | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     unit: Literal["C", "F", "K"] | None = None
@@ -125,7 +145,7 @@ class ChannelConfig(ConfigSection, frozen=True):
     good_quality: Annotated[tuple[str | int | bool, ...], Meta(max_length=64)] = ()
     #: For raw registers: 65,436 is −100 if `signed`, and then −10 with a `scale` of 0.1.
     signed: bool = False
-    scale: Annotated[float, Meta(gt=0, le=1e12)] = 1.0
+    scale: Scale = 1.0
     #: Whether a Sparkplug node may be asked for its births.
     rebirth: bool = True
 
@@ -143,6 +163,8 @@ class ChannelConfig(ConfigSection, frozen=True):
     spikes: bool = True
     #: The device's placeholders, in °C or as it sends them.
     ignore_values: Annotated[tuple[Reading, ...], Meta(max_length=64)] = ()
+    #: By the names that its board's [[heat]] uses.
+    signals: dict[str, SignalConfig] = {}
 
     temperature_channel: Text | None = None
     #: The watched part's reference, where the temperature channel has a board.
@@ -157,6 +179,23 @@ class ChannelConfig(ConfigSection, frozen=True):
     failure_rise: Annotated[float, Meta(gt=0, le=9)] = 0.5
     stage_calibration: Path | None = None
     failure_mode: Literal["FM1", "FM2", "FM3"] | None = None
+
+    def signal_feed(self, name: str, is_temperature: bool = False) -> "ChannelConfig":
+        """The entry by which a signal's messages are decoded.
+
+        It reads times as the channel does. On the channel's own topic it also shares its `select`
+        and its `unit`, and its `field` is its name unless it says otherwise.
+        """
+        signal = self.signals[name]
+        own = msgspec.structs.asdict(signal)
+        keys = ["time_field", "time_unit", "timezone", "date_order", "rebirth"]
+        if signal.topic in (None, self.topic):
+            keys += ["topic", "select", "unit", "unit_field", "quality_field", "good_quality"]
+            own["field"] = signal.field or (None if signal.select else name)
+        given = {key: value for key, value in own.items() if value is not None}
+        # A load is a plain number without a unit, as a charging time is.
+        kind: KindName = "temperature" if is_temperature else "charge-time"
+        return ChannelConfig(self.name, kind=kind, **{k: getattr(self, k) for k in keys} | given)
 
     def for_topic(self, topic: str) -> "ChannelConfig | None":
         """This entry for one topic, its names filled in; None if the topic is not its own."""
@@ -186,3 +225,9 @@ class Config(ConfigSection, frozen=True):
     http: Http | None = None
     home_assistant: HomeAssistant | None = None
     channels: tuple[ChannelConfig, ...] = msgspec.field(default=(), name="channel")
+
+    @property
+    def topics(self) -> list[str]:
+        """The filters of all channels and of their signals."""
+        signals = (s.topic for channel in self.channels for s in channel.signals.values())
+        return [*(channel.topic for channel in self.channels), *filter(None, signals)]

@@ -12,7 +12,7 @@ import numpy as np
 from solderlife.core.errors import InputError
 from solderlife.core.series import Floats, standing
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.life.board.joining import NewSamples, Span, cover, join
+from solderlife.life.board.joining import NewSamples, SignalCursor, Signals, Span, cover, join
 from solderlife.life.channel import Channel, Trace
 from solderlife.monitoring.history import PlotHistory
 from solderlife.service.importing.spool import SampleSpool
@@ -50,8 +50,11 @@ class ImportResult(msgspec.Struct):
 class Merger:
     """Holds the channel, its plot and its known gaps, each as the log leaves it."""
 
-    def __init__(self, channel: TemperatureChannel, plot: Trace, gaps: Iterable[Span]) -> None:
+    def __init__(
+        self, channel: TemperatureChannel, plot: Trace, gaps: Iterable[Span], signals: Signals
+    ) -> None:
         self.channel, self.gaps = channel, set(gaps)
+        self._signals = {name: signals[name] for name in channel.signals}
         self.outcome = ImportResult(channel.name)
         self.history = PlotHistory(FINENESS)
         self._plot = plot
@@ -109,7 +112,9 @@ class Merger:
         pieces = [NewSamples(log.times[p], log.values[p]) for p in parts if p.stop > p.start]
         if not pieces:
             return None
-        self.channel, gaps, error = join(channel, plot, gaps, pieces, self.history.add)
+        self.channel, gaps, error = join(
+            channel, plot, gaps, pieces, self._signals, self.history.add
+        )
         self.gaps = set(gaps)
         return error
 
@@ -118,8 +123,11 @@ class Merger:
         channel = self.channel
         self.gaps |= set(channel.coverage.longest)
         follower, before = copy.deepcopy(channel.coverage), channel.summary()
+        signals = SignalCursor(self._signals, latest)
         for times, values in log:
             later = times > latest
+            for name, stamps, readings in signals.until(float(times[later].max(initial=latest))):
+                channel.add_signal(name, stamps, readings)
             trace = channel.feed(times[later], values[later])
             self.history.add(trace)
             if len(trace.times):

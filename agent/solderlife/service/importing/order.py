@@ -16,14 +16,14 @@ from solderlife.core.errors import InputError, SolderlifeError
 from solderlife.core.series import Floats, iso_time
 from solderlife.inputs.logs import Log
 from solderlife.life.board.channel import TemperatureChannel
-from solderlife.life.board.joining import Span
+from solderlife.life.board.joining import Signals, Span
 from solderlife.life.channel import Trace
 from solderlife.life.screen.timeline import LOOKAHEAD, UNSET_CLOCK_BEFORE
 from solderlife.monitoring.config.schema import Config
 from solderlife.monitoring.kinds import Settings, build
 from solderlife.service.importing import target
 from solderlife.service.importing.merge import ImportResult, Merger
-from solderlife.service.importing.spool import SampleSpool
+from solderlife.service.importing.spool import OrderedSpool, SampleSpool
 from solderlife.service.intake.retiming import AGREE_S
 from solderlife.service.store import catalog, checksums, history, journal
 from solderlife.service.store.catalog import ChannelRow
@@ -58,7 +58,7 @@ def import_log(
         )
     settings, files = settings_for(target.require_importable(config, name))
     with ExitStack() as stack:
-        whole = _read(log, stack)
+        whole, signals = _read(log, stack)
         db = stack.enter_context((target.copied if dry_run else target.opened)(config.database))
         with transaction(db):
             for content in files:
@@ -69,7 +69,7 @@ def import_log(
         if row.reset_damage is not None:
             settings = replace(settings, initial_damage=row.reset_damage)
         running = agent_running(config.database)
-        outcome = _Import(db, row, None if running else settings).run(whole, since, stack)
+        outcome = _Import(db, row, None if running else settings).run(whole, signals, since, stack)
         if outcome.after and not running and catalog.get(db, "client id", str, ""):
             outcome.notes.append(
                 "Queue: the agent is stopped, and the broker may hold samples for "
@@ -100,14 +100,21 @@ class _Import:
         if settings and settings != stored.settings:
             stored.change_settings(settings)
 
-    def run(self, whole: SampleSpool, since: float | None, stack: ExitStack) -> ImportResult:
+    def run(
+        self, whole: SampleSpool, signals: Signals, since: float | None, stack: ExitStack
+    ) -> ImportResult:
         stored, record = self._stored, self._record
         record.since = record.since if since is None else since
         since = target.last_reset(self._db, stored.name) if record.since is None else record.since
         log, checksum = _from(-math.inf if since is None else since, whole, stack)
         channel, latest = stored.channel, stored.latest_time
         assert isinstance(channel, TemperatureChannel)
-        merger = Merger(channel, self._plot, record.gaps)
+        if lacking := [name for name in channel.signals if name not in signals]:
+            raise InputError(
+                f"the board of the running agent needs the signal {lacking[0]!r:.60}, and the "
+                "config's does not; restart the agent first"
+            )
+        merger = Merger(channel, self._plot, record.gaps, signals)
         outcome = merger.outcome
         if checksum in record.checksums:
             outcome.damage = outcome.damage_before = channel.summary().damage
@@ -160,10 +167,14 @@ class _Import:
         self._consumer.catch_up()
 
 
-def _read(log: Log, stack: ExitStack) -> SampleSpool:
-    """The log's one series. Stamps from the future would shut out the sensor's own."""
+def _read(log: Log, stack: ExitStack) -> tuple[SampleSpool, Signals]:
+    """The log's one series, and its signals.
+
+    Stamps from the future would shut out the sensor's own.
+    """
     spool, series, ahead, now = SampleSpool(stack), None, 0, time.time()
-    for name, times, values in log:
+    signals: dict[str, OrderedSpool] = {}
+    for name, times, values, extras in log.rows():
         if name != (series := series or name):
             raise InputError(f"the log holds {series!r} and {name!r}; choose one with --column")
         if (ahead := ahead + int((early := times > now + AGREE_S).sum())) > LOOKAHEAD:
@@ -172,10 +183,14 @@ def _read(log: Log, stack: ExitStack) -> SampleSpool:
                 "check --timezone, --date-order and this computer's clock"
             )
         dated = (times >= UNSET_CLOCK_BEFORE) & ~early
-        spool.add(np.where(dated, times, np.nan), values)
+        times = np.where(dated, times, np.nan)
+        spool.add(*log.readings(times, values))
+        for key, column in extras.items():
+            signals[key] = signals.get(key) or OrderedSpool(stack)
+            signals[key].add(times, column)
     if all(np.isnan(times).all() for times, _ in spool):
         raise InputError("the log has no dates in the past, or only in 1970; give --start")
-    return spool
+    return spool, {key: each.finished() for key, each in signals.items()}
 
 
 def _from(

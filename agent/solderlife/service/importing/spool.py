@@ -9,6 +9,7 @@ import numpy as np
 from solderlife.core.series import Floats, standing
 from solderlife.life.board.joining import BLOCK
 from solderlife.life.channel import NOTHING
+from solderlife.life.screen import Tally, Timeline
 
 
 class SampleSpool:
@@ -40,3 +41,22 @@ class SampleSpool:
         for start in range(0, self.count, BLOCK):
             times, values = (np.array(each[start : start + BLOCK]) for each in self.arrays())
             yield times, values
+
+
+class OrderedSpool:
+    """For a signal: only the samples that have a value, and whose stamps run forward."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._spool, self._timeline = SampleSpool(stack), Timeline()
+
+    def add(self, times: Floats, values: Floats, final: bool = False) -> None:
+        times, values = times[~np.isnan(values)], values[~np.isnan(values)]
+        while True:
+            self._spool.add_standing(*self._timeline.feed(times, values, Tally(), final))
+            if not self._timeline.taken_back:
+                return
+            times = values = NOTHING
+
+    def finished(self) -> tuple[Floats, Floats]:
+        self.add(NOTHING, NOTHING, final=True)
+        return self._spool.arrays()

@@ -22,7 +22,14 @@ from solderlife.monitoring.kinds import KINDS
 from solderlife.service.clock import ArrivalClock
 from solderlife.service.intake.overflow import OverflowCounter
 from solderlife.service.intake.pacing import IdleClock
-from solderlife.service.intake.routes import ChannelSlot, NoSlotError, Route, Router
+from solderlife.service.intake.routes import (
+    ChannelSlot,
+    NoSlotError,
+    Route,
+    Router,
+    Routes,
+    SignalEntry,
+)
 from solderlife.service.notices import Throttle
 from solderlife.service.store import catalog, journal
 from solderlife.service.store.database import transaction
@@ -68,7 +75,7 @@ class Intake:
         self.locked_until: Callable[[ChannelSlot], float | None] = lambda slot: None
         self.latest_time = clock.latest_believable()
         self.births: StoredBirths | None = None
-        if any(entry.topic.startswith(f"{SPARKPLUG}/") for entry in router.config.channels):
+        if any(topic.startswith(f"{SPARKPLUG}/") for topic in router.config.topics):
             from solderlife.service.intake import sparkplug  # only its users pay the memory
 
             self.births = sparkplug.StoredBirths(db, router)
@@ -159,12 +166,15 @@ class Intake:
         return catalog.create(self._db, slot.name, slot.topic, settings, self._clock.now())
 
     def _take(self, flags: int, packet_id: int, topic: str, payload: bytes | None) -> None:
-        topic_crc, routes = self._router.known.get(topic) or self._router.resolve(topic)
+        known = self._router.known.get(topic) or self._router.resolve(topic)
+        topic_crc, routes, signals = known
         if topic in self.listeners:
             self.listeners[topic](payload or b"")
             return
         # A retained message is one that was sent before; MQTT 3.1.1 cannot be told to skip it.
-        if flags & RETAIN or not (routes or (self.births and topic.startswith(SPARKPLUG))):
+        if flags & RETAIN or not (
+            routes or signals or (self.births and topic.startswith(SPARKPLUG))
+        ):
             return
         self.messages += 1
         if packet_id:
@@ -179,16 +189,14 @@ class Intake:
             not self.births
             or (messages := self.births.read(topic, payload, bool(packet_id))) is None
         ):
-            self._decode(routes, topic, payload)
+            self._decode(known, topic, payload)
         else:
             for data_topic, metrics in messages:
                 self._decode(self._router.routes(data_topic), data_topic, metrics)
 
-    def _decode(
-        self, routes: tuple[Route, ...], topic: str, payload: bytes | Metrics | None
-    ) -> None:
+    def _decode(self, known: Routes, topic: str, payload: bytes | Metrics | None) -> None:
         now = self._clock.now()
-        for route in routes:
+        for route in known.routes:
             slot = route.slot
             last_time = slot.last_time if slot else None
             try:
@@ -200,6 +208,35 @@ class Intake:
                 samples = refusal.samples
             if samples and (slot := slot or self._new_slot(route, topic)):
                 self._enter(slot, samples, now, topic)
+        for signal in known.signals:
+            if payload is not None and (slots := self._router.slots_for(signal)):
+                self._enter_signal(signal.source, slots, topic, payload, now)
+
+    def _enter_signal(
+        self,
+        signal: SignalEntry,
+        slots: list[ChannelSlot],
+        topic: str,
+        payload: bytes | Metrics,
+        now: float,
+    ) -> None:
+        """What cannot be read is only logged. The channel finds that the signal is missing."""
+        why, late = None, self._idle.catching_up
+        try:
+            samples = signal.decoder.decode(payload, now, slots[0].last_time)
+        except Rejected as refusal:
+            why, samples = str(refusal), refusal.samples
+        for time, value in samples:
+            role, waited = STAMPED, 0.0
+            if time is None or (type(time) is FromArrival and (late or time == now)):
+                role, time, waited = UNSTAMPED_LATE if late else UNSTAMPED, now, self._idle.seconds
+            elif not (UNSET_CLOCK_BEFORE <= time <= now or self._may_be_ahead(slots[0], time, now)):
+                why = f"the stamp {iso_time(time)} cannot be right; check both clocks"
+                continue
+            for slot in slots:
+                self._entries += (slot.number, signal.role + role, time, value, waited)
+        if why:
+            self._throttle.warn("signal", "no %r on %s: %s", signal.name, quoted(topic), why)
 
     def _new_slot(self, route: Route, topic: str) -> ChannelSlot | None:
         try:

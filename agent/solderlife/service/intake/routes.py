@@ -15,8 +15,14 @@ from solderlife.monitoring.config.schema import ChannelConfig, Config
 from solderlife.monitoring.kinds import Settings
 from solderlife.service.intake.retiming import Retiming
 from solderlife.service.notices import ask_for_time
+from solderlife.service.store import journal
 from solderlife.service.store.catalog import ChannelRow
-from solderlife.service.tracking.settings import check_parts, settings_for, stored_settings
+from solderlife.service.tracking.settings import (
+    check_parts,
+    settings_for,
+    signals_needed,
+    stored_settings,
+)
 
 log = logging.getLogger("solderlife")
 
@@ -34,6 +40,17 @@ class ChannelEntry(NamedTuple):
     @property
     def fixed(self) -> bool:
         return not topics.PLACEHOLDER.search(self.config.name)
+
+
+class SignalEntry(NamedTuple):
+    """One of the `signals` of a `[[channel]]`."""
+
+    owner: ChannelEntry
+    name: str
+    config: ChannelConfig
+    decoder: Decoder
+    #: The journal's role for its stamped samples.
+    role: int
 
 
 @dataclass(slots=True, eq=False)
@@ -59,9 +76,16 @@ class Route:
     slot: ChannelSlot | None
 
 
+class SignalRoute(NamedTuple):
+    source: SignalEntry
+    #: Of its channel; None if it is for every channel that the entry makes.
+    name: str | None
+
+
 class Routes(NamedTuple):
     topic_crc: int
     routes: tuple[Route, ...]
+    signals: tuple[SignalRoute, ...]
 
 
 class NoSlotError(Exception):
@@ -85,6 +109,8 @@ class Router:
         self.files: set[bytes] = set()
         self._exact: dict[str, list[ChannelEntry]] = {}
         self._wild: list[ChannelEntry] = []
+        #: By topic, with all that have wildcards under "".
+        self._signals: dict[str, list[SignalEntry]] = {}
         #: By the kind and name of the channel that is followed.
         self._followers: dict[tuple[str, str], list[int]] = {}
         #: Stored channels that the config no longer reaches.
@@ -102,6 +128,8 @@ class Router:
                 self._wild.append(source)
             else:
                 self._exact.setdefault(channel.topic, []).append(source)
+            if channel.signals:
+                self._add_signals(source, signals_needed(settings, files))
             if source.fixed:
                 self._add(source, channel.name, None)
         check_parts(prepared, self.files)
@@ -130,8 +158,18 @@ class Router:
                 found.channel_id, found.last_time, found.retiming = row.id, None, Retiming()
         self.known.clear()
 
-    def routes(self, topic: str) -> tuple[Route, ...]:
-        return (self.known.get(topic) or self.resolve(topic)).routes
+    def routes(self, topic: str) -> Routes:
+        return self.known.get(topic) or self.resolve(topic)
+
+    def readers(self, topic: str) -> list[ChannelConfig]:
+        """The entries of the channels and the signals that read this topic."""
+        _, routes, signals = self.routes(topic)
+        return [*(r.source.config for r in routes), *(s.source.config for s in signals)]
+
+    def slots_for(self, signal: SignalRoute) -> list[ChannelSlot]:
+        """A signal makes no channel. A wildcard's channel begins with its first temperature."""
+        slots = self.named.values() if signal.name is None else [self.named.get(signal.name)]
+        return [slot for slot in slots if slot and slot.source is signal.source.owner]
 
     def resolve(self, topic: str) -> Routes:
         routes: dict[str, Route] = {}
@@ -142,7 +180,9 @@ class Router:
                     routes[channel.name] = Route(source, channel.name, slot)
                 else:  # an entry of its own for one sensor comes before a wildcard
                     routes.setdefault(channel.name, Route(source, channel.name, None))
-        found = Routes(zlib.crc32(topic.encode()), tuple(routes.values()))
+        found = Routes(
+            zlib.crc32(topic.encode()), tuple(routes.values()), self._signal_routes(topic)
+        )
         if len(self.known) > len(self.named) + SPARE_TOPICS:
             self.known.clear()
         if len(topic) <= LONGEST_REMEMBERED:
@@ -161,6 +201,30 @@ class Router:
             log.warning("channel %r has a new topic; restart to apply its other settings", name)
         route.slot = self._add(route.source, name, topic)
         return route.slot
+
+    def _add_signals(self, owner: ChannelEntry, needed: dict[str, bool]) -> None:
+        channel = owner.config
+        for name in channel.signals.keys() - needed.keys():
+            log.warning(
+                "channel %r: no [[heat]] of its board uses the signal %r", channel.name, name
+            )
+        for place, (name, is_temperature) in enumerate(needed.items()):
+            feed = channel.signal_feed(name, is_temperature)
+            report = partial(log.warning, "channel %r, signal %r: %s", channel.name, name)
+            role = journal.SIGNAL + journal.SIGNAL_ROLES * place
+            key = "" if topics.wildcard_count(feed.topic) else feed.topic
+            entry = SignalEntry(owner, name, feed, Decoder(feed, report), role)
+            self._signals.setdefault(key, []).append(entry)
+
+    def _signal_routes(self, topic: str) -> tuple[SignalRoute, ...]:
+        found = []
+        for entry in (*self._signals.get(topic, ()), *self._signals.get("", ())):
+            parts = topics.wildcards(entry.config.topic, topic)
+            if parts is not None and not self._is_own(topic):
+                is_shared = not (parts or entry.owner.fixed)
+                name = None if is_shared else topics.fill(entry.config.name, parts)
+                found.append(SignalRoute(entry, name))
+        return tuple(found)
 
     def _sources(self, topic: str) -> list[ChannelEntry]:
         return [*self._exact.get(topic, ()), *self._wild]

@@ -20,7 +20,7 @@ _CHECKS_KEY = "sequence checks"
 
 class StoredBirths(Births):
     def __init__(self, db: sqlite3.Connection, router: Router) -> None:
-        super().__init__(self._stored, router.routes, hold=True)
+        super().__init__(self._stored, router.readers, hold=True)
         self._db, self._router = db, router
         #: By NCMD topic: when each node was last asked, and those that have not answered.
         self._asked: dict[str, float] = {}
@@ -47,7 +47,7 @@ class StoredBirths(Births):
         """The topics and payloads to publish now."""
         now, due = time.monotonic(), []
         for topic, data_topic in self.unsure.items():
-            allowed = all(route.source.config.rebirth for route in self._router.routes(data_topic))
+            allowed = all(entry.rebirth for entry in self._router.readers(data_topic))
             wait_s = ASK_EVERY_S if topic in self._unanswered else ASK_AGAIN_S
             if allowed and now >= self._asked.get(topic, -wait_s) + wait_s:
                 log.info("asking for the births of a Sparkplug node on %r", topic)

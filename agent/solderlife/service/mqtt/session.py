@@ -64,7 +64,7 @@ class BrokerSession:
         )
         self._connection: Connection | None = None
         self._delivery = Delivery(outbox, throttle)
-        self._requests = victron.keepalive_topics(channel.topic for channel in config.channels)
+        self._requests = victron.keepalive_topics(config.topics)
         self._was_empty = self._session_present = False
         self._opened = self._retry_at = self._requests_at = 0.0
         self._retry_s = FIRST_RETRY_S

@@ -21,6 +21,9 @@ from solderlife.service.store.blobs import seal, unseal
 #: an unstamped one out of the broker's queue, a partner's temperature, the order to relearn,
 #: a reading of the channel's reference circuit, the mark of a saved state that `import` wrote.
 STAMPED, STAMPED_MORE, UNSTAMPED, UNSTAMPED_LATE, PARTNER, RELEARN, REFERENCE, IMPORTED = range(8)
+#: A sample of a load or a second sensor has the role `SIGNAL` + `SIGNAL_ROLES` × the place of its
+#: name among the channel's signals, + its own role as a sample of the channel.
+SIGNAL, SIGNAL_ROLES = 8, 4
 
 #: `time` is that of arrival where the source gave none. `waited` is a second clock for those
 #: entries, which runs only while the broker has nothing to deliver.

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import msgspec
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solderlife.core.series import Floats
 from solderlife.core.state import pack, unpack
+from solderlife.life.board.channel import TemperatureChannel
 from solderlife.life.channel import NOTHING, Channel, Trace
 from solderlife.life.screen import Tally, TemperatureScreen, Timeline
 from solderlife.life.summary import Summary
@@ -34,6 +36,8 @@ class InputFilters(msgspec.Struct):
     partner_timeline: Timeline = msgspec.field(default_factory=Timeline)
     partner_screen: TemperatureScreen = msgspec.field(default_factory=TemperatureScreen)
     reference_timeline: Timeline | None = None
+    #: By name, for the signals that have come without stamps.
+    signal_arrivals: dict[str, Arrivals] = {}
 
 
 class _Shared(NamedTuple):
@@ -82,7 +86,8 @@ class StoredChannel:
     @property
     def holding(self) -> bool:
         """Whether unstamped samples still wait for their times."""
-        return bool(self._filters.arrivals.held)
+        filters = self._filters
+        return any(each.held for each in (filters.arrivals, *filters.signal_arrivals.values()))
 
     @property
     def unsaved_trace(self) -> Trace:
@@ -105,12 +110,24 @@ class StoredChannel:
                 self.channel.relearn()
             part = entries[start + 1 : end]
             own = part["role"] <= journal.UNSTAMPED_LATE
+            signals = part[part["role"] >= journal.SIGNAL]
+            if len(signals):
+                self._add_signals(signals)
             yield from self._feed(*self._timed(part[own]), clock, self._screened(part[~own]))
+            if len(signals):
+                self._count_waiting()
 
     def tick(self, waited: float, clock: float) -> Iterator[None]:
         out: Stamped = ([], [])
         self._filters.arrivals.tick(waited, out)
+        timed = [name for name, each in self._filters.signal_arrivals.items() if each.held]
+        for name in timed:
+            own: Stamped = ([], [])
+            self._filters.signal_arrivals[name].tick(waited, own)
+            self._add_signal(name, *own)
         yield from self._feed(np.array(out[0]), np.array(out[1]), clock)
+        if timed:
+            self._count_waiting()
 
     def change_settings(self, settings: Settings) -> None:
         """Carry on under other settings. The channel itself records a change of model."""
@@ -188,6 +205,37 @@ class StoredChannel:
         for _, role, arrival, value, waited in entries.tolist():
             self._filters.arrivals.add(arrival, waited, value, role == journal.UNSTAMPED_LATE, out)
         return np.array(out[0]), np.array(out[1])
+
+    def _add_signals(self, entries: Entries) -> None:
+        channel = self.channel
+        assert isinstance(channel, TemperatureChannel)
+        places, roles = np.divmod(entries["role"] - journal.SIGNAL, journal.SIGNAL_ROLES)
+        for place, name in enumerate(channel.signals):
+            own, own_roles = entries[places == place], roles[places == place]
+            if name not in self._filters.signal_arrivals and not own_roles.any():
+                self._add_signal(name, own["time"], own["value"])
+                continue
+            arrivals = self._filters.signal_arrivals.setdefault(name, Arrivals())
+            out: Stamped = ([], [])
+            for role, (_, _, time, value, waited) in zip(own_roles, own.tolist(), strict=True):
+                if role == journal.STAMPED:
+                    arrivals.release(out)
+                    arrivals.follow(time)
+                    out[0].append(time)
+                    out[1].append(value)
+                else:
+                    arrivals.add(time, waited, value, bool(role == journal.UNSTAMPED_LATE), out)
+            self._add_signal(name, *out)
+
+    def _add_signal(self, name: str, times: ArrayLike, values: ArrayLike) -> None:
+        """An edit of the board may have made it useless since it arrived."""
+        channel = self.channel
+        if isinstance(channel, TemperatureChannel) and name in channel.signals:
+            channel.add_signal(name, times, values)
+
+    def _count_waiting(self) -> None:
+        """The temperatures that were waiting for the signals."""
+        self._record(self.channel.feed(NOTHING, NOTHING))
 
     def _screened(self, entries: Entries) -> list[_Shared]:
         """Temperatures and reference readings, as their own channels' screens leave them."""

@@ -1,6 +1,6 @@
 """Brings the sensor's samples in step with the signals, in whatever order they arrive."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +81,18 @@ class Merger:
             self.missing_now = [n for n, each in known.items() if each.missing_at(times[-1:])[0]]
             released = Released(times, celsius, observed_s, heated)
         return released
+
+    def paths(
+        self, times: Floats, celsius: Floats, signals: Iterable[tuple[str, Floats, Floats]]
+    ) -> dict[HeatSource, HeatedPath]:
+        """For screened samples whose signals are all at hand, so that none needs to wait."""
+        for name, stamps, values in signals:
+            self.feed_signal(name, stamps, values)
+        self.add(times, celsius, np.zeros(len(times)))
+        released = self.release(final=True)
+        self.forget()
+        assert released
+        return released.heated
 
     def forget(self) -> None:
         """Drop the samples of the signals that the sensor has passed."""

@@ -7,19 +7,23 @@ import msgspec
 import numpy as np
 
 from solderlife.core.series import DAY_S, Floats
+from solderlife.life.board.recount import UsualCycle
+from solderlife.life.board.trials import Steps
 from solderlife.life.forecast.usage import KEPT_DAYS
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter, HalfCycles
 from solderlife.life.temperature.fatigue.rainflow import Counted, Leg
 from solderlife.life.temperature.fatigue.spectrum import Spectrum, cell_of
 from solderlife.life.temperature.heat_source import HeatedPath, HeatSource
 
-#: The rise at a turning point, and what it was tending to.
-_Turn = tuple[float, float]
-#: Over the cycles of one cell: their number and ranges, and the sums of the hot and the cold turn.
-_Sums = tuple[float, float, float, float, float, float]
-_NO_RISE: _Turn = (0.0, 0.0)
-#: A rise that came closer to its target than this share of the way does not tell how long it took.
-_ARRIVED = 1e-6
+#: At a turning point: the rise, what it was tending to, and its half-cycle's seconds and range.
+_Turn = tuple[float, float, float, float]
+_NO_TURN: _Turn = (0.0, 0.0, 0.0, 0.0)
+#: Sums over the half-cycles of one cell: 1 and the range. Then the rise, its target, and the
+#: logarithm of the seconds that this lasted, first at the hot end and then at the cold.
+_Sums = tuple[float, float, float, float, float, float, float, float]
+_NO_SUMS: _Sums = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+#: A half-cycle with less than this share of a cycle's range is only a ripple on it.
+_RIPPLE = 0.7
 
 
 class HeatRecord(msgspec.Struct):
@@ -32,11 +36,16 @@ class HeatRecord(msgspec.Struct):
 
     def note_turns(self, path: HeatedPath, closed: HalfCycles, counter: HalfCycleCounter) -> None:
         """Of a batch, before its cycles are counted."""
-        times = np.concatenate((closed.turn_time, [counter.turn_time], path.times[:1]))
-        times = times[times >= path.times[0]][: None if not self.turns else -1]
+        first = () if self.turns else path.times[:1]
+        times = np.concatenate((closed.turn_time, [counter.turn_time], first))
         at = np.minimum(path.times.searchsorted(times), len(path.times) - 1)
-        turns = zip(path.rise_k[at].tolist(), path.target_k[at].tolist(), strict=True)
-        self.turns = dict(zip(times.tolist(), turns, strict=True)) | self.turns
+        rows = np.zeros((4, len(times)))
+        rows[:2] = path.rise_k[at], path.target_k[at]
+        rows[2:, : closed.size] = closed.end_time - closed.start_time, closed.to_c - closed.from_c
+        if earlier := self.turns.get(times[0]):  # the half-cycle that was open
+            rows[:2, 0] = earlier[:2]
+        turns: list[_Turn] = [*zip(*rows.tolist(), strict=True)]
+        self.turns.update(zip(times.tolist(), turns, strict=True))
 
     def add(self, counted: Sequence[Counted], stack: Sequence[Leg], open_turn: float) -> None:
         """Take the cycles that a batch has closed. `stack` is the residue after it."""
@@ -62,6 +71,25 @@ class HeatRecord(msgspec.Struct):
         self.missing_ms = {int(d): int(ms) for d, ms in zip(days, lengths_ms, strict=True) if ms}
         self.all_missing_ms = round(share * observed_days * DAY_S * 1000)
 
+    def amend(
+        self, whole: "HeatRecord", thinned: "HeatRecord", stretches: Floats, days: float
+    ) -> None:
+        """Put a whole record of so many days in place of what its outline has added here.
+
+        It lies within this one in `stretches`: rows of a first and a last day.
+        """
+        for cell in whole.cells.keys() | thinned.cells.keys():
+            more, less = (each.cells.get(cell, _NO_SUMS) for each in (whole, thinned))
+            if (sums := np.add(self.cells.pop(cell, _NO_SUMS), more) - less)[0] > 0:
+                self.cells[cell] = tuple(sums.tolist())
+        lengths = np.diff(stretches).ravel()
+        theirs = np.column_stack((lengths.cumsum() - lengths, lengths.cumsum()))
+        theirs *= days / max(lengths.sum(), 1e-300)
+        for day, ms in whole.missing_ms.items():
+            here = int(np.interp(min(day + 0.5, days), theirs.ravel(), stretches.ravel()))
+            self.missing_ms[here] = self.missing_ms.get(here, 0) + ms
+        self.all_missing_ms += whole.all_missing_ms
+
     def missing_share(self, observed_days: float) -> float:
         return min(self.all_missing_ms / max(observed_days * DAY_S * 1000, 1.0), 1.0)
 
@@ -76,57 +104,72 @@ class HeatRecord(msgspec.Struct):
         """The share of the swings that is the rise. Each cell counts by its damage."""
         cells = self._with([(leg, 1) for leg in residue])
         weighed = [
-            (damage, abs(sums[2] - sums[4]) / sums[1])
+            (damage, abs(sums[2] - sums[5]) / sums[1])
             for cell, (_, damage) in whole.cells.items()
             if damage > 0 and (sums := cells.get(cell)) and sums[1] > 0
         ]
         total = sum(damage for damage, _ in weighed)
         return min(sum(damage * share for damage, share in weighed) / total, 1.0) if total else 0.0
 
-    def shifts_k(
-        self, old: HeatSource, new: HeatSource, residue: Sequence[Leg]
-    ) -> dict[int, tuple[float, float]]:
-        """By cell: how much warmer its low and its high would have been with the new figures."""
-        shifts = {}
-        for cell, (count, _, *sums) in self._with([(leg, 1) for leg in residue]).items():
-            hot, hot_target, cold, cold_target = (each / count for each in sums)
-            low_k, high_k = _rises_k(old, new, (hot, hot_target), (cold, cold_target))
-            shifts[cell] = low_k - cold, high_k - hot
-        return shifts
+    def reshaped(
+        self, cycles: list[UsualCycle], old: HeatSource, new: HeatSource, residue: Sequence[Leg]
+    ) -> list[UsualCycle]:
+        """Cycles that were recorded under the `old` figures, as the `new` ones would give them.
+
+        Those that the load has made get the shape of a load that is switched on and off.
+        """
+        cells, found = self._with([(leg, 1) for leg in residue]), []
+        for cycle in cycles:
+            count, ranges_k, *sums = cells.get(cycle.cell, _NO_SUMS)
+            if not (count and new.load):
+                found.append(cycle)
+                continue
+            means = np.divide(sums, count).reshape(2, 3)
+            shifts_k = _rises_k(new, means, old) - _rises_k(old, means, old)
+            low_c, high_c = sorted(np.add(shifts_k, (cycle.high_c, cycle.low_c)).tolist())
+            is_switched = means[0, 0] - means[1, 0] > ranges_k / count / 2
+            steps_s = _switched(new, means[:, 2]) if is_switched else cycle.steps_s
+            found.append(cycle._replace(low_c=low_c, high_c=high_c, steps_s=steps_s))
+        return found
 
     def _with(self, counted: Sequence[Counted]) -> dict[int, _Sums]:
         cells, turns = dict(self.cells), self.turns
         for leg, halves in counted:
-            hot, cold = turns.get(leg.end_time, _NO_RISE), turns.get(leg.start_time, _NO_RISE)
+            hot, cold = turns.get(leg.end_time, _NO_TURN), turns.get(leg.start_time, _NO_TURN)
             if (range_k := leg.to_c - leg.from_c) < 0:
                 hot, cold, range_k = cold, hot, -range_k
-            count, ranges, a, b, c, d = cells.get(cell := cell_of(leg)) or (0.0,) * 6
+            whole_s, least_k = leg.end_time - leg.start_time, _RIPPLE * range_k
+            hot_s = hot[2] if hot[3] > least_k else max(hot[2], whole_s)
+            cold_s = cold[2] if -cold[3] > least_k else max(cold[2], whole_s)
+            count, ranges, a, b, c, d, e, f = cells.get(cell := cell_of(leg), _NO_SUMS)
             cells[cell] = (
                 count + halves,
                 ranges + halves * range_k,
                 a + halves * hot[0],
                 b + halves * hot[1],
-                c + halves * cold[0],
-                d + halves * cold[1],
+                c + halves * math.log(hot_s + 1e-3),
+                d + halves * cold[0],
+                e + halves * cold[1],
+                f + halves * math.log(cold_s + 1e-3),
             )
         return cells
 
 
-def _rises_k(old: HeatSource, new: HeatSource, hot: _Turn, cold: _Turn) -> tuple[float, float]:
-    """The low and the high rise of a cycle under the new figures.
+def _switched(source: HeatSource, log_seconds: Floats) -> Steps:
+    """The times on and off are rounded to powers of two, so that few trials are ever run."""
+    on_s, off_s = (2.0 ** np.rint(log_seconds / math.log(2))).tolist()
+    lag_s = max(2 * source.time_constant_s, 1.0)
+    rise_s, fall_s = min(lag_s, 0.8 * on_s), min(lag_s, 0.8 * off_s)
+    return rise_s, on_s - rise_s, fall_s, off_s - fall_s
 
-    The load is taken to switch between two values. How near each turn came to its target tells
-    how long that value lasted, in time constants.
+
+def _rises_k(source: HeatSource, means: Floats, recorded: HeatSource) -> Floats:
+    """The high and the low rise under a load that switches between two values.
+
+    `means` has a row for each: the recorded rise, its target, and the logarithm of its seconds.
     """
-    high, low = (float(new.steady_k(np.array(old.load_for(turn[1])))) for turn in (hot, cold))
-    slower = old.time_constant_s / new.time_constant_s if new.time_constant_s else math.inf
-
-    def left(turn: _Turn, start_k: float) -> float:
-        """The share of the way to the target that would be left."""
-        way_k = turn[1] - start_k
-        share = (turn[1] - turn[0]) / way_k if abs(way_k) > 0.5 else 0.0
-        return float(min(max(share, _ARRIVED), 0.98) ** slower) if old.time_constant_s else 0.0
-
-    up, down = left(hot, cold[0]), left(cold, hot[0])
+    loads = np.array([recorded.load_for(target_k) for target_k in means[:, 1].tolist()])
+    high, low = source.steady_k(loads)
+    up, down = np.exp(-np.exp(means[:, 2]) / max(source.time_constant_s, 1e-6))
     high_k = (high * (1 - up) + up * low * (1 - down)) / (1 - up * down)
-    return low + (high_k - low) * down, high_k
+    return np.array([high_k, low + (high_k - low) * down])

@@ -18,7 +18,7 @@ FIRST_REACHES_S = 900.0
 #: No load gives a steady rise of this much, not even a short circuit.
 _IMPOSSIBLE_K = 5000.0
 #: What devices send for "no reading". They count as that if they would give more than this rise.
-_CODES, _CODE_K = (999.0, 9999.0, 99_999.0, 32_767.0, 32_768.0, 65_535.0), 250.0
+CODES, _CODE_K = (999.0, 9999.0, 99_999.0, 32_767.0, 32_768.0, 65_535.0), 250.0
 
 
 class Readings(NamedTuple):
@@ -112,7 +112,7 @@ class Signal:
         sizes = np.abs(values)
         if not len(sizes) or sizes.max() <= self._load_for(_CODE_K):
             return times, values
-        coded = np.isin(sizes, _CODES) & (sizes > self._load_for(_CODE_K))
+        coded = np.isin(sizes, CODES) & (sizes > self._load_for(_CODE_K))
         impossible = coded | (sizes > self._load_for(_IMPOSSIBLE_K))
         self.state.rejected.add("impossible_value", int(impossible.sum()))
         return times[~impossible], values[~impossible]

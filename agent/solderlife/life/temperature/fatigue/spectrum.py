@@ -15,6 +15,7 @@ MEAN_EDGES_C = (-100, *range(-40, 160, 10), 250)
 EVENTS_KEPT = 10
 TURNS_KEPT = 25
 
+_NO_SHAPE = (0.0, 0.0, 0.0)
 _ROW = len(MEAN_EDGES_C)
 _INNER_RANGES_K = [float(edge) for edge in RANGE_EDGES_K[1:-1]]
 _INNER_MEANS_C = [float(edge) for edge in MEAN_EDGES_C[1:-1]]
@@ -27,6 +28,13 @@ class Spectrum(msgspec.Struct):
     events: list[Counted] = []
     #: (time, °C) of the latest turning points; each leg between two is a closed half-cycle.
     turns: list[tuple[float, float]] = []
+    #: By cell: the sum of the squared ranges, and the sums of range and mean with those weights.
+    shapes: dict[int, tuple[float, float, float]] = {}
+
+    def typical(self, cell: int) -> tuple[float, float] | None:
+        """The range and the mean of a cell's cycles. Earlier releases have not kept them."""
+        weight, ranges, means = self.shapes.get(cell, _NO_SHAPE)
+        return (ranges / weight, means / weight) if weight > 0 else None
 
     def note_turns(self, closed: HalfCycles) -> None:
         if not self.turns:
@@ -36,12 +44,15 @@ class Spectrum(msgspec.Struct):
         del self.turns[:-TURNS_KEPT]
 
     def add(self, counted: list[Counted]) -> None:
-        cells, events = self.cells, self.events
+        cells, events, shapes = self.cells, self.events, self.shapes
         least = _damage(events[-1]) if len(events) == EVENTS_KEPT else -math.inf
         for leg, halves in counted:
             cell, damage = cell_of(leg), halves * leg.damage
             count, so_far = cells.get(cell, (0, 0.0))
             cells[cell] = (count + halves, so_far + damage)
+            range_k, mean_c = abs(leg.to_c - leg.from_c), (leg.to_c + leg.from_c) / 2
+            weight, (weights, ranges, means) = halves * range_k**2, shapes.get(cell, _NO_SHAPE)
+            shapes[cell] = weights + weight, ranges + weight * range_k, means + weight * mean_c
             if damage > least:
                 events.append((leg, halves))
                 events.sort(key=_damage, reverse=True)
@@ -77,7 +88,7 @@ class Spectrum(msgspec.Struct):
 
     def plus(self, counted: list[Counted]) -> "Spectrum":
         """A copy that also holds these cycles."""
-        whole = Spectrum(dict(self.cells), list(self.events), list(self.turns))
+        whole = Spectrum(dict(self.cells), list(self.events), list(self.turns), dict(self.shapes))
         whole.add(counted)
         return whole
 
