@@ -27,7 +27,9 @@ class BoardOptions:
 
     board: Path | None = flag(None, "FILE", BOARD_HELP)
     offset: float = flag(0.0, "K", "With --board: its parts run so much hotter than logged.")
-    gain: float = flag(1.0, "G", "With --board: they swing so many times as far from 25 C.")
+    gain: float = flag(
+        1.0, "G", "With --board: scales the swings about 25 C. For a load, use [[heat]]."
+    )
     gate: float = flag(1.0, "K", "Ignore reversals up to this size; models cover 0.5 to 5.")
     keep_spikes: bool = flag(False, None, "Believe jumps that look like sensor faults.")
     ignore_values: list[float] | None = flag(

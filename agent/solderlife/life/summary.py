@@ -3,7 +3,7 @@
 A field with a default is left out of the JSON while it has that default. Times are ISO 8601 in UTC.
 """
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 import msgspec
 from msgspec import UNSET, Struct, UnsetType
@@ -18,6 +18,7 @@ from solderlife.life.temperature.model.card import Alternative
 SUMMARY_VERSION = 6
 
 Stage = Literal["learning", "strain_accumulation", "crack_propagation", "failure"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
 AlarmLevel = Literal["ok", "warning", "critical"]
 
 

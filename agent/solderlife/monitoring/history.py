@@ -1,14 +1,17 @@
 """What a picture of a channel is drawn from, in bounded memory."""
 
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from solderlife.core.series import Floats, extremes, standing
 from solderlife.life.board.report import TemperatureDetails
 from solderlife.life.channel import Details, Trace
-from solderlife.life.charge_time.channel import ChargeTimeDetails
 from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
+
+if TYPE_CHECKING:
+    from solderlife.life.charge_time.channel import ChargeTimeDetails  # noqa: F401
+
 
 #: (share of the span, counted back from its end; most buckets): the newest part stays finer.
 _TIERS = ((1.0, 1024), (1 / 8, 256), (1 / 64, 256), (1 / 512, 256))
@@ -76,7 +79,7 @@ class ChannelView(NamedTuple, Generic[S, D]):
 
 AnyView = ChannelView[Summary, Details]
 TemperatureView = ChannelView[TemperatureSummary, TemperatureDetails]
-ChargeTimeView = ChannelView[ChargeTimeSummary, ChargeTimeDetails]
+ChargeTimeView = ChannelView[ChargeTimeSummary, "ChargeTimeDetails"]
 
 
 def _edges(start: float, end: float, most: int) -> Floats:

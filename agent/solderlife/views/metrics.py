@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from msgspec.structs import asdict
 
 from solderlife.core.series import DAY_S
-from solderlife.life.charge_time import STAGES
-from solderlife.life.summary import ChargeTimeSummary, Summary, TemperatureSummary
+from solderlife.life.summary import STAGES, ChargeTimeSummary, Summary, TemperatureSummary
 from solderlife.monitoring.alarms import SEVERITIES
 from solderlife.monitoring.judging import status
 from solderlife.views.words import seconds_of

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
@@ -7,6 +8,7 @@ from solderlife.inputs.boards import read_board
 from solderlife_training.cli.board_part import chosen_joint
 from solderlife_training.cli.options import DEFAULT_JOINT
 from support.assemblies import write_board
+from support.loads import MOSFET, write_heated
 from support.temperatures import noisy_days, write_csv
 
 CHIP = {"family": "chip", "body_mm": [3.2, 1.6]}
@@ -29,12 +31,16 @@ def test_a_part_s_joint_is_on_its_own_board(tmp_path):
 
 @pytest.mark.solver
 def test_the_twin_of_a_hot_part_agrees_with_its_network(solderlife, solderlife_train, tmp_path):
-    part = {"model": "r1206-sac305", "offset_k": 10, "gain": 1.4}
-    board = write_board(tmp_path / "b.toml", R1=part)
-    log = write_csv(tmp_path / "log.csv", *noisy_days(1, step_s=600))
+    part = {"model": "r1206-sac305", "offset_k": 10}
+    heat = {"refs": ["R1"]} | MOSFET | {"time_constant_s": 600}
+    board = write_heated(tmp_path / "b.toml", [heat], R1=part)
+    times, celsius = noisy_days(1, step_s=600)
+    columns = np.column_stack((celsius, 25.0 * (times % 30_000 < 9000)))
+    log = write_csv(tmp_path / "log.csv", times, columns, "time,temperature,current")
+    flags = "--board", board, "--gain", 1.2, "--json"
     runs = (
-        solderlife("replay", log, "--board", board, "--json"),
-        solderlife_train("simulate", log, "--board", board, "--part", "R1", "--json"),
+        solderlife("replay", log, *flags),
+        solderlife_train("simulate", log, *flags, "--part", "R1"),
     )
     network, twin = (json.loads(run.stdout)["channels"][0]["damage"] for run in runs)
     assert twin == pytest.approx(network, rel=0.15)

@@ -34,6 +34,7 @@ def command(
     from solderlife.life.board.channel import TemperatureChannel
     from solderlife.life.board.heat import AS_SENSED
     from solderlife.life.board.part_kinds import Assembly, PartKind
+    from solderlife.life.temperature.heat_source import signals_of
     from solderlife.monitoring.player import Player
     from solderlife.views.half_cycle_file import half_cycle_file
     from solderlife.views.outputs import check_outputs
@@ -42,13 +43,17 @@ def command(
 
     check_outputs(file, {"--half-cycles": half_cycles})
     options = replace(options, ignore_values=parts.ignore_values)
-    geometry, heat = chosen_joint(joint, parts.read_board(), part)
+    described = parts.read_board()
+    geometry, heat = chosen_joint(joint, described, part)
+    source = described.heat.get(part or "") if described else None
+    options = options.with_signals(signals_of([source] if source else []))
 
     def make(name: str, kind: str) -> TemperatureChannel:
         twin, ignored = TwinCreep(geometry, heat), parts.ignore_values or ()
         board = Assembly.of_joint(twin)
-        if part and heat != AS_SENSED:  # the life law also needs the part's own temperatures
-            board = board._replace(kinds=(PartKind((part,), None, "", twin, heat),))
+        # The life law also needs the part's own temperatures.
+        if part and (source or heat != AS_SENSED):
+            board = board._replace(kinds=(PartKind((part,), None, "", twin, heat, source),))
         channel = TemperatureChannel(
             name, board, parts.gate, spikes=not parts.keep_spikes, ignore_values=ignored
         )

@@ -16,6 +16,8 @@ from solderlife.life.temperature.model.network import Model, predict_together
 
 #: A cycle is taken to last as long as the time between such cycles, within these limits.
 SHORTEST_S, LONGEST_S = 60.0, DAY_S
+#: So many points are taken at a time, since the agent has little memory to spare.
+_BLOCK = 1500
 
 #: Kinds of part: the model of each, and its temperature along the path.
 Subjects = tuple[tuple[Model, Heat], ...]
@@ -64,14 +66,19 @@ def half_cycle_damages(
 def _at_one_temperature(
     models: Sequence[Model], times: Floats, celsius: Floats, gate_k: float
 ) -> list[Wearing]:
-    closed = HalfCycleCounter().feed(times, celsius, gate_k).closed
-    if not closed.size:
-        return [Wearing(closed.end_time, closed.end_time)] * len(models)
-    predictions = predict_together(models, [closed] * len(models), [[]] * len(models))
-    loads = [
-        Load(Rainflow(), closed, creep, model.card.damage, reference(model).creep_per_k)
-        for model, (creep, _) in zip(models, predictions, strict=True)
-    ]
-    return [
-        Wearing(closed.end_time, x.totals) for x in count(Pairing.of(Rainflow(), closed), loads)
-    ]
+    counter, rainflows = HalfCycleCounter(), [Rainflow() for _ in models]
+    memories: list[list[float]] = [[] for _ in models]
+    closes, damages = [times[:0]], [np.empty((len(models), 0))]
+    for start in range(0, len(times), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        if not (closed := counter.feed(times[rows], celsius[rows], gate_k).closed).size:
+            continue
+        predictions = predict_together(models, [closed] * len(models), memories)
+        memories = [memory for _, memory in predictions]
+        loads = [
+            Load(rainflow, closed, creep, model.card.damage, reference(model).creep_per_k)
+            for model, rainflow, (creep, _) in zip(models, rainflows, predictions, strict=True)
+        ]
+        closes.append(closed.end_time)
+        damages.append(np.array([x.totals for x in count(Pairing.of(rainflows[0], closed), loads)]))
+    return [Wearing(np.concatenate(closes), row) for row in np.hstack(damages)]

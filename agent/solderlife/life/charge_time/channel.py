@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Mapping
-from typing import NamedTuple, Self, get_args
+from typing import NamedTuple, Self
 
 import msgspec
 import numpy as np
@@ -27,6 +27,7 @@ from solderlife.life.charge_time.stages.learning import (
 from solderlife.life.charge_time.stages.stage_law import Forecaster
 from solderlife.life.forecast.crack_share import JOINT_SPREAD, SHARES, CrackShare
 from solderlife.life.summary import (
+    STAGES,
     BaselineSummary,
     ChargeTimeSummary,
     DroppedBaseline,
@@ -34,7 +35,6 @@ from solderlife.life.summary import (
     Stage,
 )
 
-STAGES: tuple[Stage, ...] = get_args(Stage)
 RELEARNINGS_KEPT = 10
 
 

@@ -1,19 +1,13 @@
-"""Charge-time channels: built with a baseline and a calibration, and judged by their stage."""
+"""Charge-time channels: built with a baseline and a calibration, and judged by their stage.
+
+Their calculations are loaded only when they are needed, which spares other agents a megabyte.
+"""
 
 from msgspec.structs import replace
 
 from solderlife.life.channel import Channel
-from solderlife.life.charge_time import (
-    STAGES,
-    Baseline,
-    ChargeTimeChannel,
-    read_baseline,
-    read_calibration,
-)
-from solderlife.life.charge_time.advice import MOST_DRIFT
-from solderlife.life.charge_time.saving import pack_arrays, unpack_arrays
-from solderlife.life.charge_time.stages.stage_law import Forecaster
 from solderlife.life.summary import (
+    STAGES,
     AlarmLevel,
     ChargeTimeSummary,
     Stage,
@@ -37,6 +31,11 @@ _STAGE_ALARMS: dict[Stage, tuple[AlarmLevel, str]] = {
 
 
 def _read_files(config: ChannelConfig, _board: object) -> dict[str, bytes]:
+    if not (config.baseline_file or config.stage_calibration):
+        return {}
+    from solderlife.life.charge_time import read_baseline, read_calibration
+    from solderlife.life.charge_time.saving import pack_arrays
+
     contents = {}
     if config.baseline_file:
         contents["baseline"] = pack_arrays(read_baseline(config.baseline_file))
@@ -47,6 +46,10 @@ def _read_files(config: ChannelConfig, _board: object) -> dict[str, bytes]:
 
 
 def _build(name: str, settings: Settings, contents: Contents) -> Channel:
+    from solderlife.life.charge_time import Baseline, ChargeTimeChannel
+    from solderlife.life.charge_time.saving import unpack_arrays
+    from solderlife.life.charge_time.stages.stage_law import Forecaster
+
     files = {role: contents(sha256) for role, sha256 in settings.files.items()}
     return ChargeTimeChannel(
         name,
@@ -98,6 +101,8 @@ def _sensor_fault(summary: ChargeTimeSummary) -> tuple[str, str] | None:
         return None
     if summary.reference_missing:
         return "reference_missing", "Its reference circuit gives no readings."
+    from solderlife.life.charge_time.advice import MOST_DRIFT
+
     if abs(summary.sensor_drift_share or 0.0) > MOST_DRIFT:
         return "drift", "It has drifted too far to be relied on."
     return None

@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from solderlife.life.charge_time import STAGES
+from solderlife.life.summary import STAGES
 from solderlife.monitoring.alarms import ALARM_LEVELS
 from solderlife.monitoring.config import Config, HomeAssistant
 
