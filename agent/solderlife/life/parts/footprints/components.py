@@ -40,7 +40,7 @@ _BY_NAME: dict[Component, re.Pattern[str]] = {
     "holder": words("[A-Z]*HOLDER|BATT(?!.*SEIKO)|KEYSTONE|SPACER|HEAT-?SINK"),
     "test point": words("TEST[-_ ]?POINT"),
     "connector": words(
-        r"CONN|(PIN)?HEADER|PINHEAD|HDR"
+        r"CONN|(PIN)?HEADER|PINHEAD|HDR|^BUS_|(CARD|PCB)[-_]?EDGE"
         r"|USB|JST|MOLEX|HIROSE|SAMTEC|AMPHENOL|TERMINAL(?!.*\d{4})|RJ\d|JACK"
         r"|RECEPTACLE|FFC|FPC|HDMI|D-?SUB"
         r"|U\.?FL$|(MICRO)?SD_?CARD|MICRO_?SD|SIM$|\dX\d\d(-\dMP)?_P\d"
