@@ -9,7 +9,7 @@ from msgspec import Meta
 
 from solderlife.core.errors import InputError
 from solderlife.core.toml_file import convert, entry_place, parse_toml, suggestion, toml_text
-from solderlife.inputs.boards.description import HEIGHT, Description
+from solderlife.inputs.boards.description import HEIGHT, Completed, Description
 from solderlife.inputs.boards.design import FARTHEST_MM, MOST_PARTS, Footprint, check_count
 from solderlife.inputs.boards.heat_tables import HeatTable, heat_by_ref
 from solderlife.life.board.own_model import DescribedModelPart, check_described_alike
@@ -253,8 +253,17 @@ def _described(entry: _Part, keys: dict[str, Any]) -> PlacedPart | NotAssessed:
             if "family" not in keys:
                 size_mm, apart = size_in_name(entry.package), error.out_of_scope
                 return NotAssessed(**where, reason=str(error), size_mm=size_mm, out_of_scope=apart)
-    guessed = description.guessed.union(entry.assumed)
-    part, assumed, pins = description._replace(guessed=guessed).complete()
+    try:
+        part, assumed, pins = _completed(description, entry.assumed)
+    except InputError:
+        if not (entry.package and {"family", "body_mm"} <= keys.keys()):
+            raise
+        # Sizes that the package only suggests must not contradict a full description.
+        part, assumed, pins = _completed(Description(keys), entry.assumed)
     return PlacedPart(
         **where, **heat, part=part, assumed=assumed, pins=pins, mirrored=entry.mirrored
     )
+
+
+def _completed(description: Description, assumed: tuple[str, ...]) -> Completed:
+    return description._replace(guessed=description.guessed.union(assumed)).complete()

@@ -32,7 +32,12 @@ def check_described_alike(described: PlacedPart, card: Card) -> None:
     Guesses are not compared, nor is anything where the card does not describe its part.
     """
     modelled = _keys((card.joint or {}).get("part") or {})
-    for key, value in _keys(msgspec.to_builtins(described.part)).items():
+    keys = _keys(msgspec.to_builtins(described.part))
+    # Before these had a family, users built their models as parts of another.
+    is_newer = keys["family"] in ("leadless", "power") and keys["family"] != modelled.get("family")
+    if is_newer or keys["stands_for"]:
+        return
+    for key, value in keys.items():
         if key in described.assumed or key not in modelled or _alike(value, modelled[key]):
             continue
         stated, own = (msgspec.json.encode(each).decode() for each in (value, modelled[key]))

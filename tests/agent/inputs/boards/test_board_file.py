@@ -77,6 +77,14 @@ def test_keys_override_what_a_package_implies(read):
     assert "connector" in read('[[part]]\nref = "Q"\npackage = "USB_C"').not_assessed[0].reason
 
 
+def test_a_package_that_once_had_no_family_keeps_the_description_or_model_it_was_given(read):
+    sizes = 'family = "gull-wing"\nbody_mm = [4, 2.5]\npins = 4\npitch_mm = 1'
+    assert read(f'[[part]]\nref = "D1"\npackage = "D_SMA"\n{sizes}').parts[0].part.pins == 4
+    for package in "DPAK", "D_SMA", "LED_0603":
+        board = read(f'[[part]]\nref = "X"\npackage = "{package}"\nmodel = "r2512-sac305"')
+        assert board.parts[0].part.name == "r2512-sac305"
+
+
 def test_a_model_lies_beside_the_file(read, tmp_path):
     shutil.copytree(find_model("r0805-sac305"), tmp_path / "ours")
     board = read('[[part]]\nref = "Q3"\nmodel = "./ours"')
