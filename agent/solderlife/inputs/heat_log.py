@@ -37,7 +37,9 @@ def read_heat_log(
             if (count := count + len(times)) > MOST_ROWS:
                 raise InputError(f"{file}: a fit takes at most {MOST_ROWS:,} rows; cut the log")
     with naming(file):
-        return _aligned(np.hstack(columns)), [n for n in log.notes if not n.startswith("Heat:")]
+        return _aligned(np.hstack(columns)), [
+            n for n in dict.fromkeys(log.notes) if not n.startswith("Heat:")
+        ]
 
 
 def _aligned(columns: Floats) -> HeatLog:

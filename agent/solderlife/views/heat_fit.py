@@ -140,6 +140,6 @@ def _chart(result: FitResult) -> Html:
     x = time_axis(float(times[0]), float(times[-1]), bool(times[0] > 1e8))
     y = linear_axis(float(values.min()), float(values.max()))
     chart = Chart("The part's measured and fitted temperature", x, y, height=280)
-    for name, style in ("sensor", "expected"), ("measured", "reading"), ("fitted", "hot.thin"):
+    for name, style in ("sensor", "limit"), ("measured", "reading"), ("fitted", "hot.thin"):
         chart.line(*points[name], style, name)
     return chart.html("°C")

@@ -60,6 +60,8 @@ def parts_lines(summary: TemperatureSummary) -> list[str]:
 def _time_left(summary: TemperatureSummary, said: Verdict) -> list[str]:
     if not (days := summary.rul_days):
         return ["too early to tell"]
+    if said.doubted and said.severity != "critical":
+        return [f"uncertain ({span_words(days.p10)} by these data)"]
     return ["overdue"] if said.reason == "overdue" else [span_words(days.p10), span_words(days.p50)]
 
 

@@ -60,6 +60,8 @@ class Verdict(NamedTuple):
     warning: str | None
     figures: list[Figure]
     caveats: list[str]
+    #: Whether its figures are not to be relied on.
+    doubted: bool
 
 
 def verdict(summary: Summary) -> Verdict:
@@ -67,7 +69,7 @@ def verdict(summary: Summary) -> Verdict:
     headline, figures, caveats = "No sample has been accepted yet.", list[Figure](), list[str]()
     full_label = f"{label} by your thresholds" if reason == "own_thresholds" else label
     if summary.samples and isinstance(summary, TemperatureSummary):
-        headline = _life_headline(summary, overdue=reason == "overdue")
+        headline = _life_headline(summary, reason == "overdue", _is_doubted(summary, reason))
         figures, caveats = _life_figures(summary, reason == "overdue"), _life_caveats(summary)
         if not summary.cracked:
             headline = f"{first_failure_words(candidates(summary))} {headline}".lstrip()
@@ -81,7 +83,10 @@ def verdict(summary: Summary) -> Verdict:
     warnings = [summary.joint.warning if summary.joint else None, _sensor_warning(summary)]
     warning = " ".join(filter(None, warnings)) or None
     caveats += _data_caveats(summary)
-    return Verdict(severity, label, reason, full_label, headline, warning, figures, caveats)
+    doubted = _is_doubted(summary, reason)
+    return Verdict(
+        severity, label, reason, full_label, headline, warning, figures, caveats, doubted
+    )
 
 
 def title_of(summary: Summary) -> tuple[str, str]:
@@ -116,7 +121,11 @@ def _sensor_warning(summary: Summary) -> str | None:
     return cause
 
 
-def _life_headline(summary: TemperatureSummary, overdue: bool) -> str:
+def _is_doubted(summary: Summary, reason: Reason | None) -> bool:
+    return reason in _DOUBTS or summary.health != "ok"
+
+
+def _life_headline(summary: TemperatureSummary, overdue: bool, doubted: bool) -> str:
     part = summary.worst_part or f"the {summary.model} joint"
     used = f"{percent(summary.damage)} of life used on {part}"
     if summary.joint and summary.cracked:
@@ -128,6 +137,8 @@ def _life_headline(summary: TemperatureSummary, overdue: bool) -> str:
         return f"{used}; the history is too short to say how long the rest will last."
     lead = "If it still works, plan" if "past_b10" in summary.forecast_caveats else "Plan"
     early = span_words(summary.rul_days.p10)
+    if doubted:  # nobody is told to plan on a figure that they are also told not to rely on
+        return f"{used}. By these data, 9 in 10 such {summary.subject}s would last {early}."
     return f"{lead} on {early}: 9 in 10 such {summary.subject}s last that long. {used}."
 
 

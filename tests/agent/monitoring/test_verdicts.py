@@ -56,7 +56,8 @@ def test_no_verdict_contradicts_its_bounds(sound):
         else:
             assert early <= 30
         if said.label != "Life used up":
-            assert re.match(f"(If it still works, p|P)lan on {span_words(early)}:", said.headline)
+            lead = ".* would last" if said.doubted else "(If it still works, p|P)lan on"
+            assert re.match(f"{lead} {span_words(early)}[:.]", said.headline)
 
         live, alarms = judged(replayed, SETTINGS, Alarm(), START, START)
         assert live.verdict == said.label == status(live).label

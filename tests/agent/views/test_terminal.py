@@ -65,7 +65,8 @@ def test_an_all_clear_names_only_a_time_that_it_holds_for(sound, printed):
     [({"coverage": 0.1}, "too little"), ({"extrapolated_share": 0.6}, "most of the damage")],
 )
 def test_an_uncertain_headline_says_why(sound, change, why):
-    assert f"Do not rely on that: {why}" in verdict(typed(sound | change)).headline
+    headline = verdict(typed(sound | change)).headline
+    assert f"Do not rely on that: {why}" in headline and "lan on" not in headline
     assert "rely" not in verdict(typed(sound)).headline
 
 

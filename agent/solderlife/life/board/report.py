@@ -51,6 +51,8 @@ class TemperatureDetails(NamedTuple):
     assembly: Assembly
     #: Of the worst part's model.
     card: Card
+    #: The worst part, if it is heated. The spectrum is then at its temperature, not the sensor's.
+    heated: str | None = None
 
 
 class BoardReport:
@@ -88,7 +90,8 @@ class BoardReport:
         each = zip(unranked, self.groups, strict=True)
         # The forecast has the worst restated damage first, and the summary the worst counted.
         ranked = sorted(each, key=lambda pair: -pair[0].damage)
-        places = ranks([part.damage for part, _ in ranked])
+        lives = [part.rul_days.p50 for part, _ in ranked if part.rul_days]
+        places = ranks([part.damage for part, _ in ranked], lives)
         parts = [replace(part, rank=n) for (part, _), n in zip(ranked, places, strict=True)]
         state, groups = self._state, [group for _, group in ranked]
         worst, outlook = groups[0].joint, self.forecast.outlook(horizon_days)
@@ -163,7 +166,8 @@ class BoardReport:
         spectrum = self._spectra[self.groups[0].kind.source].plus([])
         if not state.assembly.is_single_joint:  # each damage is then a share of all the wear
             spectrum.scale(over=sum(damage for _, damage in spectrum.cells.values()) or 1.0)
-        return TemperatureDetails(gaps, spectrum, fan, state.assembly, card)
+        heated = self.groups[0].label.ref if self.groups[0].kind.source else None
+        return TemperatureDetails(gaps, spectrum, fan, state.assembly, card, heated)
 
     def shares(self) -> list[float]:
         """For each group, the chance that the board's first failure is one of its parts."""

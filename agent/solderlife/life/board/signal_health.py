@@ -2,8 +2,10 @@
 
 from msgspec.structs import replace
 
+from solderlife.core.series import DAY_S
 from solderlife.life.board.damage_state import DamageState
 from solderlife.life.board.heating.merger import Merger
+from solderlife.life.screen.coverage import SHORTEST_GAP_S
 from solderlife.life.screen.health import LOST_SHARE
 from solderlife.life.summary import SignalSummary, TemperatureSummary
 
@@ -20,7 +22,9 @@ def with_signals(
         share = min(track.record.missing_share(days) for track in users if track.record)
         rejected, stale = dict(sorted(signal.state.rejected.counts.items())), merger.missing_now
         signals.append(SignalSummary(name, signal.state.samples, rejected, share, name in stale))
-    causes = [cause for each in signals if summary.samples and (cause := _cause(each))]
+    # A new channel's first temperature may come a moment before its first load.
+    is_due = state.joints[0].usage.elapsed_days * DAY_S > SHORTEST_GAP_S
+    causes = [cause for each in signals if is_due and (cause := _cause(each))]
     if not causes:
         return replace(summary, signals=signals)
     health = "losing" if summary.health in ("ok", "doubtful") else summary.health

@@ -19,7 +19,8 @@ CAVEATS = {
     "gain_too_cold": "A `gain` puts a joint over 10 K below its sensor. It scales the swings about "
     "25 °C, and is no model of self-heating. For a part that a load heats, use [[heat]].",
     "hot_spot": "A heated part expands more than the cool board around it. Its life used leaves "
-    "that out, and is too low. Its time left allows for it, but only roughly.",
+    "that out, and is too low. Its time left allows for it, but only roughly. A test of "
+    "unpowered boards does not show it.",
 }
 
 

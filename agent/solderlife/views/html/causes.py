@@ -21,7 +21,7 @@ _ROOMY_COLUMNS = 9
 
 
 def spectrum_panel(view: TemperatureView) -> Html:
-    title = "Damage by range and mean temperature"
+    title = f"Damage by range and mean temperature{_whose(view)}"
     cells = view.details.spectrum.by_edges()
     total = sum(damage for _, damage in cells.values())
     if not total > 0:
@@ -51,7 +51,7 @@ def spectrum_panel(view: TemperatureView) -> Html:
 
 
 def events_panel(view: TemperatureView) -> Html:
-    title, dated = "Most damaging events", is_dated(view.summary)
+    title, dated = f"Most damaging events{_whose(view)}", is_dated(view.summary)
     rows = [
         (
             moment(leg.start_time, dated),
@@ -101,3 +101,7 @@ def _cell(
     tip = f"{count} of {range_k} K, mean {mean_c} °C: {percent(share)} of the damage"
     text = number(round(100 * share), 1) if share > 0.005 else "·"
     return tag(f"td.shade{shade}", tag("span", text), title=tip)
+
+
+def _whose(view: TemperatureView) -> str:
+    return f" of {view.details.heated}" if view.details.heated else ""

@@ -57,4 +57,6 @@ def _left(summary: TemperatureSummary, said: Verdict) -> Content:
     if said.reason == "overdue":
         return ["overdue", tag("small", "most have failed by now")]
     early, median = span_words(days.p10), span_words(days.p50)
+    if said.doubted and said.severity != "critical":
+        return ["uncertain", tag("small", f"{early} by these data")]
     return [tag("span", early), tag("small", f"median {median}") if median != early else None]

@@ -59,4 +59,7 @@ def quality_panel(view: AnyView) -> Html:
         beyond = counted(summary.extrapolated, "half-cycle")
         share = f"{beyond}, with {percent(summary.extrapolated_share)} of the damage"
         rows.append(("Outside training", share if summary.extrapolated else "nothing"))
+        for each in summary.signals:
+            missing = f"missing for {percent(each.missing_share)} of the time"
+            rows.append((f"Signal {each.name}", f"{counted(each.samples, 'sample')}, {missing}"))
     return panel("Data quality", facts(rows))

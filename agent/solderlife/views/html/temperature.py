@@ -28,13 +28,17 @@ _MARKED_EVENTS = 5
 def temperature_panel(view: TemperatureView) -> Html:
     summary, dated = view.summary, is_dated(view.summary)
     chart = readings_chart(view, "Temperature over time")
-    for rank, (leg, _) in enumerate(view.details.spectrum.events[:_MARKED_EVENTS], 1):
+    heated = view.details.heated
+    events = [] if heated else view.details.spectrum.events[:_MARKED_EVENTS]
+    for rank, (leg, _) in enumerate(events, 1):
         if leg.damage > 0 and leg.to_c != leg.from_c:
             ends = [(leg.to_c, leg.end_time), (leg.from_c, leg.start_time)]
             peak_c, time = max(ends)
             tip = f"Event {rank}: {degrees(peak_c)} °C, {moment(time, dated)}"
             chart.dot(time, peak_c, "hot", tip, "peaks of the most damaging events")
     note = f"{range_words(summary)}, in {counted(summary.half_cycles, 'closed half-cycle')}."
+    if heated:
+        note = f"The board's sensor: {range_words(summary)}. {heated} has its own temperature."
     return panel("Temperature", chart.html("°C"), note=note, width="wide")
 
 
@@ -43,10 +47,13 @@ def half_cycles_panel(view: TemperatureView) -> Html:
     summary, turns = view.summary, view.details.spectrum.turns[-13:]
     title, dated = "Latest half-cycles", is_dated(summary)
     note = f"A swing ends once the temperature has come back by {summary.gate:g} K."
+    if heated := view.details.heated:
+        title, note = f"{title} of {heated}", f"Only the turning points are kept. {note}"
     if not turns:
         return panel(title, tag("p.empty", "None has closed yet."), note=note, width="narrow")
     now = record_span(summary)[1]
     points = np.concatenate((turns, np.column_stack(view.history.values.points(turns[0][0], 256))))
+    points = points[: len(turns)] if heated else points
     times, values = points[points[:, 0].argsort(kind="stable")].T
     chart = Chart(title, time_axis(turns[0][0], now, dated), linear_axis(min(values), max(values)))
     for (start, from_c), (end, to_c) in pairwise(turns):

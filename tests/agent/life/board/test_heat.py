@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from solderlife.core.errors import InputError
+from solderlife.core.state import pack
 from solderlife.life.board.heating import merger
 from solderlife.life.board.heating.rise import first_order
 from solderlife.views.verdict import verdict
@@ -96,7 +97,9 @@ def test_a_stale_load_is_a_fault_that_widens_the_bounds_and_is_not_zero(board, m
         for load in (CURRENT, np.where(known, CURRENT, np.nan), known * CURRENT)
     )
     assert (stale.health, verdict(stale).label) == ("losing", "Check sensor")
-    assert "'current' has stopped" in stale.health_cause
+    assert (
+        "'current' has stopped" in stale.health_cause and "Plan on" not in verdict(stale).headline
+    )
     assert stale.signals[0].missing_share == pytest.approx(0.5, abs=0.01)
     assert stale.damage_per_day == pytest.approx(true.damage_per_day, rel=0.25)
     assert zero.damage_per_day < 0.7 * true.damage_per_day
@@ -113,6 +116,19 @@ def test_samples_that_wait_for_a_load_still_count_when_the_heat_is_taken_away(bo
     plain = board([])
     plain.restore(feed(board(), TIMES[:900], SENSOR[:900]).save())
     assert parts(plain)["R1"]["damage"] == pytest.approx(alone(TIMES[:900], SENSOR[:900]).damage)
+
+
+def test_a_load_that_came_only_once_is_missed_within_hours(board):
+    stage = board(HEAT[:1])
+    stage.add_signal("current", TIMES[:1], [0.0])
+    assert feed(stage, TIMES[:1], SENSOR[:1]).summary().health == "ok"
+    assert "has stopped" in feed(stage, TIMES[1:200], SENSOR[1:200]).summary().health_cause
+
+
+@pytest.mark.parametrize("part", ["heat_merger", "heat_tracks"])
+def test_heat_that_a_later_release_has_saved_is_refused(board, part):
+    with pytest.raises(InputError, match="format 2; upgrade"):
+        board().restore(board().save() | {part: pack({"format_version": 2})})
 
 
 def test_the_lag_is_the_exponential_of_the_textbook():

@@ -33,6 +33,7 @@ def in_chamber(path):
 def test_a_chain_of_near_neighbours_is_not_one_place():
     assert ranks([0.85**n for n in range(6)]) == [1, 1, 2, 2, 3, 3]
     assert ranks([0.0, 0.0]) == [1, 1]
+    assert ranks([1.0, 0.9, 0.85], lives=[22, 71, 70]) == [1, 2, 2]
 
 
 def test_an_0402_outlives_a_2512_five_times_in_the_chamber_and_on_mild_days(tmp_path):

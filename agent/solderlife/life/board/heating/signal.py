@@ -15,6 +15,8 @@ from solderlife.life.temperature.heat_source import HeatSource
 MOST_AHEAD = 100_000
 #: A signal's first sample also stands for this long before it.
 FIRST_REACHES_S = 900.0
+#: Its first interval has nothing to be compared with, and is a gap from this length on.
+_FIRST_GAP_S = 7200.0
 #: No load gives a steady rise of this much, not even a short circuit.
 _IMPOSSIBLE_K = 5000.0
 #: What devices send for "no reading". They count as that if they would give more than this rise.
@@ -141,6 +143,8 @@ class Signal:
         gaps, known = np.zeros(len(steps_s), bool), self.state.intervals_s
         if len(steps_s) and steps_s.max() > SHORTEST_GAP_S:
             gaps[unusual_intervals(np.append(known, steps_s), len(known))] = True
+        if not known:
+            gaps[:1] = steps_s[:1] > _FIRST_GAP_S
         return gaps
 
     def _keep(self, rows: slice) -> None:
