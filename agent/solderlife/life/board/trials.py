@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solderlife.core.series import DAY_S, Floats
-from solderlife.life.board.heat import Heat
+from solderlife.life.board.heat import LIMITS_C, Heat
 from solderlife.life.temperature.cycles.half_cycles import HalfCycleCounter
 from solderlife.life.temperature.fatigue.chamber import reference
 from solderlife.life.temperature.fatigue.damage import Load, count
@@ -57,6 +57,7 @@ def half_cycle_damages(
     """Of one in the second half of so many cycles, which follow a rest at their mean."""
     times = np.cumsum([0, rest_s, *steps_s * cycles])
     path_c = np.array([*[(low_c + high_c) / 2] * 2, *[high_c, high_c, low_c, low_c] * cycles])
+    path_c = path_c.clip(*LIMITS_C)
     gate_k = min(max((high_c - low_c) / 3, 0.01), 1.0)
     each = (x for _, x in damages_along(subjects, times, path_c, gate_k))
     last = [x[-1] - x[-1 - cycles] if len(x) > cycles + 2 else 0.0 for x in each]

@@ -61,6 +61,15 @@ def test_an_edit_of_heat_takes_effect_at_once(board, heat):
     )
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_absurd_edit_of_heat_stays_finite(board):
+    times, sensor, current = drive(0.3, step_s=60)
+    new = edited(
+        feed(board({}, R1=SMALL), times, sensor, current=current), board({"at_load": 1}, R1=SMALL)
+    )
+    assert new.summary().damage < new.summary().restated_damage < np.inf
+
+
 def test_heat_from_a_load_that_was_never_recorded_widens_the_bounds(board):
     old = feed(board(R1=SMALL), *DAYS)
     new = edited(old, board({}, R1=SMALL))
