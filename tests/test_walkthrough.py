@@ -61,7 +61,7 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
     quoted += ("No action due within a year",)
     used = used_by_r1(run(replay, tmp_path, *quoted))
     assert 'aria-label="Top"' in (tmp_path / "report.html").read_text(encoding="utf-8")
-    run(plan, tmp_path, "Goal not shown", "What would help")
+    run(plan, tmp_path, "Goal likely, but not proven", "What would help")
 
     run(past, tmp_path, "Imported 1,008 samples")
     assert start == ["solderlife", "run", "--config", service.config.name]

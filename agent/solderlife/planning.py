@@ -13,10 +13,11 @@ from solderlife.inputs import uses
 from solderlife.inputs.logs import LogOptions, Progress
 from solderlife.inputs.options import ModelOptions
 from solderlife.life.board.channel import TemperatureChannel
+from solderlife.life.plan.assessment import Assessment, assess, lifetimes_of
 from solderlife.life.plan.demonstration import Goal
 from solderlife.life.plan.lifetimes import Lifetimes
 from solderlife.life.plan.profiles import ChamberProfile
-from solderlife.life.plan.study import Plan, lifetimes_of, study
+from solderlife.life.plan.study import Plan, study
 from solderlife.life.plan.use import Use
 from solderlife.life.plan.year import FULL, ROUGH
 from solderlife.monitoring.kinds import channel_factory
@@ -42,7 +43,12 @@ def plan_board(
     use: Use, board: "Board | None", settings: ModelOptions, goal: Goal, chamber: ChamberProfile
 ) -> Plan:
     """Without a board, it is for one joint of the settings' model."""
-    return study(_new_channel(use, board, settings), use, goal, chamber)
+    return study(assess_board(use, board, settings, goal), chamber)
+
+
+def assess_board(use: Use, board: "Board | None", settings: ModelOptions, goal: Goal) -> Assessment:
+    """The verdict's figures, without the tests and without what would help."""
+    return assess(_new_channel(use, board, settings), board, use, goal)
 
 
 def board_lifetimes(

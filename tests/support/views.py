@@ -79,7 +79,7 @@ def layout_faults(page):
         for (const table of document.querySelectorAll(".scroll"))
             if (table.scrollWidth > table.clientWidth) faults.push(`${table.innerText} scrolls`);
         for (const chart of document.querySelectorAll(".plot > svg")) {
-            const frame = box(chart.closest(".panel"));
+            const frame = box(chart.closest(".panel, .block"));
             const labels = [...chart.querySelectorAll("text")].filter((text) => box(text).width);
             labels.forEach((label, i) => {
                 const a = box(label);

@@ -3,8 +3,8 @@
 from solderlife.cli.shell import dispatch
 
 COMMANDS = (
-    "demo", "board", "replay", "plan", "heat", "run", "status", "report", "import", "publish",
-    "init", "doctor", "backup", "reset", "models", "fleet",
+    "demo", "board", "replay", "plan", "compare", "ui", "heat", "run", "status", "report",
+    "import", "publish", "init", "doctor", "backup", "reset", "models", "fleet",
 )  # fmt: skip
 
 

@@ -2,42 +2,36 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from solderlife.cli.flag_groups import with_options
+from solderlife.cli.goal_options import (
+    Confidence,
+    Cycle,
+    Reliability,
+    Units,
+    UseFile,
+    Years,
+    option,
+)
 from solderlife.cli.log_options import progress_bar
 from solderlife.cli.shell import JsonFlag, print_json
 from solderlife.inputs.logs.options import LogOptions
-from solderlife.inputs.options import ModelOptions
-
-UseFile = Annotated[
-    str,
-    typer.Argument(metavar="USE", help="A log, a profile.toml or a table of cycles; - is stdin."),
-]
-
-
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning)
+from solderlife.inputs.options import USUAL_CYCLE, USUAL_SHARE, ModelOptions
 
 
 @with_options
 def command(
     file: UseFile,
     *,
-    years: Annotated[float, _option("Y", "The goal: so many years of this use.")],
-    reliability: Annotated[float, _option("R", "The share that must last that long.")] = 0.9,
-    confidence: Annotated[float, _option("C", "The confidence that the test is to give.")] = 0.9,
-    units: Annotated[
-        int | None, _option("N", "Boards in the test. Default: by R and C, up to 32.")
-    ] = None,
-    cycle: Annotated[
-        str, _option("LOW,HIGH,RAMP,DWELL", "The chamber's cycle, in °C and minutes.")
-    ] = "-40,125,33,30",
+    years: Years,
+    reliability: Reliability = USUAL_SHARE,
+    confidence: Confidence = USUAL_SHARE,
+    units: Units = None,
+    cycle: Cycle = USUAL_CYCLE,
     life: ModelOptions,
     options: LogOptions,
-    report: Annotated[Path | None, _option("OUT.html", "Write the plan as a page.")] = None,
+    report: Annotated[Path | None, option("OUT.html", "Write a report to sign.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say whether a goal of life is met, and what chamber test would prove it."""
@@ -58,9 +52,13 @@ def command(
         check_outputs(log, {"--report": report})
     plan = plan_board(use, board, life, goal, profile)
     if report:
-        from solderlife.views.plan.page import write_plan_report
+        from solderlife.views.html.report import write_page
+        from solderlife.views.plan import sources
+        from solderlife.views.plan.report import plan_report
 
-        write_plan_report(report, plan, [f"From {Path(file).name}.", *use.notes])
+        flags = *sources.goal_flags(goal, cycle), *sources.option_flags(life, options)
+        read = sources.Sources.of("plan", file, use, [life.board] if life.board else [], flags)
+        write_page(report, plan_report(plan, read))
     if as_json:
         print_json(document(plan) | {"notes": use.notes})
     else:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from solderlife.life.parts.board import Board
 
 BOARD_HELP = "A board.toml, or a design file; see `solderlife board`."
+#: The defaults of a plan: its `--cycle`, and its `--reliability` and `--confidence`.
+USUAL_CYCLE, USUAL_SHARE = "-40,125,33,30", 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +70,14 @@ class ModelOptions(BoardOptions):
         config = ChannelConfig("", "", model=self.model, gap_seconds=self.gap_seconds)
         ignored = tuple(self.ignore_values or ())
         return replace(config, gate_k=self.gate, spikes=not self.keep_spikes, ignore_values=ignored)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareOptions(ModelOptions):
+    """`compare` takes its boards as arguments, so these two are no flags."""
+
+    board: Path | None = None
+    model: str = DEFAULT_MODEL
 
 
 @dataclass(frozen=True, kw_only=True)

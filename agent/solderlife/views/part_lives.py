@@ -11,7 +11,7 @@ from solderlife.life.board.chamber_lives import ChamberLives, KindLife
 from solderlife.life.parts.board import PlacedPart, ref_order
 from solderlife.life.parts.mounting import Mounting
 from solderlife.life.parts.network import TAB_FIRST
-from solderlife.life.temperature.model.card import MIRRORED, OUT_OF_RANGE, STAND_IN
+from solderlife.life.temperature.model.card import MIRRORED, OUT_OF_RANGE, STAND_IN, Card
 from solderlife.views.first_failure import (
     Candidate,
     first_failure_notes,
@@ -186,8 +186,11 @@ def _modelling_notes(lives: ChamberLives) -> list[str]:
 
 
 def kind_words(life: KindLife) -> str:
-    placed, other = life.parts[0], life.card.alternative
-    part = placed.part
+    return part_words(life.parts[0], life.card)
+
+
+def part_words(placed: PlacedPart, card: Card) -> str:
+    part, other = placed.part, card.alternative
     if isinstance(part, Path):
         return f"model {part.name}"
     size = "{:.3g} × {:.3g} mm".format(*part.body_mm)

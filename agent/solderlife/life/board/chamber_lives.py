@@ -62,12 +62,16 @@ def chamber_lives(board: Board) -> ChamberLives:
         key = placed.part, placed.assumed, placed.correction, placed.earlier_law, mirrored
         model = known[key] = known.get(key) or _model_or_reason(placed, board)
         if isinstance(model, str):
-            place = {name: getattr(placed, name) for name in Placement.__struct_fields__}
-            uncovered.append(NotAssessed(**place, reason=model, size_mm=size_mm(placed)))
+            uncovered.append(not_assessed_of(placed, model))
         else:
             alike.setdefault(model, []).append(placed)
     missing = sorted([*uncovered, *board.not_assessed], key=largest_first)
     return ChamberLives(board, _ranked(alike) if alike else [], missing)
+
+
+def not_assessed_of(placed: PlacedPart, reason: str) -> NotAssessed:
+    place = {name: getattr(placed, name) for name in Placement.__struct_fields__}
+    return NotAssessed(**place, reason=reason, size_mm=size_mm(placed))
 
 
 def _model_or_reason(placed: PlacedPart, board: Board) -> Model | str:

@@ -1,6 +1,7 @@
 """A channel's forecast, counted from a new board: its record is the first stretch of its life."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ class PartLoad(NamedTuple):
     refs: tuple[str, ...]
     model: CreepSource
     member: Member
-    #: In each future.
+    #: In each future: by the days of `Lifetimes`, and at the goal's end.
+    paths: Floats
     damages: Floats
     #: What a test has to match.
     damage: float
@@ -34,60 +36,11 @@ class PartLoad(NamedTuple):
     distance: float
 
 
-class Lifetimes:
-    """Of a channel that has a forecast. Kinds of part are in its order, the worst first."""
+class FailureCurve:
+    """The share of such boards that have failed by each of `days`, over all that is uncertain."""
 
-    def __init__(self, channel: TemperatureChannel, goal_days: float) -> None:
-        report = channel.report()
-        groups, forecast = report.groups, report.forecast
-        usage, self.weights = groups[0].joint.usage, forecast.futures[0].weights
-        # As in the forecast, a gap far longer than the record is storage, and not service.
-        age = min(usage.elapsed_days, 2 * usage.observed_days + usage.routine_gap_days)
-        self.days = np.unique([*np.geomspace(1e-6, 1, 37) * age, *(age + DAYS), goal_days])
-        self._goal = int(self.days.searchsorted(goal_days))
-        self.loads: list[PartLoad] = []
-        all_paths = []
-        each = zip(
-            groups,
-            forecast.members,
-            forecast.futures,
-            report.shares(),
-            report.distances,
-            strict=True,
-        )
-        for (label, kind, _), member, futures, share, distance in each:
-            all_paths.append(_from_new(futures, age, self.days))
-            damages = all_paths[-1][:, self._goal].copy()
-            logs = np.log(damages)
-            mean = float(self.weights @ logs)
-            self.loads.append(
-                PartLoad(
-                    label.refs,
-                    kind.model,
-                    member,
-                    damages,
-                    damage=max(_as_logged(member, futures, goal_days), math.exp(mean)),
-                    spread=math.sqrt(self.weights @ (logs - mean) ** 2),
-                    risk=float(
-                        self.weights @ -np.expm1(-member_hazard(member, damages, member.parts))
-                    ),
-                    first_failure_share=share,
-                    distance=distance,
-                )
-            )
-        hazard = board_hazard(forecast.members, all_paths)
-        #: The share of such boards that have failed by each of `days`, over all that is uncertain.
-        self.failed: Floats = np.maximum.accumulate(self.weights @ -np.expm1(-hazard))
-
-    def take_shares(self, report: BoardReport) -> None:
-        """Name the same first failures as this report of the same board does."""
-        refs = (group.label.refs for group in report.groups)
-        shares = dict(zip(refs, report.shares(), strict=True))
-        self.loads = [each._replace(first_failure_share=shares[each.refs]) for each in self.loads]
-
-    @property
-    def reliability(self) -> float:
-        return max(1 - float(self.failed[self._goal]), 0.0)
+    def __init__(self, days: Floats, failed: Floats) -> None:
+        self.days, self.failed = days, failed
 
     def reliability_at(self, days: float) -> float:
         log_hazard = np.interp(math.log(days), np.log(self.days), self._log_hazards())
@@ -101,6 +54,65 @@ class Lifetimes:
     def _log_hazards(self) -> Floats:
         logs: Floats = np.log(-np.log1p(-self.failed.clip(1e-300, 1 - 1e-15)))
         return logs
+
+
+class Lifetimes(FailureCurve):
+    """Of a channel that has a forecast. Kinds of part are in its order, the worst first."""
+
+    def __init__(self, channel: TemperatureChannel, goal_days: float) -> None:
+        report = channel.report()
+        groups, forecast = report.groups, report.forecast
+        usage, self.weights = groups[0].joint.usage, forecast.futures[0].weights
+        # As in the forecast, a gap far longer than the record is storage, and not service.
+        age = min(usage.elapsed_days, 2 * usage.observed_days + usage.routine_gap_days)
+        self.days = np.unique([*np.geomspace(1e-6, 1, 37) * age, *(age + DAYS), goal_days])
+        self._goal = int(self.days.searchsorted(goal_days))
+        self.loads: list[PartLoad] = []
+        each = zip(
+            groups,
+            forecast.members,
+            forecast.futures,
+            report.shares(),
+            report.distances,
+            strict=True,
+        )
+        for (label, kind, _), member, futures, share, distance in each:
+            paths = _from_new(futures, age, self.days)
+            damages = paths[:, self._goal].copy()
+            logs = np.log(damages)
+            mean = float(self.weights @ logs)
+            self.loads.append(
+                PartLoad(
+                    label.refs,
+                    kind.model,
+                    member,
+                    paths,
+                    damages,
+                    damage=max(_as_logged(member, futures, goal_days), math.exp(mean)),
+                    spread=math.sqrt(self.weights @ (logs - mean) ** 2),
+                    risk=float(
+                        self.weights @ -np.expm1(-member_hazard(member, damages, member.parts))
+                    ),
+                    first_failure_share=share,
+                    distance=distance,
+                )
+            )
+        self.failed = self.curve_of(self.loads).failed
+
+    def take_shares(self, report: BoardReport) -> None:
+        """Name the same first failures as this report of the same board does."""
+        refs = (group.label.refs for group in report.groups)
+        shares = dict(zip(refs, report.shares(), strict=True))
+        self.loads = [each._replace(first_failure_share=shares[each.refs]) for each in self.loads]
+
+    @property
+    def reliability(self) -> float:
+        return max(1 - float(self.failed[self._goal]), 0.0)
+
+    def curve_of(self, loads: Sequence[PartLoad]) -> FailureCurve:
+        """For a board that has only these parts, which may have been altered."""
+        hazard = board_hazard([load.member for load in loads], [load.paths for load in loads])
+        return FailureCurve(self.days, np.maximum.accumulate(self.weights @ -np.expm1(-hazard)))
 
     def chance_of(self, reliability: float) -> float:
         """That the true reliability is at least this, over the models' errors and the usage."""

@@ -1,5 +1,6 @@
 """Chamber profiles, and the damage that they do to a new joint."""
 
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -104,7 +105,9 @@ class ChamberDamage(NamedTuple):
         return within + max(damage - float(self.damages[-1]), 0) / self.per_cycle
 
 
+@lru_cache(maxsize=1024)
 def response(source: CreepSource, profile: ChamberProfile, gate_k: float) -> ChamberDamage:
+    """It is the same for any use and goal, and most parts are the same in the next design."""
     low_c, high_c = profile[:2]
     if high_c - low_c <= gate_k:
         raise InputError(f"the cycle does no damage: it must swing by more than {gate_k:g} K")

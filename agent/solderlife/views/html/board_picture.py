@@ -25,6 +25,8 @@ class PartMark(NamedTuple):
     #: Shown after the reference, under the pointer.
     tip: str
     out_of_scope: bool = False
+    #: Of the first failures, if that is known. The likeliest parts are named first.
+    share: float = 0.0
 
 
 class _Frame(NamedTuple):
@@ -44,13 +46,19 @@ class _Frame(NamedTuple):
 
 
 def board_picture(
-    layout: BoardLayout, marks: Mapping[str, PartMark], words: Callable[[float], str]
+    layout: BoardLayout,
+    marks: Mapping[str, PartMark],
+    words: Callable[[float], str],
+    most: float | None = None,
 ) -> Html:
-    """`marks` are by reference, and `words` writes a damage for the legend."""
+    """`marks` are by reference, and `words` writes a damage for the legend.
+
+    The darkest shade is for the damage `most`, or else for that of the worst part.
+    """
     if not layout.spots:
         return tag("p.empty", "The board's file gives no positions, so there is no picture.")
     frame = _frame(layout)
-    most = max((mark.damage or 0.0 for mark in marks.values()), default=0.0)
+    most = most or max((mark.damage or 0.0 for mark in marks.values()), default=0.0)
     fitted = {spot.side for spot in layout.spots}
     sides = [_side(layout, side, frame, marks, most) for side in _SIDES if side in fitted]
     bare = [tag("li", f"no parts on the {side}") for side in _SIDES if side not in fitted]
@@ -106,6 +114,7 @@ def _side(
     )
     first_of = {marks[spot.ref].damage: spot for spot in spots[::-1]}
     worst = [spot for damage, spot in first_of.items() if damage]
+    worst.sort(key=lambda spot: -marks[spot.ref].share)
     title = _SIDES[side]
     picture = tag(
         "svg",
@@ -124,9 +133,8 @@ def _part(spot: PartPosition, frame: _Frame, mark: PartMark, most: float) -> Htm
     x, y = frame.place((spot.x_mm, spot.y_mm), spot.side)
     tip = tag("title", f"{spot.ref}: {mark.tip}")
     if mark.damage is None and spot.body_mm is None:
-        return tag(
-            f"circle{_ring(mark)}", tip, cx=f"{x:.2f}", cy=f"{y:.2f}", r=f"{_RING * frame.size:.2f}"
-        )
+        place = {"cx": f"{x:.2f}", "cy": f"{y:.2f}", "r": f"{_RING * frame.size:.2f}"}
+        return tag(f"circle{_ring(mark)}", tip, **place, data_ref=spot.ref)
     length, width = _drawn_mm(spot, frame)
     turn = spot.rotation if spot.side == "bottom" else -spot.rotation
     return tag(
@@ -139,6 +147,7 @@ def _part(spot: PartPosition, frame: _Frame, mark: PartMark, most: float) -> Htm
         width=f"{length:.2f}",
         height=f"{width:.2f}",
         transform=f"rotate({turn:g} {x:.2f} {y:.2f})" if turn % 180 else None,
+        data_ref=spot.ref,
     )
 
 

@@ -51,7 +51,8 @@ def asset(name: str) -> Html:
     return Html(Path(__file__).with_name(name).read_text("utf-8"))
 
 
-def document(title: str, *body: Content, policy: str = POLICY) -> bytes:
+def document(title: str, *body: Content, policy: str = POLICY, style: Content = None) -> bytes:
+    """`style` is added to the style sheet that all pages share."""
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -59,7 +60,7 @@ def document(title: str, *body: Content, policy: str = POLICY) -> bytes:
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("title", f"{title} · solderlife"),
         tag("link", rel="icon", href="data:,"),
-        tag("style", asset("style.css")),
+        tag("style", asset("style.css"), style),
     )
     return join(DOCTYPE, tag("html", head, tag("body", body), lang="en")).encode()
 

@@ -49,6 +49,11 @@ def write_stored_report(
     write_whole(path, _report(listed, view_of, notes))
 
 
+def write_page(path: Path, page: bytes) -> None:
+    protect(path)
+    write_whole(path, page)
+
+
 def protect(path: Path) -> None:
     """A slip of the hand must not replace the database or the config with a report."""
     if path.suffix.lower() not in (".html", ".htm") and path.is_file():

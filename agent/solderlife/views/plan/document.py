@@ -1,11 +1,17 @@
-"""The JSON of `plan`."""
+"""The JSON of `plan` and of `compare`."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from solderlife.life.plan.advice.checks import Check
+from solderlife.life.plan.advice.redesigns import Redesign
+from solderlife.life.plan.comparison import chance_to_outlast
 from solderlife.life.plan.demonstration import Demonstration, PartTest
 from solderlife.life.plan.study import Plan
 from solderlife.life.plan.use import Line, LogLine
 from solderlife.views.first_failure import likeliest
+from solderlife.views.plan.advice import check_words, redesign_words
+from solderlife.views.plan.differences import differences
 from solderlife.views.plan.words import candidates, caveats, outcome
 
 
@@ -16,8 +22,8 @@ def document(plan: Plan) -> dict[str, Any]:
         "verdict": verdict,
         "meets_goal": None if verdict == "uncertain" else verdict == "met",
         "expected_reliability": lifetimes.reliability,
-        "chance_goal_met": lifetimes.chance_of(goal.reliability),
-        "life_years": lifetimes.days_at(goal.reliability) / 365.25,
+        "chance_goal_met": plan.chance_goal_met,
+        "life_years": plan.life_days / 365.25,
         "log_repeated": plan.repeated,
         "seasons_assumed": plan.assumes_seasons,
         "use": _use(plan),
@@ -30,9 +36,43 @@ def document(plan: Plan) -> dict[str, Any]:
             change._asdict() | {"expected_reliability": reliability, "life_years": days / 365.25}
             for change, reliability, days in plan.what_ifs
         ],
+        "design_changes": [_redesign(each) for each in plan.redesigns],
+        "guesses": [_check(each) for each in plan.checks],
         "caveats": caveats(plan),
         "channel": plan.summary,
     }
+
+
+def comparison_document(plans: Sequence[tuple[str, Plan]]) -> dict[str, Any]:
+    first = plans[0][1]
+    boards = [
+        {
+            "name": name,
+            "life_over_first": plan.life_days / first.life_days,
+            "chance_to_outlast_first": chance_to_outlast(plan, first),
+            "differences": differences(first.board, plan.board),
+            **document(plan),
+            "notes": plan.use.notes,
+        }
+        for name, plan in plans
+        if first.board and plan.board
+    ]
+    return {"boards": boards, "notes": first.use.notes}
+
+
+def _redesign(each: Redesign) -> dict[str, Any]:
+    return {
+        "name": redesign_words(each),
+        "kind": each.change.kind,
+        "refs": each.change.refs,
+        "expected_reliability": each.reliability,
+        "life_years": each.days / 365.25,
+    }
+
+
+def _check(each: Check) -> dict[str, Any]:
+    years = each.shortest_days / 365.25, each.longest_days / 365.25
+    return {"name": check_words(each), "key": each.key, "refs": each.refs, "life_years": years}
 
 
 def _use(plan: Plan) -> dict[str, Any]:

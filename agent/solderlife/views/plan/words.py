@@ -1,33 +1,34 @@
-"""A plan's verdict, its sentences and its tables."""
+"""A plan's verdict, its figures, and what to doubt."""
 
 import math
 from typing import Literal, NamedTuple
 
 from solderlife.core.series import DAY_S
 from solderlife.life.forecast import CAVEATS, span_words
-from solderlife.life.plan.demonstration import Demonstration, PartTest
-from solderlife.life.plan.profiles import ChamberProfile
-from solderlife.life.plan.study import Plan, WhatIf
+from solderlife.life.plan.assessment import Assessment
+from solderlife.life.plan.demonstration import Demonstration, Goal
+from solderlife.life.plan.study import Plan
 from solderlife.life.plan.use import LogLine
 from solderlife.life.screen.health import LOST_SHARE
 from solderlife.monitoring.judging import doubt
 from solderlife.views.figures import Figure
 from solderlife.views.first_failure import Candidate, first_failure_words, likeliest
-from solderlife.views.parts import FAILS_FIRST, refs_words, scope_words
+from solderlife.views.parts import refs_words, scope_words
 from solderlife.views.verdict import verdict
-from solderlife.views.words import chance, counted, duration, number, share_words
+from solderlife.views.words import chance, counted, duration, share_words
 
 Outcome = Literal["met", "not_shown", "missed", "uncertain"]
 
 #: The severity, as a channel has one, and the label.
 LABELS: dict[Outcome, tuple[str, str]] = {
     "met": ("good", "Goal met"),
-    "not_shown": ("warning", "Goal not shown"),
+    "not_shown": ("warning", "Goal likely, but not proven"),
     "missed": ("critical", "Goal missed"),
     "uncertain": ("unknown", "Uncertain"),
 }
-_OTHER_UNITS = (3, 5, 10, 22, 32, 77)
-_MOST_PARTS = 10
+SCOPE = "Only thermal fatigue of solder is counted: not vibration, shock or faults of manufacture."
+#: No evidence reaches beyond this, so a longer life gets no digits.
+_MOST_YEARS = 50
 #: These are about a forecast from the last sample. A plan says in its own words what it assumes.
 _OF_THE_FORECAST = [
     text for key, text in CAVEATS.items() if key not in ("unseen_cold", "gain_too_cold", "hot_spot")
@@ -41,49 +42,47 @@ class Section(NamedTuple):
     rows: list[list[str]]
 
 
-def outcome(plan: Plan) -> Outcome:
+def outcome(plan: Assessment) -> Outcome:
     """A goal is met only with room for the model's error, as in the forecast's B10 date."""
     if plan.repeated:
         return "uncertain"
     if plan.lifetimes.reliability < plan.goal.reliability:
-        return "not_shown" if plan.lifetimes.chance_of(plan.goal.reliability) >= 0.5 else "missed"
+        return "not_shown" if plan.chance_goal_met >= 0.5 else "missed"
     return "uncertain" if plan.assumes_seasons or _is_doubtful(plan) else "met"
 
 
-def _is_doubtful(plan: Plan) -> bool:
+def _is_doubtful(plan: Assessment) -> bool:
     logs = [each.summary for each in plan.use.recordings if plan.use.kind != "log"]
     unsound = any(log.health != "ok" or doubt(log) == "low_coverage" for log in logs)
     unsound |= bool(plan.assumed_signals) or _lacks_a_load(plan)
     return unsound or plan.summary.health != "ok" or bool(doubt(plan.summary))
 
 
-def _lacks_a_load(plan: Plan) -> bool:
+def _lacks_a_load(plan: Assessment) -> bool:
     """For a log, its summary says so too."""
     members = (load.member for load in plan.lifetimes.loads)
     return any(m.missing is not None and m.missing.mean() >= LOST_SHARE for m in members)
 
 
-def goal_words(plan: Plan) -> str:
-    goal = plan.goal
+def goal_words(goal: Goal) -> str:
     return (
-        f"{_stated(goal.reliability)} last {goal.years:g} {'year' if goal.years == 1 else 'years'}"
+        f"{stated(goal.reliability)} last {goal.years:g} {'year' if goal.years == 1 else 'years'}"
     )
 
 
-def candidates(plan: Plan) -> list[Candidate]:
+def candidates(plan: Assessment) -> list[Candidate]:
     loads = plan.lifetimes.loads
     return [Candidate([*x.refs], x.first_failure_share, x.model.card.alternative) for x in loads]
 
 
-def headline(plan: Plan) -> str:
-    return f"{first_failure_words(candidates(plan))} {_life_words(plan)}".lstrip()
+def headline(plan: Assessment) -> str:
+    return f"{first_failure_words(candidates(plan))} {_life_sentences(plan)}".lstrip()
 
 
-def _life_words(plan: Plan) -> str:
-    goal, lifetimes = plan.goal, plan.lifetimes
+def _life_sentences(plan: Assessment) -> str:
     said = (
-        f"{_stated(goal.reliability)} of such {_unit(plan)}s last "
-        f"{span_words(lifetimes.days_at(goal.reliability))}, allowing for the model's error."
+        f"{stated(plan.goal.reliability)} of such {unit(plan)}s last "
+        f"{life_words(plan.life_days, plan.goal)}, allowing for the model's error."
     )
     if plan.repeated:
         return f"The log is too short for a verdict. If it repeats, {said}"
@@ -100,16 +99,16 @@ def _life_words(plan: Plan) -> str:
     }.get(outcome(plan), "")
 
 
-def figures(plan: Plan) -> list[Figure]:
-    goal, lifetimes, test = plan.goal, plan.lifetimes, plan.test
-    cycles = test.governing.test_cycles
+def figures(plan: Assessment) -> list[Figure]:
+    """The last is the test, if it has been planned."""
+    goal = plan.goal
     scope = scope_words(plan.summary) if plan.summary.parts else f"model {plan.summary.model}"
-    of = f"of such {_unit(plan)}s; {scope}"
+    lasting = reliability_words(plan.lifetimes.reliability, goal)
     found = [
-        Figure("Expected to last the goal", _share(lifetimes.reliability), of),
+        Figure("Expected to last the goal", lasting, f"of such {unit(plan)}s; {scope}"),
         Figure(
             "Chance that the goal is met",
-            _chance(lifetimes.chance_of(goal.reliability)),
+            chance_words(plan.chance_goal_met),
             "over the model's error and the use to come",
         ),
     ]
@@ -117,26 +116,28 @@ def figures(plan: Plan) -> list[Figure]:
         refs, share, _ = likeliest(candidates(plan))
         note = f"{share_words(share)} of the first failures"
         found.append(Figure("Most at risk", refs_words(refs, 1), note))
-    note = f"on {counted(goal.units, _unit(plan))}, {_time(test, cycles)}"
-    note += f"; the chance to pass is {_chance(test.chance_to_pass)}"
+    if not isinstance(plan, Plan):
+        return found
+    test, cycles = plan.test, plan.test.governing.test_cycles
+    note = f"on {counted(goal.units, unit(plan))}, {chamber_time(test, cycles)}"
+    note += f"; the chance to pass is {chance_words(test.chance_to_pass)}"
     return [*found, Figure("Test to prove it", counted(cycles, "cycle"), note)]
 
 
-def sections(plan: Plan) -> list[Section]:
-    found = [_test(plan), _profiles(plan), _what_ifs(plan)]
-    if plan.summary.parts:
-        found.append(_parts(plan))
-    return found if plan.use.kind == "log" else [*found, _lines(plan)]
-
-
-def caveats(plan: Plan) -> list[str]:
-    said, test = verdict(plan.summary), plan.test
+def caveats(plan: Assessment) -> list[str]:
+    said = verdict(plan.summary)
     found = [said.warning] if said.warning else []
     if plan.repeated:
         seen = duration(plan.summary.observed_days * DAY_S)
         found.append(f"Only {seen} were observed. All figures take that to repeat without a rest.")
     found += _use_caveats(plan)
     found += [each for each in said.caveats if each not in _OF_THE_FORECAST]
+    found += plan.board.notes if plan.board else ()
+    return [*found, *_test_caveats(plan)] if isinstance(plan, Plan) else found
+
+
+def _test_caveats(plan: Plan) -> list[str]:
+    test, found = plan.test, []
     if test.extrapolated:
         found.append("The chamber's cycle lies outside the model's training range.")
     if plan.goal.lives(shape := test.governing.load.member.weibull_shape) < 0.95:
@@ -147,7 +148,7 @@ def caveats(plan: Plan) -> list[str]:
     return found
 
 
-def _use_caveats(plan: Plan) -> list[str]:
+def _use_caveats(plan: Assessment) -> list[str]:
     use, found = plan.use, []
     if plan.assumes_seasons and use.kind == "log":
         found.append(
@@ -176,143 +177,43 @@ def _use_caveats(plan: Plan) -> list[str]:
     return found
 
 
-def profile_words(profile: ChamberProfile) -> str:
-    dwells = "/".join(f"{each:g}" for each in dict.fromkeys(profile[3:5]))
-    return f"{_span(profile)}, ramps of {profile.ramp_min:g} min, dwells of {dwells} min"
-
-
-def _test(plan: Plan) -> Section:
-    goal, test, part, unit = plan.goal, plan.test, plan.test.governing, _unit(plan)
-    shape, cautious = part.load.member.weibull_shape, test.cautious_cycles
-    whose = (
-        f"{_name(part)} (the part that needs the most cycles)" if plan.summary.parts else "a part"
-    )
-    sentences = [
-        f"{counted(goal.units, unit)} must pass {counted(part.test_cycles, 'cycle')} "
-        f"({profile_words(test.profile)}) with no failure, for {_stated(goal.confidence)} "
-        f"confidence. The goal's years wear {whose} as much as "
-        f"{number(part.equal_damage_cycles, 3)} cycles; the Weibull shape is {shape:.2g}.",
-        f"That trusts the model on how much faster the chamber wears. {cautious:,} cycles "
-        f"({_time(test, cautious)}) also allow for an error in that, and in the use to come.",
-        f"By the model, the chance that all pass the {part.test_cycles:,} is "
-        f"{_chance(test.chance_to_pass)}.",
-    ]
-    if (fewer := test.at_risk.test_cycles) < 0.9 * part.test_cycles:
-        sentences.append(
-            f"{counted(fewer, 'cycle')} prove the parts at risk, governed by {_name(test.at_risk)}"
-            ", and leave the others to the model."
-        )
-    if left := sum(len(each.load.refs) for each in test.parts if not each.proved):
-        sentences.append(
-            f"The test leaves {counted(left, 'part')} to the model. Together they have under 1 % "
-            "of the first failures in service."
-        )
-    others = [goal._replace(units=units) for units in sorted({*_OTHER_UNITS, goal.units})]
-    cycles = [test.cycles_for(each) for each in others]
-    rows = [
-        [f"{unit.capitalize()}s", *(f"{each.units:,}" for each in others)],
-        ["Cycles", *(f"{each:,}" for each in cycles)],
-    ]
-    return Section("The test", sentences, rows)
-
-
-def _profiles(plan: Plan) -> Section:
-    rows = [["Cycle", "Cycles", "Time", "All pass", "Governed by", "At risk", "Fails first"]]
-    for test in plan.usual_tests:
-        profile, cycles = test.profile, test.governing.test_cycles
-        name = f"{profile.condition}: {_span(profile)}, {profile.minutes:g} min"
-        if test.extrapolated:
-            name += " (beyond the model)"
-        row = [name, f"{cycles:,}", _time(test, cycles), _chance(test.chance_to_pass)]
-        named = [_name(test.governing), f"{test.at_risk.test_cycles:,}", _name(test.weakest)]
-        rows.append(row + named)
-    note = "Conditions of JESD22-A104, with dwells of 10 min."
-    if plan.summary.parts:
-        note += ' "At risk" is the cycles that prove only the parts that may fail in service.'
-        note += " A chamber speeds each part up by its own factor, so another may fail first there."
-    else:
-        rows = [row[:4] for row in rows]
-    return Section("The same proof in other chambers", [note], rows)
-
-
-def _what_ifs(plan: Plan) -> Section:
-    goal, now = plan.goal, plan.lifetimes.days_at(plan.goal.reliability)
-    rows = [["Change", f"{_stated(goal.reliability)} last", "Life", "Last the goal"]]
-    rows.append(["as it is", span_words(now), "", _share(plan.lifetimes.reliability)])
-
-    def row(each: WhatIf) -> list[str]:
-        gain = f"{round(100 * (each.days / now - 1)):+d} %".replace("-", "−")
-        return [each.change.name, span_words(each.days), gain, _share(each.reliability)]
-
-    return Section("What would help", [], rows + [row(each) for each in plan.what_ifs])
-
-
-def _parts(plan: Plan) -> Section:
-    parts = sorted(plan.test.parts, key=lambda part: -part.load.first_failure_share)
-    shown = [p for n, p in enumerate(parts) if n < _MOST_PARTS or p is plan.test.governing]
-    rows = [["Part", "Fails first", "Fails", "Equal wear", "Test"]]
-    rows += [
-        [
-            _name(p),
-            share_words(p.load.first_failure_share),
-            _chance(p.load.risk),
-            number(p.equal_damage_cycles, 3),
-            f"{p.test_cycles:,}",
-        ]
-        for p in shown
-    ]
-    note = [FAILS_FIRST, '"Fails" is the chance of a failure within the goal\'s years.']
-    if more := len(parts) - len(shown):
-        note.append(f"--json lists {counted(more, 'more kind')} of part.")
-    return Section("Parts", note, rows)
-
-
-def _lines(plan: Plan) -> Section:
-    rows = [["Line", "Temperatures", "In a year", "Damage"]]
-    for line, share in zip(plan.use.lines, plan.line_shares, strict=True):
-        if isinstance(line, LogLine):
-            log = line.recording.summary
-            span, often = _extremes(log.min or 0, log.max or 0), f"{line.days_per_year:.0f} days"
-        else:
-            span = _extremes(line.low_c, line.high_c)
-            often = f"{round(line.per_year, 2 if line.per_year < 10 else 0):,.12g} times"
-        rows.append([line.name[:40], span, often, share_words(share)])
-    whose = refs_words(likeliest(candidates(plan)).refs, 1) or "the joint"
-    return Section("The year", [f"Each line's share of the yearly damage of {whose}."], rows)
-
-
-def _extremes(low_c: float, high_c: float) -> str:
-    return f"{round(low_c, 1):g}/{round(high_c, 1):g} °C".replace("-", "−")
-
-
-def _unit(plan: Plan) -> str:
+def unit(plan: Assessment) -> str:
     return "board" if plan.summary.parts else "part"
 
 
-def _name(part: PartTest) -> str:
-    return refs_words([*part.load.refs], 1)
+def life_words(days: float, goal: Goal) -> str:
+    most = max(_MOST_YEARS, goal.years)
+    return f"over {most:g} years" if days > 365.25 * most else span_words(days)
 
 
-def _span(profile: ChamberProfile) -> str:
-    return _extremes(profile.low_c, profile.high_c)
+def factor_words(factor: float) -> str:
+    """Of one life over another."""
+    if not 0.01 <= factor <= 100:
+        return "× over 100" if factor > 1 else "× under 0.01"
+    return f"× {factor:.0f}" if factor >= 9.95 else f"× {factor:.{1 if factor >= 0.95 else 2}f}"
 
 
-def _time(test: Demonstration, cycles: int) -> str:
+def extremes_words(low_c: float, high_c: float) -> str:
+    return f"{round(low_c, 1):g}/{round(high_c, 1):g} °C".replace("-", "−")
+
+
+def chamber_time(test: Demonstration, cycles: int) -> str:
     return duration(test.days(cycles) * DAY_S)
 
 
-def _stated(share: float) -> str:
+def stated(share: float) -> str:
     return f"{100 * share:.6g} %"
 
 
-def _chance(probability: float) -> str:
+def chance_words(probability: float) -> str:
     """Rounded down near the top, where 99.0 % must not read as certain."""
     return chance(probability) if not 0.1 <= probability <= 0.99 else f"{int(100 * probability)} %"
 
 
-def _share(reliability: float) -> str:
+def reliability_words(reliability: float, goal: Goal) -> str:
     """Rounded down, so that it never reads as a goal that it misses."""
-    if reliability > 0.99999:
-        return "over 99.999 %"
-    digits = max(math.ceil(-math.log10(1 - reliability)) - 1, 0)
+    if reliability > (most := max(0.999, goal.reliability)):
+        return f"over {stated(most)}"
+    digits = max(math.ceil(-math.log10(1 - reliability)) - 2, 0)
+    digits = max(digits, len(stated(goal.reliability).partition(".")[2].rstrip(" %")))
     return f"{math.floor(reliability * 10 ** (digits + 2)) / 10**digits:.{digits}f} %"

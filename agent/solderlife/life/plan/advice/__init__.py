@@ -1,0 +1,1 @@
+"""What would help: a milder use, another design, or a guess that is checked."""
