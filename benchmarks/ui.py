@@ -66,7 +66,7 @@ def measure(page: Page, board: Path, log: Path) -> None:
         print(f"  {what:36} {seconds[0]:5.2f} s of CPU, {seconds[1]:5.2f} s passed")
 
     first = page.timed("step/design", file=board) + page.timed("step/use", file=log)
-    print(" ", *re.findall(r"[\d,]+ parts? assessed, \d+ not", page.regions["design"]))
+    print(" ", *re.findall(r"[\d,]+ of [\d,]+ parts? assessed", page.regions["design"]))
     say("first answer, from both files", first)
     say("then the test and what would help", page.timed("advice"))
     ref = re.findall(r'data-part="(.*?)"', page.regions["part"])[0]

@@ -57,7 +57,7 @@ def test_the_walkthrough_does_what_it_says(tmp_path, broker):
     service.config.write_text(config.replace("1883", str(broker.port)))
 
     run(board, tmp_path, "R1 has the shortest life of 4 parts")
-    quoted = "Plan on", "measured lives", "simulation", "The history is short"
+    quoted = "Plan on", "measured lives", "simulation", "less than four weeks of data"
     quoted += ("No action due within a year",)
     used = used_by_r1(run(replay, tmp_path, *quoted))
     assert 'aria-label="Top"' in (tmp_path / "report.html").read_text(encoding="utf-8")

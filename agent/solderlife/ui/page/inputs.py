@@ -29,13 +29,9 @@ def design_card(work: Work) -> Html:
     if not design:
         zone = drop_zone("Drop a design file, or choose one", _DESIGNS)
         return block("1. The board", form("design", zone, MESSAGE, more))
-    assessed, missing = (
-        sum(len(k.refs) for k in design.assembly.kinds),
-        design.assembly.not_assessed,
-    )
-    read = (
-        f"{counted(assessed, 'part')} assessed, {len(missing):,} not. Drop another to replace it."
-    )
+    assessed = sum(len(kind.refs) for kind in design.assembly.kinds)
+    whole = counted(assessed + len(design.assembly.not_assessed), "part")
+    read = f"{assessed:,} of {whole} assessed. Drop another file to replace it."
     keys = [*fields.board_fields(design.board), fields.HOTTER]
     laminate = form("board", grid(keys), MESSAGE, button("Apply"))
     return block(
