@@ -67,7 +67,7 @@ def on_failing_cluster(folder: Path, logs: int, flags: list) -> Cost:
             while (
                 sum(c.run(lambda dask_worker: dask_worker.state.executed_count).values()) < logs / 2
             ):
-                time.sleep(0.2)
+                time.sleep(1)
             with suppress(psutil.NoSuchProcess):
                 psutil.Process(pid).kill()
 

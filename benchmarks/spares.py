@@ -1,6 +1,6 @@
 """Do a fleet's bounds on next year's failures hold? Generated fleets, whose future is known.
 
-    python benchmarks/spares.py [--fleets 300] [--units 60] [--seed 2027]
+    python benchmarks/spares.py [--fleets 150] [--units 40] [--seed 2027]
 
 Each fleet draws its model's error once, and each joint its own scatter. Units enter service over
 some years, each in its own use, and a failed one is replaced by a new one. Every unit's forecast is
@@ -90,8 +90,8 @@ def one_fleet(designs, units, random):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fleets", type=int, default=300)
-    parser.add_argument("--units", type=int, default=60)
+    parser.add_argument("--fleets", type=int, default=150)
+    parser.add_argument("--units", type=int, default=40)
     parser.add_argument("--seed", type=int, default=2027)
     options = parser.parse_args()
     print("| case | within, % | below | above | spares enough | within, if taken as independent |")

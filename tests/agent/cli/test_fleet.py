@@ -20,6 +20,9 @@ from support.service import ANY, Service, native, state
 from support.views import DESKTOP, PHONE, cabinet, charge_view, layout_faults, temperature_view
 
 FORMATS = Path(__file__).parents[1] / "formats"
+NO_CELL_OVERFLOWS = (
+    "[...document.querySelectorAll('td')].every(c => c.scrollWidth <= c.clientWidth)"
+)
 
 
 @pytest.fixture(scope="module")
@@ -139,4 +142,5 @@ def test_the_page_fits_a_desktop_and_a_phone(page, units):
     for size in (DESKTOP, PHONE):
         page.set_viewport_size(size)
         assert layout_faults(page) == []
+        assert page.evaluate(NO_CELL_OVERFLOWS)
     assert "solderlife/a/<i>" in page.inner_text("main")

@@ -60,7 +60,7 @@ class Failures(msgspec.Struct, frozen=True):
     low: int
     high: int
     chance_within: float
-    #: This many are enough in nine years out of ten.
+    #: This many are enough with the chance `ENOUGH`.
     spares: int
 
 

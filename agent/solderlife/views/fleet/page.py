@@ -48,7 +48,7 @@ def _verdict(advice: Advice) -> Html:
     failures, warnings = advice.failures, words.warnings(advice)
     due = sum(u.is_board and u.severity == "critical" for u in advice.units)
     figures = [
-        ("Spares to stock", f"{words.spares_in_all(advice):,}", "enough in 9 years out of 10"),
+        ("Spares to stock", f"{words.spares_in_all(advice):,}", "90 % sure to be enough"),
         ("Failures within a year", words.bounds(failures), f"median {failures.median:,}"),
         ("Critical now", f"{due:,}", f"of {counted(len(advice.units), 'channel')}"),
     ]

@@ -15,7 +15,7 @@ DESIGN_HEAD = ("Design", "Units", "Median failures", "80 % bounds", "Spares")
 AGENT_HEAD = ("Agent", "Channels", "Last sample, UTC", "State")
 SWAP_NOTE = "Cracked units come first, then those most likely to fail within a year."
 SPARES_NOTE = (
-    "The spares are enough in nine years out of ten, if no unit is swapped before it fails. The "
+    "The spares are enough with a chance of 90 %, if no unit is swapped before it fails. The "
     "year counts from each unit's last sample."
 )
 WIDE_NOTE = (
