@@ -59,7 +59,7 @@ def cost(folder):
     tables = [MOSFET | {"refs": [f"U{n}", f"U{n + 3}"], "load": f"i{n}"} for n in range(3)]
     heated.write_text(plain.read_text() + heat_tables(tables))
     print("CPU time of 24 kinds with three sources, over that without them:")
-    for bursts, noise_k in (40, 0.1), (400, 0.1), (40, 0.3):
+    for bursts, noise_k in (40, 0.1), (400, 0.1):
         times, sensor, _ = drive(10, step_s=1)
         sensor = (sensor + np.random.default_rng(0).normal(0, noise_k, len(times))).round(2)
         loads = {f"i{n}": drive(10, step_s=1, seed=n, bursts_a_day=bursts)[2] for n in range(3)}

@@ -19,7 +19,7 @@ from solderlife.views.html.markup import Html, panel, table, tag
 from solderlife.views.html.page import document, masthead
 from solderlife.views.html.report import protect
 from solderlife.views.tables import aligned
-from solderlife.views.words import moment, visible
+from solderlife.views.words import moment, number, visible
 
 #: A fit is doubted if it explains less than this, or if its damage is off by more than that factor.
 _LEAST_EXPLAINED, _MOST_DAMAGE_FACTOR = 0.8, 1.3
@@ -109,11 +109,11 @@ def _bands(result: FitResult) -> list[list[str]]:
     measured_k, fitted_k = (
         each[log.usable] - sensor_c for each in (log.part_c, result.fit.fitted_c)
     )
-    width = sizes.max() / _LOAD_BANDS
+    width = float(sizes.max()) / _LOAD_BANDS
     bands = np.minimum(sizes // width, _LOAD_BANDS - 1)
     rows = [["Load", "Rows", "Measured rise", "Fitted rise"]]
     for band in np.unique(bands).tolist():
-        own, span = bands == band, f"{band * width:.3g} to {(band + 1) * width:.3g}"
+        own, span = bands == band, f"{number(band * width, 3)} to {number((band + 1) * width, 3)}"
         rises = (f"{each[own].mean():.1f} K" for each in (measured_k, fitted_k))
         rows.append([span, f"{own.sum():,}", *rises])
     return rows

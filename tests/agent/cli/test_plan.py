@@ -9,9 +9,13 @@ import pytest
 
 from solderlife.cli import plan, replay
 from solderlife.core.errors import InputError
+from solderlife.inputs.boards import read_board
+from solderlife.inputs.logs import LogOptions
+from solderlife.inputs.options import ModelOptions
 from solderlife.life.plan.demonstration import Goal
 from solderlife.life.temperature.fatigue.chamber import chamber_cycles
 from solderlife.life.temperature.model_folder import load_model
+from solderlife.planning import board_lifetimes, read_use
 from support.assemblies import board_channel, by_ref, write_board, write_kin
 from support.in_process import printed_by
 from support.temperatures import channel, write_csv
@@ -119,14 +123,17 @@ def test_the_prescribed_test_replayed_proves_the_goal_for_every_part(run, board,
         assert passing < 0.11 and (passing > 0.09) == (ref == "<b>U1")
 
 
-def test_each_change_is_the_plan_of_the_changed_log(run, board):
+def test_each_change_is_the_plan_of_the_changed_log(run, board, tmp_path):
     times, values = days(10)
     flags = "--board", board, "--years", 5
     changes = run(*flags, log=(times, values))["what_if"]
     changed = {1: values - 10, 3: 15 + (values - 15) * 5 / 6, 5: 45 + 0.75 * (values - 45)}
     for place, other in changed.items():
-        direct = run(*flags, log=(times, other))
-        assert changes[place]["life_years"] == pytest.approx(direct["life_years"], rel=0.02)
+        use = read_use(
+            write_csv(tmp_path / "other.csv", times, other), LogOptions(), ModelOptions()
+        )
+        direct = board_lifetimes(use, read_board(board), ModelOptions(), Goal.of(5, 0.9, 0.9, None))
+        assert changes[place]["life_years"] == pytest.approx(direct.days_at(0.9) / 365.25, rel=0.02)
 
 
 def test_a_short_log_gets_figures_and_no_verdict(run):

@@ -145,7 +145,8 @@ class TemperatureChannel(Channel):
         """
         if heated is None:
             heated = self._merger.steady(times, values) if self._merger else {}
-        size, traces = max(_MOST_CELLS // len(self.state.groups), 1), []
+        # Each track has a fixed cost for a batch, so a heated board takes twice as much at a time.
+        size, traces = max(_MOST_CELLS * min(len(heated) + 1, 2) // len(self.state.groups), 1), []
         for start in range(0, len(times), size):
             rows = slice(start, start + size)
             span = times[start - 1] if start else -np.inf, times[rows][-1]

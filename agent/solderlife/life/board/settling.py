@@ -20,7 +20,9 @@ from solderlife.life.forecast.usage import Clock
 OUTLINE_DAYS, _SLOTS_A_DAY = 28, 12
 _SLOT_S = DAY_S / _SLOTS_A_DAY
 _SLOT_BYTES, _DAY_BYTES = 4, 4 * _SLOTS_A_DAY
-_EMPTY = np.full(2, np.nan, "<f2").tobytes()
+#: They are whole numbers of this step. The lowest such number marks a slot without a sample.
+_STEP_K, _NONE = 1 / 64, -(2**15)
+_EMPTY = np.full(2, _NONE, "<i2").tobytes()
 #: The repeats have about so many half-cycles. If these do not fill a year, some are slowed down.
 _HALF_CYCLES = 700
 
@@ -36,12 +38,12 @@ def outline_after(outline: bytes, clock: Clock, times: Floats, celsius: Floats) 
     last = min(last, OUTLINE_DAYS * _SLOTS_A_DAY - 1)
     if first > last or (first > 0 and not outline):  # an earlier release has kept none
         return outline
-    slots = np.frombuffer(outline + _EMPTY * (last + 1), "<f2").reshape(-1, 2)[: last + 1].copy()
+    slots = np.frombuffer(outline + _EMPTY * (last + 1), "<i2").reshape(-1, 2)[: last + 1].copy()
     ends = times.searchsorted(clock.when(np.arange(first + 1, last + 2, dtype=float) * _SLOT_S))
     for slot, (start, end) in enumerate(pairwise([0, *ends.tolist()]), first):
         if end > start:
-            values = celsius[start:end].astype("<f2")
-            if not np.isnan(slots[slot, 0]):
+            values = np.rint(celsius[start:end] * (1 / _STEP_K))
+            if slots[slot, 0] != _NONE:
                 values = np.append(slots[slot], values)
             slots[slot] = values[sorted((values.argmin(), values.argmax()))]
     return slots.tobytes()
@@ -62,10 +64,10 @@ def settling_of(
 
 @lru_cache(maxsize=2048)
 def _played(outline: bytes, subjects: Subjects, gate_k: float) -> tuple[Settling, ...]:
-    celsius = np.frombuffer(outline, "<f2").astype(float)
-    days, length_s = len(outline) // _DAY_BYTES, len(celsius) * _SLOT_S / 2
-    times = (np.arange(len(celsius)) + 0.5) * (_SLOT_S / 2)
-    times, celsius = times[~np.isnan(celsius)], celsius[~np.isnan(celsius)]
+    steps = np.frombuffer(outline, "<i2")
+    days, length_s = len(outline) // _DAY_BYTES, len(steps) * _SLOT_S / 2
+    times = (np.arange(len(steps)) + 0.5) * (_SLOT_S / 2)
+    times, celsius = times[steps != _NONE], steps[steps != _NONE] * _STEP_K
     steps_k = np.diff(celsius)
     turns = np.count_nonzero(np.diff(np.sign(steps_k[steps_k != 0]))) + 2
     repeats = max(min(round(_HALF_CYCLES / turns), math.ceil(YEAR_S / length_s)), 4)

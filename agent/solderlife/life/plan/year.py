@@ -73,11 +73,14 @@ def play_year(
     channel: TemperatureChannel, periods: Sequence[Period], effort: Effort = FULL
 ) -> Year:
     """`channel` is new, and becomes the result's."""
-    half_cycles = min(effort.half_cycles, _MOST_STEPS // len(channel.state.groups))
-    each = Effort(effort.samples // len(periods), half_cycles // len(periods))
-    stages = [s for n in range(len(periods)) for s in _stages(periods, n, channel.gate_k, each)]
     _play(channel, periods[-1].stretch.end())
-    first, second = (_tally(channel, stages, len(periods)) for _ in range(2))
+    if len(periods) == 1 and len(periods[0].stretch.times) > effort.samples:
+        first, second = _long_log(channel, periods[0])
+    else:
+        half_cycles = min(effort.half_cycles, _MOST_STEPS // len(channel.state.groups))
+        each = Effort(effort.samples // len(periods), half_cycles // len(periods))
+        stages = [s for n in range(len(periods)) for s in _stages(periods, n, channel.gate_k, each)]
+        first, second = (_tally(channel, stages, len(periods)) for _ in range(2))
     settled = np.maximum(second.sums.sum(axis=0), 0.0)
     settling = np.maximum(first.in_outlines - second.in_outlines, 0.0)
     _stand_after_a_year(channel, periods, np.maximum(first.sums.sum(axis=0), 0.0) + settling)
@@ -97,6 +100,23 @@ def play_year(
     shares = (by_line / np.maximum(by_line.sum(axis=0), 1e-300)).T.tolist()
     refs = [group.label.refs for group in channel.state.groups]
     return Year(channel, dict(zip(refs, shares, strict=True)))
+
+
+def _long_log(channel: TemperatureChannel, period: Period) -> tuple[_Tally, _Tally]:
+    """Both years from one play of all its samples, after two years of its outline."""
+    stretch, count = period[:2]
+    outline = _outline(stretch, max(count, 1.0))
+    first = _tally(channel, [outline], 1)
+    second = _tally(channel, [outline, _Stage(0, stretch, count)], 1)
+    first.sums = second.sums
+    return first, second
+
+
+def _outline(stretch: Stretch, count: float, line: int = 0) -> _Stage:
+    """It fills the time of so many repeats."""
+    repeats = min(math.ceil(count), _MOST_OUTLINES)
+    outline = stretch.outline(count * stretch.length_s / repeats).repeated(repeats)
+    return _Stage(line, outline, 0.0, is_outline=True)
 
 
 def _stages(periods: Sequence[Period], line: int, gate_k: float, effort: Effort) -> list[_Stage]:
@@ -121,9 +141,7 @@ def _stages(periods: Sequence[Period], line: int, gate_k: float, effort: Effort)
     first = played - last - again
     stages = [_Stage(line, stretch.repeated(first), 1.0)] if first else []
     if (skipped := count - played) > 1:
-        repeats = min(math.ceil(skipped), _MOST_OUTLINES)
-        outline = stretch.outline(skipped * stretch.length_s / repeats).repeated(repeats)
-        stages.append(_Stage(line, outline, 0.0, is_outline=True))
+        stages.append(_outline(stretch, skipped, line))
     if again:
         stages.append(_Stage(line, stretch.repeated(again), 1.0))
     return [*stages, _Stage(line, stretch.repeated(last), (count - first - again) / last)]

@@ -5,15 +5,17 @@ import json
 import numpy as np
 import pytest
 
+from solderlife import planning
 from solderlife.cli import plan
 from solderlife.inputs.logs import LogOptions
 from solderlife.inputs.options import ModelOptions
 from solderlife.life.plan.demonstration import Goal, demonstration
 from solderlife.life.plan.profiles import USUAL
+from solderlife.life.plan.year import Effort
 from solderlife.planning import board_lifetimes, read_use
 from support.duty import YEAR_S, corners, daily, repeated, write_profile
 from support.in_process import printed_by
-from support.temperatures import channel, write_csv
+from support.temperatures import channel, noisy_days, write_csv
 
 GOAL, SETTINGS = Goal.of(4, 0.9, 0.9, None), ModelOptions()
 
@@ -54,6 +56,14 @@ def test_five_days_plan_as_the_same_days_for_years(tmp_path, extremes_c):
     days = daily(5, *extremes_c, step_s=7200)
     [load] = planned(write_csv(tmp_path / "log.csv", *days)).loads
     assert load.damage == pytest.approx(replayed(*repeated(*days, GOAL.days)), rel=0.15)
+
+
+def test_a_log_that_is_too_long_to_repeat_plans_as_one_that_is_repeated(tmp_path, monkeypatch):
+    file = write_csv(tmp_path / "log.csv", *noisy_days(4, step_s=300))
+    [whole] = planned(file).loads
+    monkeypatch.setattr(planning, "FULL", Effort(samples=1000, half_cycles=1000))
+    [once] = planned(file).loads
+    assert once.damage == pytest.approx(whole.damage, rel=0.05) and once.damage != whole.damage
 
 
 def test_one_season_meets_no_goal_until_a_profile_gives_the_others(tmp_path):

@@ -63,6 +63,9 @@ class Rise(msgspec.Struct):
     def _settling_times(self, source: HeatSource, times: Floats) -> Floats:
         """A logger that writes only changes leaves long steps, which are no slow ramps."""
         steps_s = np.diff(times)
+        if 0 < steps_s.max() <= _LONGER * min(steps_s.min(), self.step_s):
+            self.step_s = float(steps_s[-1])
+            return steps_s[:0]
         starts, steps_s = times[:-1][steps_s > 0], steps_s[steps_s > 0]
         if not len(steps_s):
             return steps_s
