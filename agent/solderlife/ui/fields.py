@@ -136,7 +136,9 @@ def heat_fields(board: Board, placed: PlacedPart) -> list[Field]:
         Field(
             "load", "Load", load and load.load, str, hint="A column of the log, such as current."
         ),
-        Field("rise_k", "Rise, K", load and load.rise_k, hint="Its steady rise at the next field."),
+        Field(
+            "rise_k", "Rise, K", load and load.rise_k, hint="How much hotter it gets at that load."
+        ),
         Field("at_load", "At a load of", load and load.at_load),
         Field(
             "exponent", "Exponent", load and load.exponent, hint="2 for a current, 1 for a power."

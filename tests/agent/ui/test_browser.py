@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from solderlife.core.errors import InputError
+from solderlife.ui.server import serve
 from support.views import DESKTOP, PHONE, layout_faults
 from support.workbench import DESIGN, LOG, run_shown, text_of
 
@@ -49,6 +51,15 @@ def drop(page, zone, name, contents):
 def click(page, selector):
     page.click(selector)
     assert done(page) == ""
+
+
+def typed_profile(page):
+    page.click("#fold-profile summary")
+    page.click("text=Add a line")
+    for key, value in {"low_c": "-5", "high_c": "70", "per_year": "200"}.items():
+        page.fill(f"#form-profile tr:nth-child(3) [name={key}]", value)
+    click(page, "text=Use this profile")
+    return page.inner_text("#use .drop")
 
 
 def figures(report):
@@ -105,6 +116,7 @@ def session(page, address, folder, design, log, column):
         assert figures(downloaded).replace("current design", own_name) == figures(
             report.read_text()
         )
+    assert "a mission profile of 1 line, −5/70 °C" in typed_profile(page)
     assert all(url.startswith((address, "blob:")) for url in asked)
 
 
@@ -124,7 +136,8 @@ def test_a_real_board_and_log_from_drop_to_report(real_data, page, address, tmp_
     )
 
 
-def test_a_port_that_is_taken_is_named(solderlife):
+def test_a_port_that_is_taken_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        assert f"port {port}" in solderlife("ui", "--port", port, "--no-browser", status=2).stderr
+        with pytest.raises(InputError, match=f"port {port}"):
+            serve(port, False, print)

@@ -70,6 +70,13 @@ def test_a_design_downloads_as_the_file_of_board_and_keeps_corrections_in_an_upd
     assert not {"die_mm", "substrate"} & {*bga.assumed} and "standoff_mm" in bga.assumed
 
 
+def test_a_file_without_footprints_waits_for_its_bom():
+    client, placed = Client(), "Designator,Mid X,Mid Y,Layer,Rotation\nR1,1mm,2mm,top,0\n"
+    assert "--bom" in client.step("design", 422, file=("cpl.csv", placed))
+    regions = client.step("design", bom=("bom.csv", "Comment,Designator,Footprint\n1k,R1,R_1206\n"))
+    assert "resistor 3.2 × 1.6 mm" in regions["part"]
+
+
 def test_a_correction_changes_only_its_keys(client):
     client.step("correct", ref="R2", all_alike="on", kind="shunt", body_mm="6.3 × 3.2")
     client.step("correct", ref="U1", pins="28", height_mm="0.8")
@@ -131,7 +138,9 @@ def test_a_profile_waits_for_its_log_and_uploads_are_removed(client, tmp_path):
 
 
 def test_heat_reads_the_log_again_for_its_load(client):
-    rows = "".join(f"{t},{c},{a}\n" for t, c, a in zip(*drive(0.2, step_s=60), strict=True))
+    rows = "".join(
+        f"{t},{c},{a}\n" for t, c, a in zip(*drive(1, step_s=300, bursts_a_day=8), strict=True)
+    )
     client.step("use", file=("drive.csv", f"time,temperature,amps\n{rows}"))
     cool, heat = client.bench.work.assessment.life_days, {"rise_k": "40", "at_load": "30"}
     assert "'watts'" in client.step("correct", 422, ref="R1", load="watts", **heat)

@@ -13,7 +13,7 @@ function call(path, { body, type = "json", onUpload } = {}) {
     request.open(body ? "POST" : "GET", `${path}?part=${encodeURIComponent(part)}`);
     request.responseType = "blob";
     if (onUpload) request.upload.onprogress = (event) => onUpload(event.loaded / event.total);
-    request.onerror = () => reject(new Error(body ? `${LOST} A folder must be zipped first.` : LOST));
+    request.onerror = () => reject(new Error(onUpload ? `${LOST} If you dropped a folder, zip it first.` : LOST));
     request.onload = async () => {
       if (request.status === 200 && type === "blob") return resolve(request.response);
       const text = await request.response.text();
@@ -227,4 +227,5 @@ for (const kind of ["dragover", "dragleave", "drop"])
   });
 
 markChosen();
-askForAdvice();
+// Knowing what is drawn, a step leaves the other forms as they are, with what was typed in them.
+inTurn(null, async () => Object.assign(drawn, (await call("regions")).regions));

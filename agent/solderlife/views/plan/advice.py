@@ -77,6 +77,10 @@ def help_section(plan: Plan) -> Section:
         sentences.append(
             "A part in another package is taken to stay as warm. Check that its rating is enough."
         )
+    if any(each.redesign and each.redesign.change.kind == "low_expansion" for each in listed):
+        sentences.append("A lower expansion must be that of the finished board, with its copper.")
+    if plan.redesigns and plan.board and any(each.correction for each in plan.board.parts):
+        sentences.append("A [[calibration]] is taken to hold for the changed design too.")
     head = ["Change", f"{stated(goal.reliability)} last", "Life", "Last the goal"]
     return Section("What would help", sentences, [head, *map(row, [now, *listed])])
 
@@ -101,10 +105,10 @@ def checks_section(plan: Plan) -> Section | None:
 
 
 def next_steps(plan: Plan) -> list[str]:
-    """The most pressing first."""
-    steps = [_about_the_use(plan), _about_the_design(plan), _about_a_guess(plan)]
-    steps += [_about_the_test(plan), _about_other_parts(plan)]
-    return [step for step in steps if step]
+    """The most pressing first. A goal that is likely may need only a check or a test."""
+    design, proof = _about_the_design(plan), [_about_a_guess(plan), _about_the_test(plan)]
+    main = [*proof, design] if outcome(plan) == "not_shown" else [design, *proof]
+    return [step for step in (_about_the_use(plan), *main, _about_other_parts(plan)) if step]
 
 
 def _about_the_use(plan: Plan) -> str | None:
@@ -127,10 +131,11 @@ def _about_the_design(plan: Plan) -> str | None:
     enough = [each for each in listed if each.days >= goal.days]
     best = next((each for each in enough if each.redesign), listed[0])
     what = "design" if best.redesign else "use"
-    result = "That reaches the goal." if enough else "No single change reaches the goal."
+    result = "That reaches the goal." if enough else "None of the changes alone reaches the goal."
+    verb = "Or change" if outcome(plan) == "not_shown" else "Change"
     return (
-        f"Change the {what}. With this change, {stated(goal.reliability)} last "
-        f"{life_words(best.days, goal)}: {best.name}. {result}"
+        f"{verb} the {what}: {best.name}. Then {stated(goal.reliability)} last "
+        f"{life_words(best.days, goal)}. {result}"
     )
 
 
@@ -140,7 +145,7 @@ def _about_a_guess(plan: Plan) -> str | None:
     if not (check := next((c for c in plan.checks if c.shortest_days < goal.days), None)):
         return None
     shortest, longest = (life_words(x, goal) for x in (check.shortest_days, check.longest_days))
-    return f"Check {check_words(check)}. The life is then between {shortest} and {longest}."
+    return f"Check {check_words(check)}. That may move the life to {shortest}, or to {longest}."
 
 
 def _about_the_test(plan: Plan) -> str | None:

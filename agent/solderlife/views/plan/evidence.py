@@ -41,7 +41,8 @@ def evidence(plan: Assessment) -> list[Evidence]:
         family, card = load.member.family, load.model.card
         own = f"Model {card.name} (SHA-256 {card.sha256[:12]})"
         title = _FAMILIES.get(family, family) if family in FAMILIES else own
-        groups[title, _basis_words(family, card)].append(load)
+        joint = "" if family in FAMILIES or not card.description else f"{card.description}. "
+        groups[title, joint + _basis_words(family, card)].append(load)
     found = [
         Evidence(
             *key,

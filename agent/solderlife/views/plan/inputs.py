@@ -73,7 +73,10 @@ def board_facts(board: Board) -> list[tuple[str, str | None]]:
     for placed in sorted(board.parts, key=lambda each: ref_order(each.ref)):
         if heat := heat_words(board, placed):
             heated[heat].append(placed.ref)
-    heats = (f"{', '.join(refs)}: {heat}." for heat, refs in heated.items())
+    heats = (
+        f"Every part {heat}." if len(refs) == len(board.parts) else f"{', '.join(refs)}: {heat}."
+        for heat, refs in heated.items()
+    )
     left_out = (
         f"{cause.capitalize()}: {', '.join(sorted(refs, key=ref_order))}."
         for cause, refs in board.left_out.items()

@@ -17,7 +17,7 @@ from solderlife.views.parts import FAILS_FIRST, refs_words
 from solderlife.views.plan import comparison, words
 from solderlife.views.plan.parts import FAILS, missing_parts, package_words
 from solderlife.views.plan.use import use_words
-from solderlife.views.words import counted, percent, share_words
+from solderlife.views.words import NBSP, counted, percent, share_words
 
 _CURVES = ("risk", "used", "pcmd", "good", "thin.warning", "thin.unknown")
 
@@ -28,7 +28,7 @@ def block(title: str, *children: Content, classes: str = "") -> Html:
 
 
 def note(*sentences: str) -> Html:
-    return tag("p.note", " ".join(sentences))
+    return tag("p.note", _with_code(" ".join(sentences)))
 
 
 def bullets(sentences: Iterable[str], element: str = "ul") -> Html:
@@ -36,14 +36,15 @@ def bullets(sentences: Iterable[str], element: str = "ul") -> Html:
 
 
 def _with_code(sentence: str) -> Content:
-    """Messages set keys and commands in backticks."""
+    """Messages set keys and commands in backticks. A figure stays with its per cent sign."""
+    sentence = sentence.replace(" %", f"{NBSP}%")
     pieces = sentence.split("`") if sentence.count("`") % 2 == 0 else [sentence]
     return (tag("code", piece) if place % 2 else piece for place, piece in enumerate(pieces))
 
 
 def section_block(section: words.Section, stacks: bool = False, classes: str = ".whole") -> Html:
     title, sentences, (head, *rows) = section
-    text = tag("div.sentences", (tag("p", sentence) for sentence in sentences))
+    text = tag("div.sentences", (tag("p", _with_code(sentence)) for sentence in sentences))
     return block(title, text, table(head, rows, stacks), classes=classes)
 
 
@@ -98,6 +99,7 @@ def parts_table(
     loads: Sequence[PartLoad],
     name: Callable[[PartLoad], Content] = short_name,
     more: Callable[[PartLoad], Content] = lambda _: None,
+    stacks: bool = False,
 ) -> Html:
     assert plan.board
     rows = [
@@ -108,7 +110,7 @@ def parts_table(
         ]
         for load in loads
     ]
-    return table(["Part", "Fails first", "Fails"], rows)
+    return table(["Part", "Fails first", "Fails"], rows, stacks)
 
 
 PARTS_NOTE = note(FAILS_FIRST, FAILS)

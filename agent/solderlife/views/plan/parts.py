@@ -45,7 +45,8 @@ def missing_parts(plan: Assessment) -> list[NotAssessed]:
 
 def package_words(board: Board, load: PartLoad) -> str:
     [placed] = placed_parts(board, load.refs[:1])
-    heated = placed.ref in board.heat or (placed.offset_k, placed.gain) != (0, 1)
+    coolest = min((each.offset_k, each.gain) for each in board.parts)
+    heated = placed.ref in board.heat or (placed.offset_k, placed.gain) > coolest
     traits = {"heated": heated, "mirrored": board.is_mirrored(placed)}
     return ", ".join([part_words(placed, load.model.card), *(t for t in traits if traits[t])])
 
@@ -135,7 +136,7 @@ def build_reasons(board: Board, placed: PlacedPart, card: Card) -> Iterator[str]
         modelled = {other.key: other.modelled} if (other := card.alternative) else {}
         yield from _mechanics(board, msgspec.structs.replace(part, **modelled))
     if heat := heat_words(board, placed):
-        yield f"Its joints are not at the board's temperature: it {heat}."
+        yield f"Compared with the use's temperature, it {heat}."
     if board.is_mirrored(placed):
         yield "A like part is straight behind it, so the board cannot bend to relieve its joints."
     if TAB_FIRST in card.description:

@@ -56,7 +56,10 @@ def plan_report(plan: Plan, sources: Sources) -> bytes:
 def comparison_report(designs: Sequence[comparison.Compared], sources: Sources) -> bytes:
     first = designs[0].plan
     most = max(load.damage for _, plan in designs for load in plan.lifetimes.loads)
-    pictures = (block(name, panels.wear_picture(plan, most)) for name, plan in designs)
+    pictures = (
+        block(f"Life used in the goal's years: {name}", panels.wear_picture(plan, most))
+        for name, plan in designs
+    )
     boards = (
         block(f"Inputs: {name}", facts(board_facts(plan.board)))
         for name, plan in designs
@@ -76,7 +79,6 @@ def comparison_report(designs: Sequence[comparison.Compared], sources: Sources) 
         panels.failures_chart(designs),
         block("What to doubt", bullets([*comparison.caveats(designs), words.SCOPE])),
         tag("div.pair", pictures),
-        note("Each picture shows the life used within the goal's years, in the same shades."),
         files_block(sources),
         use_block(first),
         tag("div.pair", boards),
@@ -121,7 +123,7 @@ def _every_part(plan: Plan) -> Html:
     def all_refs(load: PartLoad) -> Html:
         return tag("b", ", ".join(load.refs))
 
-    listed = panels.parts_table(plan, plan.likeliest_first, all_refs, guessed)
+    listed = panels.parts_table(plan, plan.likeliest_first, all_refs, guessed, stacks=True)
     return block("Every part, and every guess", listed, panels.PARTS_NOTE)
 
 

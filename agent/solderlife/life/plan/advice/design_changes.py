@@ -18,8 +18,8 @@ ChangeKind = Literal[
 ]  # fmt: skip
 
 _THICKNESSES_MM = (3.2, 2.4, 2.0, 1.6, 1.2, 1.0, 0.8, 0.6)
-#: Low-expansion laminates are sold with 10 to 13 ppm/K in their plane.
-_LOW_EXPANSION_PPM = 12.0
+#: Assumed steps for a finished board. Its copper keeps it well above the bare laminate's figure.
+_EXPANSIONS_PPM = (14.0, 11.0, 8.0)
 _ALLOYS = {"innolot": "Innolot", "sac305": "SAC305"}
 #: More copper or more air usually gives about this much.
 _LESS_HEAT = 0.25
@@ -47,9 +47,10 @@ def board_changes(board: Board) -> Iterator[DesignChange]:
     if mounting.core == "aluminium":
         keys = {"core": "copper", "cte_ppm_per_k": None, "modulus_gpa": None}
         yield change("low_expansion", "a core of copper", **keys)
-    elif mounting.core == "fr4" and mounting.expansion_ppm > _LOW_EXPANSION_PPM + 1:
-        detail = f"a low-expansion laminate of {_LOW_EXPANSION_PPM:g} ppm/K"
-        yield change("low_expansion", detail, cte_ppm_per_k=_LOW_EXPANSION_PPM)
+    lower = [ppm for ppm in _EXPANSIONS_PPM if ppm <= mounting.expansion_ppm - 1.5]
+    if mounting.core == "fr4" and lower:
+        detail = f"a low-expansion board of {lower[0]:g} ppm/K"
+        yield change("low_expansion", detail, cte_ppm_per_k=lower[0])
     for alloy, name in _ALLOYS.items():
         if alloy == mounting.alloy:
             break
