@@ -14,17 +14,19 @@ from accuracy import against_twin, real_logs
 
 from solderlife.life.parts import FAMILIES
 from solderlife.life.parts.models import part_model
-from solderlife.life.temperature.fatigue.chamber import chamber_cycles
+from solderlife.life.temperature.fatigue.chamber import chamber_cycles, reference
 from solderlife.life.temperature.model_folder import load_model
 from solderlife_training.surrogate.any_part.sampling import sample
 
-SEED = 1221
+SEED = 1222
+#: A longer life in the chamber is shown only as "over 50,000".
+LONGEST_CYCLES = 50_000
 
 
 def main(data, count="5"):
     paths = real_logs(Path(data), load_model()) | {"chamber": chamber_cycles(20)}
-    print("| part | " + " | ".join(paths) + " | model error |")
-    errors, slowest_s = {family: [] for family in FAMILIES}, 0.0
+    print("| part | " + " | ".join(paths) + " | cycles |")
+    errors, slowest_s, wearing = {family: [] for family in FAMILIES}, 0.0, []
     for number in range(int(count)):
         for family, found in errors.items():
             part, start = sample(family, SEED, number), time.process_time()
@@ -32,9 +34,13 @@ def main(data, count="5"):
             slowest_s = max(slowest_s, time.process_time() - start)
             found.append([against_twin(model, path).damage_error for path in paths.values()])
             cells = " | ".join(f"{error:+.0%}" for error in found[-1])
-            print(f"| {model.card.name} | {cells} | {model.card.model_error} |", flush=True)
+            cycles = 1 / reference(model).cycle_damage
+            wearing += found[-1:] if cycles < LONGEST_CYCLES else []
+            print(f"| {model.card.name} | {cells} | {cycles:.2g} |", flush=True)
     print("\n| family | logs: median | worst | chamber: median | worst |")
-    for family, found in (errors | {"all": np.vstack(list(errors.values()))}).items():
+    errors["all"] = np.vstack(list(errors.values()))
+    errors[f"the {len(wearing)} with under {LONGEST_CYCLES:,} cycles"] = wearing
+    for family, found in errors.items():
         logs, chamber = np.split(np.abs(found), [3], axis=1)
         cells = (
             f"{figure(each):.0%}" for each in (logs, chamber) for figure in (np.median, np.max)

@@ -1,6 +1,7 @@
-"""Remakes the made-up board and the generated log: python docs/examples/remake.py"""
+"""Remakes the made-up boards and the generated logs: python docs/examples/remake.py"""
 
 import math
+import random
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -11,8 +12,9 @@ def row(count, pitch):
     return [(index - (count - 1) / 2) * pitch for index in range(count)]
 
 
-def footprint(ref, name, x, y, pads, kind="smd rect"):
+def footprint(ref, name, x, y, pads, kind="smd rect", value=""):
     lines = [f'(footprint "{name}" (layer "F.Cu") (at {x} {y}) (property "Reference" "{ref}")']
+    lines += [f'  (property "Value" "{value}")'] if value else []
     for number, (a, b, width, height) in enumerate(pads, 1):
         place = f"(at {a:g} {b:g}) (size {width} {height})"
         lines.append(f'  (pad "{number}" {kind} {place} (layers "F.Cu" "F.Paste"))')
@@ -40,3 +42,35 @@ for step in range(14 * 72):
     celsius += 0.5 * (20 + working * (55 + 8 * math.sin(time.day)) - celsius)
     log.append(f"{time:%Y-%m-%dT%H:%MZ},{celsius:.1f}")
 (HERE / "log.csv").write_text("\n".join(log) + "\n")
+
+# A motor drive: six MOSFETs, three shunts, and the parts that control them.
+mosfet = [(2.75, y, 1.0, 0.7) for y in row(4, 1.27)] + [(-0.6, 0, 4.6, 4.4)]
+leads = [(x, y, 1.5, 0.3) for x in (-4.15, 4.15) for y in row(12, 0.5)]
+leads += [(y, x, height, width) for x, y, width, height in leads]
+crystal = [(x, y, 1.1, 0.9) for x in row(2, 1.75) for y in row(2, 1.35)]
+shunt, diode = [(x, 0, 1.2, 3.35) for x in row(2, 5.9)], [(x, 0, 2.5, 1.8) for x in row(2, 4)]
+drive = [
+    board[0],
+    '(gr_rect (start 0 0) (end 70 40) (layer "Edge.Cuts"))',
+    *(
+        footprint(f"Q{n + 1}", "SO-8FL", 38 + 10 * (n % 2), 8 + 12 * (n // 2), mosfet)
+        for n in range(6)
+    ),
+    *(footprint(f"R{n + 1}", "R_2512", 60, 8 + 12 * n, shunt, value="2m") for n in range(3)),
+    footprint("U1", "LQFP-48_7x7mm_P0.5mm", 11, 13, leads),
+    footprint("U2", "QFN-32-1EP_5x5mm_P0.5mm_EP3.45x3.45mm", 26, 20, lands),
+    footprint("Y1", "Crystal_SMD_2520-4Pin_2.5x2.0mm", 11, 24, crystal),
+    footprint("D1", "D_SMA", 11, 33, diode),
+    footprint("J1", "JST_GH_1x02", 24, 35, [(x, 0, 0.6, 1.7) for x in row(2, 1.25)]),
+]
+(HERE / "drive.kicad_pcb").write_text("\n".join(drive) + ")\n")
+
+# One week of it. In working hours the motor runs for ten minutes each hour.
+log, celsius, draw = ["time,board_c,current"], 20.0, random.Random(0)
+for step in range(7 * 144):
+    time = datetime(2025, 3, 3, tzinfo=UTC) + timedelta(minutes=10 * step)
+    working = 6 <= time.hour < 20
+    amperes = draw.uniform(20, 32) if working and step % 6 == 0 else 0
+    log.append(f"{time:%Y-%m-%dT%H:%MZ},{celsius:.1f},{amperes:.1f}")
+    celsius += 0.15 * (20 + 25 * working + 0.02 * amperes**2 - celsius)
+(HERE / "drive.csv").write_text("\n".join(log) + "\n")

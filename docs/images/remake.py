@@ -1,4 +1,4 @@
-"""Remakes report.png and ui.png from docs/examples: python docs/images/remake.py"""
+"""Remakes report.png, plan.png and ui.png from docs/examples: python docs/images/remake.py"""
 
 import io
 import subprocess
@@ -35,6 +35,11 @@ with tempfile.TemporaryDirectory() as folder, chromium() as browser:
     page.set_default_timeout(120_000)
     page.goto(report.as_uri())
     save(page, ".panel", "report.png")
+
+    plan = [PROGRAM, "plan", "profiles/car.toml", "--board", "drive.kicad_pcb", "--years", "10"]
+    subprocess.run([*plan, "--report", report], cwd=EXAMPLES, check=True)
+    page.goto(report.as_uri())
+    save(page, ".pair", "plan.png")
 
     command = [PROGRAM, "ui", "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:

@@ -6,6 +6,8 @@ import urllib.request
 
 import openpyxl
 
+from itertools import chain
+
 from solderlife.cli import COMMANDS
 from support.broker import Broker, free_port
 from support.service import BOARD, Service, mission, replayed, state
@@ -39,7 +41,7 @@ def short_run(program, folder, environment=None):
         workbook.active.append(row)
     workbook.save(folder / "log.xlsx")
 
-    for command in COMMANDS:
+    for command in chain(*COMMANDS.values()):
         assert "--help" in run(command, "--help")
     run("models")
     run("replay", "log.csv", "--report", "replay.html")

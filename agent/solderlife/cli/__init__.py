@@ -2,16 +2,15 @@
 
 from solderlife.cli.shell import dispatch
 
-COMMANDS = (
-    "demo", "board", "replay", "plan", "compare", "ui", "heat", "run", "status", "report",
-    "import", "publish", "init", "doctor", "backup", "reset", "models", "fleet",
-)  # fmt: skip
+SUMMARY = "Predict which solder joints of a board will crack first, and when."
+COMMANDS = {
+    "For a design": ("ui", "board", "plan", "compare", "heat"),
+    "For logs": ("replay",),
+    "For live readings": ("init", "doctor", "run", "status", "report", "fleet"),
+    "To look after a running agent": ("import", "publish", "reset", "backup"),
+    "Others": ("demo", "models"),
+}
 
 
 def main() -> None:
-    dispatch(
-        "solderlife",
-        __name__,
-        {"Commands": COMMANDS},
-        "Predict which solder joints of a board will crack first, and when.",
-    )
+    dispatch("solderlife", __name__, COMMANDS, SUMMARY)

@@ -26,9 +26,9 @@ def validator():
     return checker(SCHEMA | {"$defs": closed})
 
 
-def test_the_schema_is_that_of_the_types():
-    made = runpy.run_path(str(DOCS / "results_schema.py"))["schema"]()
-    assert made == SCHEMA, "run `python docs/results_schema.py`"
+def test_the_schema_and_the_reference_pages_are_those_of_the_code():
+    for name, made in runpy.run_path(str(DOCS / "reference.py"))["PAGES"].items():
+        assert made() == (DOCS / name).read_text("utf-8"), "run `python docs/reference.py`"
 
 
 @pytest.mark.parametrize("samples", [30, 1800, 2400])

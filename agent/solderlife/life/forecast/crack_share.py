@@ -28,6 +28,7 @@ _LOG_HAZARDS = np.log(
 class CrackShare(msgspec.Struct, frozen=True):
     """The damage after the crack, over that before it, is lognormal from joint to joint."""
 
+    #: The usual share of life at which a crack shows.
     median: float = ASSUMED_SHARE
     #: The standard deviation of the log of that ratio.
     spread: float = ASSUMED_SPREAD

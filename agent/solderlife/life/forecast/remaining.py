@@ -45,8 +45,11 @@ _LAST_TIME = 253_402_214_400.0
 class Percentiles(msgspec.Struct, frozen=True):
     """The days within which 10, 50 and 90 % have failed."""
 
+    #: Plan on this one: 9 in 10 last longer.
     p10: float
+    #: Half last longer.
     p50: float
+    #: 1 in 10 lasts longer.
     p90: float
 
 

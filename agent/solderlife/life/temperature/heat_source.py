@@ -16,11 +16,17 @@ class HeatSource(msgspec.Struct, frozen=True, omit_defaults=True, cache_hash=Tru
     The rise tends to rise_k × (|load| / at_load) ^ exponent, with a first-order lag.
     """
 
+    #: The name of the load, such as a current.
     load: str | None = None
+    #: The steady rise at `at_load`.
     rise_k: float = 0.0
+    #: The load at which the rise is `rise_k`.
     at_load: float = 1.0
+    #: 2 for a current, and 1 for a power.
     exponent: float = 1.0
+    #: The lag of the rise.
     time_constant_s: float = 0.0
+    #: The name of a second temperature that the parts follow.
     sensor: str | None = None
     #: A longer silence of its signals is a gap. By default that follows from their pace.
     stale_seconds: float | None = None

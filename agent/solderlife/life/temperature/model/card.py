@@ -109,14 +109,17 @@ class Correction(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_field
 class Alternative(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """The other kind of part that a guessed one may be."""
 
-    #: The key of the part that settles it, its value in this model, and its other value.
+    #: The key of the part that settles it.
     key: str
+    #: Its value in this model.
     modelled: str
+    #: Its other value.
     other: str
-    #: That the other value is the true one.
+    #: The chance that the other value is the true one.
     chance: Annotated[float, msgspec.Meta(gt=0, lt=1)]
-    #: The other's life over this model's.
+    #: The life with the other value, divided by the life of this model.
     life_factor: Positive
+    #: What to look up in the datasheet.
     question: str
 
 
