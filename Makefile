@@ -3,6 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+# The tests start the commands hundreds of times, and each start would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo install check test lint
 
 demo: .venv/.base

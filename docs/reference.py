@@ -21,9 +21,11 @@ from solderlife_training import cli as training_cli
 DOCS = Path(__file__).parent
 MADE = "This page is made from the code by `python docs/reference.py`. Do not edit it."
 _ABOUT_KEYS = """\
-These are the keys of each entry of `channels`. Times are in UTC, and temperatures in °C. Beside
-`channels`, `replay` gives the reader's `notes`. `status` gives `running`, the `rejected` messages that
-reached no channel, and [`records`](calibration.md#which-boards-count) with their `records_version`."""
+These are the keys of each entry of `channels`. Times are in UTC, and temperatures in °C.
+
+Beside `channels`, `replay` gives the reader's `notes`. `status` gives `running`, the `rejected`
+messages that reached no channel, and [`records`](calibration.md#which-boards-count) with their
+`records_version`."""
 
 
 class Results(msgspec.Struct):

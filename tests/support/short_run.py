@@ -3,10 +3,9 @@
 import json
 import subprocess
 import urllib.request
+from itertools import chain
 
 import openpyxl
-
-from itertools import chain
 
 from solderlife.cli import COMMANDS
 from support.broker import Broker, free_port

@@ -78,7 +78,9 @@ class Merger:
             self._waiting = self._waiting[:, count:].copy()
             known = {name: each.readings(float(times[-1]), now) for name, each in signals.items()}
             heated = {s: rise.path(s, times, celsius, known) for s, rise in self._rises.items()}
-            self.missing_now = [n for n, each in known.items() if each.missing_at(times[-1:])[0]]
+            # A sample at that very time ends a gap.
+            after = np.nextafter(times[-1:], np.inf)
+            self.missing_now = [n for n, each in known.items() if each.missing_at(after)[0]]
             released = Released(times, celsius, observed_s, heated)
         return released
 
