@@ -17,7 +17,7 @@ from solderlife.life.forecast.corrections import Settling
 from solderlife.life.forecast.usage import Clock
 
 #: For so many observed days, the lowest and the highest temperature of each slot are kept.
-OUTLINE_DAYS, _SLOTS_A_DAY = 28, 12
+OUTLINE_DAYS, _SLOTS_A_DAY = 14, 12
 _SLOT_S = DAY_S / _SLOTS_A_DAY
 _SLOT_BYTES, _DAY_BYTES = 4, 4 * _SLOTS_A_DAY
 #: They are whole numbers of this step. The lowest such number marks a slot without a sample.
@@ -59,6 +59,7 @@ def settling_of(
 ) -> tuple[Settling, ...]:
     """One for each subject, or none without an outline of whole days."""
     days = min(int(observed_days), len(outline) // _DAY_BYTES)
+    days -= days % 7 if days > 7 else 0  # each play costs time, and memory that numpy keeps
     return _played(outline[: days * _DAY_BYTES], subjects, gate_k) if days else ()
 
 
@@ -70,10 +71,10 @@ def _played(outline: bytes, subjects: Subjects, gate_k: float) -> tuple[Settling
     times, celsius = times[steps != _NONE], steps[steps != _NONE] * _STEP_K
     steps_k = np.diff(celsius)
     turns = np.count_nonzero(np.diff(np.sign(steps_k[steps_k != 0]))) + 2
-    repeats = max(min(round(_HALF_CYCLES / turns), math.ceil(YEAR_S / length_s)), 4)
+    repeats = max(min(round(_HALF_CYCLES / turns), math.ceil(YEAR_S / length_s)), 5)
     # The last repeat only closes the half-cycles of the one before, which is measured.
     paces = np.ones(repeats + 1)
-    slow = slice(1, repeats // 2)
+    slow = slice(repeats // 2, 3 * repeats // 4)
     paces[slow] += max(YEAR_S / length_s - repeats, 0) / len(paces[slow])
     starts = length_s * (paces.cumsum() - paces)
     path_s = (starts[:, None] + paces[:, None] * times).ravel()
@@ -83,5 +84,6 @@ def _played(outline: bytes, subjects: Subjects, gate_k: float) -> tuple[Settling
         if len(closes) < repeats:  # it has no cycles
             return ()
         new, settled = (np.interp(at + day_ends, closes, damages) for at in (0, starts[-2]))
-        found.append(Settling(np.diff(new).clip(0), np.diff(settled).clip(0)))
+        later = np.diff(np.interp(starts[1 : slow.start + 1], closes, damages)) / days
+        found.append(Settling(np.diff(new).clip(0), np.diff(settled).clip(0), later))
     return tuple(found)

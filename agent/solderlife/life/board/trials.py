@@ -17,7 +17,7 @@ from solderlife.life.temperature.model.network import Model, predict_together
 #: A cycle is taken to last as long as the time between such cycles, within these limits.
 SHORTEST_S, LONGEST_S = 60.0, DAY_S
 #: So many points are taken at a time, since the agent has little memory to spare.
-_BLOCK = 1500
+_BLOCK = 600
 
 #: Kinds of part: the model of each, and its temperature along the path.
 Subjects = tuple[tuple[Model, Heat], ...]

@@ -17,6 +17,8 @@ class Settling(NamedTuple):
     #: On a new joint, and on one that has been through a year of such days.
     new: Floats
     settled: Floats
+    #: The mean day of the second repeat, of the third, and so on.
+    later: Floats
 
     def applied(self, daily: Floats) -> Floats:
         """The damage of a record's days, from its first, on a joint that has settled."""
@@ -27,10 +29,11 @@ class Settling(NamedTuple):
         factor = min(ratio, _MOST_OVER_OUTLINE)
         fast = first * (1 - factor / ratio) if ratio > 0 else first
         corrected = factor * self.settled + np.append(fast.mean(), fast)
-        # After the outline, what is left of the settling fades as one over the time.
-        left = 1 - min(corrected[-7:].sum() / max(daily[count - 7 : count].sum(), 1e-300), 1.0)
-        fading = count / np.arange(count + 1, len(daily) + 1)
-        return np.append(corrected, later * (1 - left * fading))
+        # After the outline, a day is as far from settled as the repeat of the same age.
+        ages = count * (np.arange(len(self.later)) + 1.5)
+        known = np.append(ages, 3 * ages[-1]), np.append(self.later - self.settled.mean(), 0.0)
+        excess = factor * np.interp(np.arange(count, len(daily)) + 0.5, *known)
+        return np.append(corrected, np.clip(later - excess, 0.2 * later, 2 * later))
 
 
 def with_missing_load(daily: Floats, missing: Floats) -> Floats:
