@@ -52,11 +52,6 @@ class Sensor:
     def await_broker(self) -> None:
         wait_for(self._client.is_connected, PATIENCE_S, every=0.2)
 
-    def send_backlog(self, stamps: range) -> None:
-        self.await_broker()
-        for stamp in stamps:
-            self._send(stamp).wait_for_publish(PATIENCE_S)
-
     def settle(self) -> dict:
         """Stop sending, and return the state once it holds the last reading."""
         self.sending = False
@@ -69,10 +64,10 @@ class Sensor:
         wait_for(has_last, 900, every=0.2)
         return self.state
 
-    def _send(self, stamp: int) -> mqtt.MQTTMessageInfo:
+    def _send(self, stamp: int) -> None:
         self.sent.append(stamp)
         payload = json.dumps({"time": stamp, "temperature": celsius(stamp)})
-        return self._client.publish(TOPIC, payload, qos=1)
+        self._client.publish(TOPIC, payload, qos=1)
 
     def _tick(self) -> None:
         while not self._closed.wait(1.001 - time.time() % 1):

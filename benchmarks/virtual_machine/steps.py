@@ -23,6 +23,16 @@ MOMENTS = ("running", "running", "starting", "running", "restarting")
 
 #: The wheels bring their bytecode, which would take the guest many minutes to make.
 NO_COMPILING = "printf '[install]\\ncompile = no\\n' >/etc/pip.conf"
+#: Its parts name their models. To make them from sizes takes the guest a minute at each start.
+BOARD = """name = "inverter"
+[[part]]
+ref = "R1"
+model = "r2512-sac305"
+[[part]]
+ref = "R2"
+model = "r0603-sac305"
+offset_k = 15
+"""
 #: As the comments in deploy/mosquitto.conf say.
 OPEN_THE_BROKER = f"""
 touch /etc/mosquitto/passwd
@@ -62,13 +72,13 @@ def install(guest: Guest) -> dict:
     guest.run(_installing("new"))
     _cut_and_check_files(guest)
     sent = _commission(guest)
-    found = {"sent": len(sent), "doctor": _doctor(guest, sent)} | _against_replay(guest, sent)
+    found = {"doctor": _doctor(guest, sent), "sent": len(sent)} | _against_replay(guest, sent)
     guest.shut_down()
     return found
 
 
 def release(guest: Guest) -> dict:
-    """The last release, installed by its own script, with some days counted."""
+    """The last release, installed by its own script, with some minutes counted."""
     guest.power_on()
     guest.run(_installing("old"))
     sent = _commission(guest)
@@ -117,6 +127,7 @@ def power_cuts(guest: Guest, done: list[dict], cuts: int, save) -> None:
         lost, counted = len(sent) - (_counted(state) - counted), _counted(state)
         allowed = sum(record.pop("allowed") for record in records)
         records[-1] |= {"sent": len(sent), "lost": lost, "allowed": allowed} | _soundness(guest)
+        records[-1]["refused_so_far"] = state["rejected"]
         done += records
         save()
         print(records, flush=True)
@@ -167,7 +178,8 @@ def _is_fresh(sensor: Sensor) -> bool:
 
 
 def _counted(state: dict) -> int:
-    return state["samples"] + sum(state["rejected"].values())
+    """After a cut the broker sends again what it held at its last save. Those are refused."""
+    return state["samples"]
 
 
 def _soundness(guest: Guest) -> dict:
@@ -197,22 +209,19 @@ def _cut_and_check_files(guest: Guest) -> None:
 
 
 def _commission(guest: Guest) -> list[int]:
-    """Opens the broker, lets `init` hear the sensor, and sends two days. Returns their stamps."""
+    """Opens the broker, and lets `init` hear the sensor. Returns the stamps that must be counted."""
     guest.run(OPEN_THE_BROKER)
     board = "/etc/solderlife/board.toml"
-    guest.run(f"sudo solderlife board /mnt/new/docs/examples/inverter.kicad_pcb --out {board}")
-    with Sensor(guest.port, []) as sensor:
+    guest.run(f"echo '{BOARD}' >{board}")
+    # The broker queues these readings too, for the channel of the installed config.
+    with Sensor(guest.port, sent := []) as sensor:
         sensor.sending = True
         guest.run(f"""
             sudo solderlife init --force --config {CONFIG} --board {board} \\
                 --database /var/lib/solderlife/state.db \\
                 --username {USER} --password-file /etc/solderlife/password""")
-    with Sensor(guest.port, sent := []) as sensor:
         guest.run("sudo systemctl restart solderlife")
-        wait_for(lambda: "online" in guest.run("systemctl status solderlife -n 0"), 900, every=2)
-        now = int(time.time())
-        sensor.send_backlog(range(now - 2 * 86_400, now, 120))
-        state = sensor.settle()
+        state = _running(sensor)
     assert _counted(state) == len(sent) and state["parts"], state
     return sent
 
