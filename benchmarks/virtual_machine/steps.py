@@ -209,7 +209,7 @@ def _cut_and_check_files(guest: Guest) -> None:
 
 
 def _commission(guest: Guest) -> list[int]:
-    """Opens the broker, and lets `init` hear the sensor. Returns the stamps that must be counted."""
+    """Opens the broker, and lets `init` hear the sensor. Returns the stamps that were sent."""
     guest.run(OPEN_THE_BROKER)
     board = "/etc/solderlife/board.toml"
     guest.run(f"echo '{BOARD}' >{board}")
