@@ -105,18 +105,28 @@ class Scenarios:
 
     def __init__(self, members: Sequence[Member], damages: Sequence[Floats]) -> None:
         shapes = np.array([[member.weibull_shape] for member in members])
-        logs = shapes * np.log(np.maximum([each.ravel() for each in damages], 1e-300))
+        # This is the agent's largest array, so it is changed in place.
+        logs = np.array([each.ravel() for each in damages], float)
+        np.log(logs.clip(1e-300, out=logs), out=logs)
+        logs *= shapes
         logs += np.log([[member.parts] for member in members])
         # The draws are sorted where the board is about to fail, which is where it matters.
         at = logs[:, [abs(logs.max(axis=0) + 1).argmin()]]
-        drawn = at - shapes * log_life_errors(members)
+        drawn = log_life_errors(members)
+        drawn *= -shapes
+        drawn += at
+        hazards = np.empty_like(drawn)
+
+        def hazards_at(multiples: Floats) -> Floats:
+            np.add(np.multiply(shapes, multiples, out=hazards), drawn, out=hazards)
+            return np.exp(hazards, out=hazards)
+
         # For each draw: ln of the multiple of that damage at which its hazard is 1, by Newton.
         multiples = (-drawn / shapes).min(axis=0)
         for _ in range(3 if np.ptp(shapes) else 1):
-            hazards = np.exp(drawn + shapes * multiples)
-            total = hazards.sum(axis=0)
-            multiples -= np.log(total) * total / (shapes * hazards).sum(axis=0)
-        shares = np.exp(drawn + shapes * multiples)
+            total = hazards_at(multiples).sum(axis=0)
+            multiples -= np.log(total) * total / (shapes.ravel() @ hazards)
+        shares = hazards_at(multiples)
         width = max(_SCENARIO_WIDTH / shapes.max(), float(np.ptp(multiples)) / _MOST_SCENARIOS)
         # Hazards of different shapes grow apart, so a scenario has one shape that leads it.
         leading = np.unique(shapes.ravel(), return_inverse=True)[1][shares.argmax(axis=0)]
@@ -127,7 +137,8 @@ class Scenarios:
         self.weights: Floats = counts / DRAWS
         self.factors: Floats = np.array([np.bincount(scenario, row) / counts for row in shares])
         self.factors *= np.exp(levels.clip(-MOST_LOG, MOST_LOG))
-        self.growth: Floats = np.exp((logs - at + at.max()).clip(-MOST_LOG, MOST_LOG))
+        logs -= at - at.max()
+        self.growth: Floats = np.exp(logs.clip(-MOST_LOG, MOST_LOG, out=logs), out=logs)
 
     def hazard(self) -> Floats:
         """Of the board, over all scenarios, at each place."""

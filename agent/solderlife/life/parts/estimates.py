@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from solderlife.life.parts import Part
+from solderlife.life.parts.elastic.solids import solid
 from solderlife.life.parts.fatigue import BOARD_ERROR_PPM, PLASTIC_ERROR_PPM, life_law
 from solderlife.life.parts.guesses import LogLife, expansion_unknowns
 from solderlife.life.parts.mounting import Mounting
@@ -82,3 +83,9 @@ def log_life(known: SignatureMap, part: Part, mounting: Mounting) -> float:
     law = life_law(part, mounting.alloy, math.exp(signature[ELASTIC]))
     cycles = (law.cycles(math.exp(signature[n]), *PROBES[n][:2]) for n in (HARD_DAY, CHAMBER))
     return math.log(math.prod(cycles)) / 2
+
+
+def release_memory() -> None:
+    """Forget the maps and the last solids, which take some MiB and are only needed to estimate."""
+    map_in.cache_clear()
+    solid.cache_clear()

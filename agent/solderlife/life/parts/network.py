@@ -53,7 +53,8 @@ def network_in(folder: Path) -> tuple[Conditioning, bytes]:
 
 @cache
 def map_in(folder: Path, family: str) -> SignatureMap:
-    return msgspec.json.decode((folder / f"{family}.json").read_bytes(), type=SignatureMap)
+    contents = (folder / f"{family}.json").read_bytes()
+    return msgspec.json.decode(contents, type=SignatureMap).compact()
 
 
 def conditioned_model(

@@ -7,7 +7,7 @@ That of a power part has a seventh: ln of the work in its tab's joint over that 
 
 import math
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import msgspec
 import numpy as np
@@ -100,6 +100,12 @@ class SignatureMap(msgspec.Struct, dict=True):
             key: round(math.hypot(plane.mean + at @ plane.slopes, plane.error), 3)
             for key, plane in self.guesses.items()
         }
+
+    def compact(self) -> Self:
+        """Keep the runs only as an array, which takes a quarter of the memory of the lists."""
+        self._runs.setflags(write=False)
+        self.runs = []
+        return self
 
     @cached_property
     def _runs(self) -> Floats:

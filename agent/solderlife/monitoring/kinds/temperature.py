@@ -36,8 +36,10 @@ def _read_files(config: ChannelConfig, board: "Board | None") -> dict[str, bytes
         contents = {"card": msgspec.json.encode(model.card), "network": model.onnx}
     else:
         from solderlife.life.board.assembly import assemble, stored
+        from solderlife.life.parts.estimates import release_memory
 
         file, networks = stored(assembly := assemble(board))
+        release_memory()
         contents = {"board": file} | {f"network {n}": each for n, each in enumerate(networks, 1)}
     _keep(tuple(map(checksum, contents.values())), assembly)
     return contents

@@ -11,7 +11,7 @@ from solderlife import SolderlifeError
 from solderlife.inputs.logs import LogOptions
 from solderlife.life.temperature.model_folder import load_model, shipped_models
 from solderlife_training.fe.twin import reduction_of
-from solderlife_training.packages.joint import load_joint
+from solderlife_training.packages.joint import as_joint, load_joint
 from solderlife_training.surrogate.dataset.build import simulate
 from solderlife_training.surrogate.network import export, fitting
 from solderlife_training.surrogate.network.evaluation import evaluate
@@ -102,7 +102,7 @@ def test_rotated_adam_beats_plain_adam_on_correlated_inputs():
 @pytest.mark.parametrize("name", shipped_models())
 def test_shipped_models_follow_the_present_twin(name, tmp_path):
     model = load_model(name)
-    assert model.card.joint == json.loads(msgspec.json.encode(load_joint(name)))
+    assert as_joint(model.card.joint) == load_joint(name)
     log = write_csv(tmp_path / "log.csv", *noisy_days(4))
     chamber, days = evaluate(model, logs=[str(log)]).named
     assert max(abs(chamber.creep_error), abs(days.creep_error)) < 0.03
