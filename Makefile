@@ -14,11 +14,11 @@ demo: .venv/.base
 install: .venv/.full
 
 check: .venv/.full
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not (broker or browser or solver or slow)"
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not (broker or browser or solver or slow)"
 
 test: .venv/.full
 	@.ci/system-packages
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.full
 	$(BIN)/ruff check .

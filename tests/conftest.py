@@ -27,6 +27,19 @@ def pytest_collection_modifyitems(items):
             item.add_marker(need)
         if any(map(item.path.is_relative_to, SOLVER_FOLDERS)):
             item.add_marker("solver")
+    items.sort(key=lambda item: _place(item.path))
+
+
+def _place(path):
+    """Slow files go first, so that neither worker is left alone with one at the end.
+
+    The twin's tests compile the solver for all later ones. The broker's mostly wait.
+    """
+    first = (
+        ROOT / "tests/training/fe/test_twin.py",
+        ROOT / "tests/agent/service/mqtt/test_limits.py",
+    )
+    return path not in first, path.is_relative_to(ROOT / "tests/agent"), "service" not in path.parts
 
 
 @pytest.fixture(scope="session")
