@@ -37,6 +37,6 @@ $(BIN)/pip:
 
 .venv/.full: pyproject.toml | $(BIN)/pip
 	@echo "Installing solderlife with its training and test tools into .venv"
-	@$(PIP) --editable '.[demo,ui,training,dev]'
+	@$(PIP) --no-compile --editable '.[demo,ui,training,dev]'
 	@$(PIP) --no-deps 'pysparkplug>=0.6'  # the tests use its codec; its client pins an old paho
 	@touch $@ .venv/.base
