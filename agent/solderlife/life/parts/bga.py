@@ -15,7 +15,7 @@ from solderlife.life.parts.ball_maps import crowding, is_staggered, sparsest_qua
 from solderlife.life.parts.elastic.layouts import Layout, bare_joints, body_of, box, die_boxes
 from solderlife.life.parts.footprints import NotRecognisedError, PartKeys
 from solderlife.life.parts.footprints.grids import Grid
-from solderlife.life.parts.footprints.names import Clues, Named
+from solderlife.life.parts.footprints.names import Clues, Named, with_sizes
 from solderlife.life.parts.footprints.pads import Size
 from solderlife.life.parts.mounting import Core, Mounting
 from solderlife.life.parts.outline import Outline, Quantity, flag, mismatch
@@ -66,7 +66,6 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
         Meta(max_length=80),
     ] = ()
 
-    PADS: ClassVar = (Grid,)
     STYLES: ClassVar = {
         "wlcsp": r"WL-?CSP|WL[PB]|WCSP|DSBGA|UCSP",
         "bga": r"[A-Z]{0,5}BGA|[A-Z]?CSP|(?:C[LPS]|F[BFGHLT]|SB)[GV]A?(?=\d{3})",
@@ -278,6 +277,10 @@ class Bga(Outline, frozen=True, kw_only=True, tag="bga"):
             return None
         pins, pitch, columns, rows, x, y, _ = map(int, found.groups())
         return Named("bga", "bga", pins, pitch / 100, (x / 100, y / 100), grid=(columns, rows))
+
+    @classmethod
+    def read_word(cls, named: Named, word: re.Match[str]) -> Named:
+        return with_sizes(named, word.string, has_grid=True)
 
     @classmethod
     def recognise(cls, clues: Clues) -> PartKeys:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from functools import partial
+from functools import cache, partial
 
 import msgspec
 import numpy as np
@@ -39,7 +39,7 @@ class Estimate(msgspec.Struct, frozen=True):
 def estimate(part: Part, mounting: Mounting, assumed: Collection[str]) -> Estimate:
     """`assumed` are the keys that were guessed."""
     known = map_in(shipped_folder() / FOLDER, part.family)
-    life = partial(log_life, known)
+    life = cache(partial(log_life, known))
     part, alternative = _either(life, part, mounting, assumed)
     at, step_ppm = coordinates(part, mounting), BOARD_ERROR_PPM[mounting.core]
     unknowns = expansion_unknowns(life, part, mounting, (step_ppm, -step_ppm), PLASTIC_ERROR_PPM)

@@ -123,7 +123,6 @@ class GullWing(PinRows, frozen=True, kw_only=True, tag="gull-wing"):
     #: The soldered pad in the body's underside. The die then sits on it.
     exposed_pad_mm: sizes.PadSizeOrNone = ()
 
-    PADS: ClassVar = (PadRows,)
     STYLES: ClassVar = {
         "qfp": r"[A-Z]{0,3}QFP",
         "tssop": r"[HE]?TSSOP",

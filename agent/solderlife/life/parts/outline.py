@@ -17,7 +17,6 @@ from solderlife.life.parts import sizes
 from solderlife.life.parts.elastic.layouts import MATERIALS, Joints
 from solderlife.life.parts.elastic.solids import Box
 from solderlife.life.parts.footprints import PartKeys
-from solderlife.life.parts.footprints.grids import Grid
 from solderlife.life.parts.footprints.names import Clues, Named, with_sizes
 from solderlife.life.parts.footprints.rows import PinKind
 from solderlife.life.parts.mounting import Core, Mounting
@@ -77,8 +76,6 @@ class Outline(
     #: What the part really is, such as "diode", if this family is only the nearest to it.
     stands_for: Annotated[str, Meta(max_length=40)] = ""
 
-    #: The patterns of pads that it is recognised on.
-    PADS: ClassVar[tuple[type, ...]] = ()
     #: For each style of package, the pattern of its word in a footprint's name.
     STYLES: ClassVar[dict[str, str]] = {}
     #: How it is told from the other families that stand on rows of pads.
@@ -124,11 +121,11 @@ class Outline(
     @classmethod
     def read_word(cls, named: Named, word: re.Match[str]) -> Named:
         """`named`, with what the name says around one of the words in `STYLES`."""
-        return with_sizes(named, word.string, has_grid=Grid in cls.PADS)
+        return with_sizes(named, word.string)
 
     @classmethod
     def recognise(cls, clues: Clues) -> PartKeys:
-        """Describe a part whose name has a word of `STYLES`, or whose pads are one of `PADS`."""
+        """Describe a part whose name has a word of `STYLES`, or whose pads suit the family."""
         raise NotImplementedError
 
     @classmethod

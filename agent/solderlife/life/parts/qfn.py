@@ -57,7 +57,6 @@ class Qfn(PinRows, frozen=True, kw_only=True, tag="qfn"):
     #: How far solder climbs a wettable flank. A sawn flank is bare copper, and is not wetted.
     fillet_height_mm: Annotated[float, Meta(ge=0, le=1)] = 0.0
 
-    PADS: ClassVar = (PadRows,)
     STYLES: ClassVar = {
         "qfn": r"[A-Z]{0,4}QFP?N|LFCSP|[VT]?MLF|MLPQ|AQFN|DRQFN",
         "dfn": r"[A-Z]{0,3}DFP?N|(?:[A-Z]{0,2}[VWUXP]|X[12])?SON|MLPD",
